@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 SYSTEM_PYTHON=/usr/bin/python3
 DEBIAN_PACKAGES="python3-graph-tool python3-cairo python3-matplotlib python3-pandas
   python3-zstandard python3-venv python3-dev g++ cmake ninja-build libboost-python-dev
-  libsparsehash-dev ca-certificates"
+  libsparsehash-dev ca-certificates python3-gi-cairo gir1.2-gtk-3.0"
 
 has_graph_tool() { "$1" -I -c 'import graph_tool' 2>/dev/null; }
 
