@@ -28,6 +28,7 @@ format: setup
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CPP)
+	$(BIN)/python scripts/measure_table.py
 
 verify: sanitize
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow

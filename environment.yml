@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python >=3.11
   - graph-tool >=2.45
+  - cloudpickle >=2.2
   - matplotlib-base >=3.6
   - numpy >=1.24
   - pandas >=1.5

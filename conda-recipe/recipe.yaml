@@ -3,7 +3,7 @@ schema_version: 1
 
 package:
   name: cvmnet
-  version: "0.1.0"
+  version: "0.2.0"
 
 source:
   path: ..
@@ -42,6 +42,7 @@ requirements:
     - graph-tool >=2.45
     # The in-place engine works only with the release that it was compiled against.
     - ${{ pin_compatible('graph-tool-base', lower_bound='x.x', upper_bound='x.x') }}
+    - cloudpickle >=2.2
     - matplotlib-base >=3.6
     - numpy >=1.24
     - pandas >=1.5

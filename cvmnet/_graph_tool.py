@@ -1,11 +1,14 @@
 """The one door to graph-tool: it explains a missing install and hides where versions differ."""
 
 import importlib
+import sys
 import warnings
+from contextlib import suppress
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.metadata import distributions
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -43,25 +46,35 @@ except ImportError as error:
 
 __all__ = ["Graph", "GraphView", "graph_tool", "interface", "is_filtered", "routine"]
 
-# Routines move between releases, and `graph_tool.all` can crash without GTK.
-_SUBMODULES = ("structure", "clustering", "topology", "stats", "correlations", "generation", "draw")
+# Routines move between releases. From 2.91 on, `inference` imports only after `draw`.
+_SUBMODULES = "structure clustering topology stats correlations generation draw inference"
 
 
 @cache
 def routine(name: str) -> Any:
     """The graph-tool function of this name, from whichever submodule holds it in this release."""
-    for submodule in _SUBMODULES:
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about GTK, which we never use
-                module = importlib.import_module(f"graph_tool.{submodule}")
-        except ImportError:
-            continue
-        if hasattr(module, name):
-            return getattr(module, name)
+    for submodule in _SUBMODULES.split():
+        if found := getattr(_submodule(submodule), name, None):
+            return found
     raise MissingDependencyError(
         f"graph-tool {graph_tool.__version__} has no {name}; install the full graph-tool package"
     )
+
+
+@cache
+def _submodule(name: str) -> ModuleType | None:
+    with suppress(ImportError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about GTK, which we never use
+        try:
+            return importlib.import_module(f"graph_tool.{name}")
+        except ValueError:  # PyGObject is installed without GTK: hide it
+            modules: dict[str, Any] = sys.modules
+            gi, modules["gi"] = modules["gi"], None
+            try:
+                return importlib.import_module(f"graph_tool.{name}")
+            finally:
+                modules["gi"] = gi
+    return None
 
 
 def is_filtered(graph: Graph) -> bool:

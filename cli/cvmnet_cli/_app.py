@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import cvmnet
+from cvmnet_cli._measures import listing
 from cvmnet_cli._output import note
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -15,7 +16,8 @@ app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 # In the order of the help. Each is the function of that name in its own file.
 _COMMANDS = "simulate resume analyze draw sweep plot arch critical ame compare reproduce"
 for _name in _COMMANDS.split():
-    app.command()(getattr(import_module(f"cvmnet_cli._commands.{_name}"), _name))
+    _command = getattr(import_module(f"cvmnet_cli._commands.{_name}"), _name)
+    app.command(epilog=listing() if "measure" in _command.__annotations__ else None)(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -7,11 +7,14 @@ from contextlib import contextmanager
 
 import typer
 
+from cvmnet.structure._catalogue import LISTENER
 from cvmnet_cli._output import note
+
+Show = Callable[[str, float | None], None]
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[str, float | None], None]]:
+def progress_line() -> Iterator[Show]:
     """Yield ``show(text, fraction)``. Without a fraction, the bar only pulses."""
     if not sys.stderr.isatty():
         yield lambda text, fraction: None
@@ -25,11 +28,22 @@ def progress_line() -> Iterator[Callable[[str, float | None], None]]:
     with Progress(*columns, console=console, transient=True, refresh_per_second=4) as progress:
         task = progress.add_task("", total=None)
 
+        latest = ""
+
         def show(text: str, fraction: float | None) -> None:
+            nonlocal latest
+            latest = text
             total = None if fraction is None else 1
             progress.update(task, description=text, completed=fraction, total=total)
 
-        yield show
+        def measuring(name: str) -> None:  # at once: graph-tool may hold the interpreter
+            progress.update(task, description=f"{latest}  measuring {name}".strip(), refresh=True)
+
+        token = LISTENER.set(measuring)
+        try:
+            yield show
+        finally:
+            LISTENER.reset(token)
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def defaults_from(context: typer.Context, path: Path | None) -> Path | None:
         # A file means the same from any working folder. A graph may also be a bundled name.
         if name in _PATHS and (name != "graph" or (path.parent / text).exists()):
             text = str(path.parent / text)
-        defaults[name] = value if isinstance(value, bool) else text
+        defaults[name] = value if isinstance(value, bool) else [text] if option.multiple else text
     return path
 
 

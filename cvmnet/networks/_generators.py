@@ -11,9 +11,9 @@ from cvmnet._checks import one_of, probability, whole_number
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._memory import require_room
+from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
 from cvmnet.networks import _pairs
-from cvmnet.networks._seeded import seeded_graph_tool
 
 KINDS: Mapping[str, Mapping[str, float]] = MappingProxyType(
     {

@@ -16,6 +16,7 @@ from cvmnet.plots._run import (
 )
 from cvmnet.plots._style import check_target, gamma_color, new_figure, save, style
 from cvmnet.plots._sweep import (
+    against,
     against_alpha,
     critical_points,
     degree_distributions,
@@ -23,8 +24,10 @@ from cvmnet.plots._sweep import (
     phase_diagram,
 )
 from cvmnet.plots._theory import comparison, solution
+from cvmnet.plots._time import over_time
 
 __all__ = [
+    "against",
     "against_alpha",
     "arch",
     "arches",
@@ -41,6 +44,7 @@ __all__ = [
     "network",
     "network_panels",
     "new_figure",
+    "over_time",
     "overview",
     "path",
     "phase_diagram",

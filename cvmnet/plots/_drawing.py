@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,9 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
+import cvmnet
 from cvmnet._atomic import atomic_path
+from cvmnet._checks import one_of
 from cvmnet._errors import InputError
 from cvmnet.plots._style import (
+    GREY,
+    LIGHT_GREY,
     PALETTE,
     new_figure,
     opinion_color,
@@ -29,6 +33,8 @@ if TYPE_CHECKING:
 
 _MAX_NODES = 10_000
 _DISCORDANT, _HARMONIOUS = "#7a1144", "#b0b0b0"
+_MARKERS, _MAX_KEYED = "o^sDv<>P", 9
+Color = Literal["opinion", "community"]
 _FRAME_MS, _PAUSE_MS = 200, 1500
 
 
@@ -60,11 +66,35 @@ def _frame(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return low - widen, high + widen
 
 
+def _communities(graphs: Sequence["Graph"], color: Color, seed: int) -> list[np.ndarray | None]:
+    """Numbered by size in the last graph. Earlier ones take the numbers of those they become."""
+    from cvmnet._graph_tool import routine
+    from cvmnet.structure._graphs import values
+
+    one_of("color", color, ("opinion", "community"))
+    if color == "opinion":
+        return [None] * len(graphs)
+    found = [values(cvmnet.structure.community_membership(graph, seed=seed)) for graph in graphs]
+    for place in reversed(range(len(graphs) - 1)):
+        if min(found[place].max(), found[place + 1].max()) >= 0:
+            found[place] = np.array(routine("align_partition_labels")(*found[place : place + 2]))
+    return list(found)
+
+
 @style()
-def network(graph: "Graph", positions: np.ndarray | None = None, *, ax: Axes | None = None) -> Axes:
+def network(
+    graph: "Graph",
+    positions: np.ndarray | None = None,
+    *,
+    groups: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw nodes in the colour of their opinion, and discordant edges dark.
 
-    `positions` has a row of x and y for each node; by default it comes from `layouts`.
+    Args:
+        positions: a row of x and y for each node; by default from `layouts`.
+        groups: colour by these instead, and show the opinions as shapes: a vertex property or an
+            array of whole numbers, as from `structure.community_membership`. Below 0 is grey.
     """
     positions = layouts([graph])[0] if positions is None else np.asarray(positions)
     opinion = _opinions(graph)
@@ -80,34 +110,55 @@ def network(graph: "Graph", positions: np.ndarray | None = None, *, ax: Axes | N
     for chosen, color in ((~discordant, _HARMONIOUS), (discordant, _DISCORDANT)):
         lines: Any = positions[ends[chosen]]
         ax.add_collection(LineCollection(lines, colors=color, linewidths=width, zorder=1))
-    colors = np.array([opinion_color(value) for value in range(int(opinion.max()) + 1)])
-    x, y = positions.T
-    ax.scatter(x, y, diameter**2, colors[opinion], edgecolors="white", linewidths=diameter / 12)
+    shade = opinion if groups is None else np.asarray(getattr(groups, "fa", groups))
+    if shade.shape != opinion.shape or shade.dtype.kind not in "biu":
+        raise InputError(f"groups must have a whole number for each of {len(opinion)} nodes")
+    distinct, place = np.unique(shade, return_inverse=True)
+    colors = np.array([_group_color(int(value)) for value in distinct])[place]
+    shape = np.zeros_like(opinion) if groups is None else opinion
+    for kind in np.unique(shape):
+        (x, y), marker = positions[shape == kind].T, _marker(kind)
+        outline: dict[str, Any] = {"edgecolors": "white", "linewidths": diameter / 12}
+        area = diameter**2 * (1.6 if marker in "^v<>" else 1)  # a triangle fills half of its box
+        ax.scatter(x, y, area, colors[shape == kind], marker=marker, **outline)
     (left, bottom), (right, top) = _frame(positions)
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     return ax
 
 
-def _add_key(figure: Figure, graphs: Sequence["Graph"]) -> None:
-    if "opinion" not in graphs[0].vp:
+def _group_color(group: int) -> str:
+    return LIGHT_GREY if group < 0 else opinion_color(group)
+
+
+def _marker(opinion: int) -> Any:
+    return _MARKERS[opinion % len(_MARKERS)]
+
+
+def _dot(label: str, color: str, marker: str = "o") -> Line2D:
+    return Line2D([], [], marker=marker, linestyle="", color=color, label=label)
+
+
+def _add_key(figure: Figure, graphs: Sequence["Graph"], groups: list[np.ndarray | None]) -> None:
+    handles = []
+    if found := [each for each in groups if each is not None]:
+        seen = np.unique(np.concatenate(found))
+        names = {group: f"community {group}" if group >= 0 else "isolated" for group in seen}
+        handles = [_dot(name, _group_color(group)) for group, name in names.items()]
+        if len(handles) > _MAX_KEYED:
+            handles = [_dot("colours: communities", "none")]
+    if "opinion" in graphs[0].vp:
+        held = np.unique(np.concatenate([_opinions(graph) for graph in graphs]))
+        for o in held if len(held) <= len(PALETTE) else []:
+            look = (GREY, _marker(o)) if found else (opinion_color(o),)
+            handles.append(_dot(opinion_label(graphs[0], o), *look))
+        handles.append(Line2D([], [], color=_DISCORDANT, label="discordant edge"))
+    if not handles:
         return
-    held = np.unique(np.concatenate([_opinions(graph) for graph in graphs]))
-    handles = [
-        Line2D(
-            [],
-            [],
-            marker="o",
-            linestyle="",
-            color=opinion_color(o),
-            label=opinion_label(graphs[0], o),
-        )
-        for o in (held if len(held) <= len(PALETTE) else [])
-    ]
-    handles.append(Line2D([], [], color=_DISCORDANT, label="discordant edge"))
-    figure.legend(handles=handles, loc="lower center", ncol=5, fontsize=9, borderaxespad=0.1)
+    columns = 5 if figure.get_figwidth() > 6 or not found else 4
+    figure.legend(handles=handles, loc="lower center", ncol=columns, fontsize=9, borderaxespad=0.1)
     engine: Any = figure.get_layout_engine()
-    reserved = 0.22 * (1 + (len(handles) > 5)) / figure.get_figheight()
+    reserved = 0.22 * -(-len(handles) // columns) / figure.get_figheight()
     engine.set(rect=(0, reserved, 1, 1 - reserved))
 
 
@@ -124,16 +175,22 @@ def network_panels(
     *,
     seed: int = 0,
     max_nodes: int = _MAX_NODES,
+    color: Color = "opinion",
+    community_seed: int = 0,
 ) -> Figure:
-    """Successive states of one network side by side, in a steady layout; see `layouts`."""
+    """Successive states of one network side by side, in a steady layout; see `layouts`.
+
+    With ``color="community"``, the colours are those of `structure.community_membership`.
+    """
     names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
     shapes = [np.divide(*(high - low)) for low, high in map(_frame, places)]
     height = 5 / max(shapes[0], 1) ** 0.5 if len(graphs) == 1 else 2.4
     panel = (max(height * float(np.mean(shapes)), 5 / len(graphs)), height + 0.5)
     figure, axes = new_figure(1, len(graphs), panel=panel, width_ratios=shapes)
-    for ax, graph, positions, name in zip(axes, graphs, places, names, strict=True):
-        network(graph, positions, ax=ax).set_title(name)
-    _add_key(figure, graphs)
+    groups = _communities(graphs, color, community_seed)
+    for ax, graph, positions, name, own in zip(axes, graphs, places, names, groups, strict=True):
+        network(graph, positions, groups=own, ax=ax).set_title(name)
+    _add_key(figure, graphs, groups)
     return figure
 
 
@@ -145,22 +202,24 @@ def save_animation(
     *,
     seed: int = 0,
     max_nodes: int = _MAX_NODES,
+    color: Color = "opinion",
+    community_seed: int = 0,
     overwrite: bool = False,
 ) -> None:
-    """Write successive states of one network as a GIF, in a steady layout; see `layouts`."""
+    """Write successive states of one network as a GIF; see `network_panels`."""
     path = Path(path)
     if path.suffix.lower() != ".gif":
         raise InputError(f"an animation is a GIF; end the name {path} in .gif")
     refuse_existing(path, overwrite)
     names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
     (left, bottom), (right, top) = _frame(np.concatenate(places))
-    frames = []
-    for graph, positions, name in zip(graphs, places, names, strict=True):
+    frames, groups = [], _communities(graphs, color, community_seed)
+    for graph, positions, name, own in zip(graphs, places, names, groups, strict=True):
         figure, (ax,) = new_figure(panel=(5, 4.5))
         figure.set_dpi(130)
-        network(graph, positions, ax=ax).set(xlim=(left, right), ylim=(bottom, top))
+        network(graph, positions, groups=own, ax=ax).set(xlim=(left, right), ylim=(bottom, top))
         figure.suptitle(name)
-        _add_key(figure, graphs)
+        _add_key(figure, graphs, groups)
         canvas: Any = figure.canvas
         canvas.draw()
         frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))

@@ -1,17 +1,22 @@
 """The figures that suit a run or a sweep."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cvmnet._errors import InputError
 from cvmnet.plots._arch import arch, arches
 from cvmnet.plots._run import overview
 from cvmnet.plots._style import new_figure, style
-from cvmnet.plots._sweep import against_alpha, degree_distributions, phase_diagram
+from cvmnet.plots._sweep import against, against_alpha, degree_distributions, phase_diagram
+from cvmnet.plots._time import Clock, over_time
+from cvmnet.structure._catalogue import CATALOGUE
 
 if TYPE_CHECKING:
     from cvmnet.runs import Run
@@ -19,40 +24,87 @@ if TYPE_CHECKING:
 
 _MAX_PANELS = 12
 _COLUMNS = 3
+_SETS = "nodes", "mean_degree", "initial_share"
+_IN_OVERVIEW = re.compile(r"steps|time|l01|n\d+|transitivity")
 
 
-def run_figures(run: "Run") -> dict[str, Figure]:
-    """The overview of a finished run and, for two opinions, its arch, by a name for their file."""
-    figures = {}
-    if run.result is not None:
-        figures["overview"] = overview(run.trajectory, run.graph(), run.model)
-    if "n2" not in run.trajectory:
-        figures["arch"], (ax,) = new_figure()
-        arch(run.trajectory.assign(gamma=run.model.gamma), ax=ax)
+def run_figures(
+    run: "Run", measures: Sequence[str] | None = None, clock: Clock = "steps"
+) -> dict[str, Figure]:
+    """By a name for their file: the overview of a finished run, its arch if it has two opinions,
+    and its further measures over the `clock`. With `measures`, those alone.
+    """
+    figures, trajectory = {}, run.trajectory
+    if measures is None:
+        if run.result is not None:
+            figures["overview"] = overview(trajectory, run.graph(), run.model)
+        if "n2" not in trajectory:
+            figures["arch"], (ax,) = new_figure()
+            arch(trajectory.assign(gamma=run.model.gamma), ax=ax)
+        measures = [name for name in trajectory if not _IN_OVERVIEW.fullmatch(name)]
+    for name in measures:
+        if name not in trajectory and run.result and name in run.result.summary():
+            raise InputError(
+                f"this run has {name} at its end alone; simulate with --measure {name} to follow it"
+            )
+    if measures:
+        figures[f"measures_over_{clock}"], axes = _panels(len(measures))
+        for name, ax in zip(measures, axes, strict=True):
+            over_time(trajectory, name, clock, ax=ax)
     if not figures:
         raise InputError(f"the run in {run.folder} is unfinished; run `cvmnet resume` first")
     return figures
 
 
-def sweep_figures(sweep: "Sweep") -> dict[str, Figure]:
-    """Phase diagrams, transitivity, arches and degree distributions, by a name for their file.
+def sweep_figures(
+    sweep: "Sweep", measures: Sequence[str] | None = None, clock: Clock = "steps"
+) -> dict[str, Figure]:
+    """By a name for their file: phase diagrams, transitivity, arches, degree distributions, and
+    each further measure at the end and over the `clock`. With `measures`, those alone.
 
     A sweep over several sizes, mean degrees or initial shares gets a set for each.
     """
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run to plot yet")
-    figures = {}
     with style():
-        for suffix, rows in _split(sweep.summary, "nodes", "mean_degree", "initial_share"):
-            figures[f"phase{suffix}"] = _phase(rows)
-            figures[f"transitivity{suffix}"], (ax,) = new_figure(panel=(4.8, 3.0))
-            against_alpha(rows, "transitivity", ax=ax)
-        if "n2" not in sweep.runs:
-            for suffix, rows in _split(sweep.trajectories, "nodes", "mean_degree"):
-                figures[f"arches{suffix}"] = _by_alpha(rows, arches)
-        for suffix, rows in _split(sweep.degrees, "nodes", "mean_degree", "initial_share"):
-            figures[f"degrees{suffix}"] = _by_alpha(rows, degree_distributions)
+        figures = _usual(sweep) if measures is None else {}
+        at_end = sweep.measures if measures is None else measures
+        along = sweep.settings["measures"] if measures is None else measures
+        timeline = sweep.over_time(clock) if along else pd.DataFrame()
+        for name in dict.fromkeys([*at_end, *along]):
+            stem = re.sub(r"\W", "_", name)
+            while any(re.match(f"{stem}($|_over_|_[a-z_]+-)", taken) for taken in figures):
+                stem += "_"
+            if name in at_end and (name in sweep.summary or name not in timeline):
+                _require_stored(sweep, name)
+                for suffix, rows in _split(sweep.summary, *_SETS):
+                    figures[stem + suffix] = _at_the_end(rows, [name])
+            if name in along and f"{name}_se" in timeline:
+                plot = partial(over_time, measure=name, clock=clock)
+                for suffix, rows in _split(timeline, *_SETS):
+                    figures[f"{stem}_over_{clock}{suffix}"] = _by_alpha(rows, plot)
     return figures
+
+
+def _usual(sweep: "Sweep") -> dict[str, Figure]:
+    figures = {}
+    for suffix, rows in _split(sweep.summary, *_SETS):
+        figures[f"phase{suffix}"] = _at_the_end(rows, ["rho", "s1"])
+        figures[f"transitivity{suffix}"], (ax,) = new_figure(panel=(4.8, 3.0))
+        against_alpha(rows, "transitivity", ax=ax)
+    if "n2" not in sweep.runs:
+        for suffix, rows in _split(sweep.trajectories, "nodes", "mean_degree"):
+            figures[f"arches{suffix}"] = _by_alpha(rows, arches)
+    for suffix, rows in _split(sweep.degrees, *_SETS):
+        figures[f"degrees{suffix}"] = _by_alpha(rows, degree_distributions)
+    return figures
+
+
+def _require_stored(sweep: "Sweep", name: str) -> None:
+    if name in CATALOGUE and name not in sweep.runs:
+        raise InputError(
+            f"this sweep has not measured {name}; run it again with --measure-end {name} added"
+        )
 
 
 def _split(table: pd.DataFrame, *columns: str) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -62,25 +114,33 @@ def _split(table: pd.DataFrame, *columns: str) -> Iterator[tuple[str, pd.DataFra
         yield suffix.replace("/", "+"), rows
 
 
-def _phase(summary: pd.DataFrame) -> Figure:
-    is_plane = summary["alpha"].nunique() > 1 and summary["gamma"].nunique() > 1
-    figure, axes = new_figure(1 + is_plane, 2)
-    for column, measure in enumerate(("rho", "s1")):
-        against_alpha(summary, measure, ax=axes[column - 2])
-        if is_plane:
-            phase_diagram(summary, measure, ax=axes[column])
+def _at_the_end(summary: pd.DataFrame, measures: list[str]) -> Figure:
+    """Against α, or against γ if that alone varies; and over the plane if both do."""
+    alphas, gammas = (summary[axis].nunique() > 1 for axis in ("alpha", "gamma"))
+    shape = (1 + (alphas and gammas), len(measures))
+    figure, axes = new_figure(*(shape if len(measures) > 1 else shape[::-1]))
+    for place, measure in enumerate(measures):
+        axis = "gamma" if gammas and not alphas else "alpha"
+        against(summary, measure, axis, ax=axes[place - len(measures)])
+        if alphas and gammas:
+            phase_diagram(summary, measure, ax=axes[place])
     return figure
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    rows = -(-count // _COLUMNS)
+    figure, axes = new_figure(rows, -(-count // rows))
+    for ax in axes[count:]:
+        ax.remove()
+    return figure, axes[:count]
 
 
 def _by_alpha(table: pd.DataFrame, plot: Callable[..., object]) -> Figure:
     """A panel for each α, or for an even selection of them."""
     alphas = np.unique(table["alpha"])
     alphas = alphas[np.linspace(0, len(alphas) - 1, min(len(alphas), _MAX_PANELS)).astype(int)]
-    rows = -(-len(alphas) // _COLUMNS)
-    figure, axes = new_figure(rows, -(-len(alphas) // rows))
-    for alpha, ax in zip(alphas, axes, strict=False):
+    figure, axes = _panels(len(alphas))
+    for alpha, ax in zip(alphas, axes, strict=True):
         plot(table[table["alpha"] == alpha], ax=ax)
         ax.set_title(rf"$\alpha$ = {alpha:g}")
-    for ax in axes[len(alphas) :]:
-        ax.remove()
     return figure

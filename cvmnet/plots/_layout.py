@@ -1,37 +1,21 @@
 """Node positions from graph-tool's spring layout, kept steady over a run's snapshots."""
 
-import sys
 import warnings
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph, routine
+from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
-from cvmnet.networks._seeded import seeded_graph_tool
-from cvmnet.structure._topology import components, undirected
+from cvmnet.structure._components import labelled_components
+from cvmnet.structure._graphs import undirected
 
 _EDGES_PER_NODE = 30  # so many edges cost about as much as one node
 _PATIENCE = 60_000  # nodes in all frames together
 _PIVOTS = 30
-
-
-@cache
-def _sfdp_layout() -> Any:
-    """graph_tool.draw fails to import where PyGObject is installed without GTK: hide it then."""
-    try:
-        return routine("sfdp_layout")
-    except ValueError:
-        modules: dict[str, Any] = sys.modules
-        gi, modules["gi"] = modules["gi"], None
-        try:
-            return routine("sfdp_layout")
-        finally:
-            modules["gi"] = gi
 
 
 def _principal_axes(points: np.ndarray) -> np.ndarray:
@@ -55,7 +39,7 @@ def _rough_positions(graph: Graph, rng: np.random.Generator) -> np.ndarray:
 def _relax(graph: Graph, start: np.ndarray, first_step: float, cooling: float) -> np.ndarray:
     given = graph.new_vp("vector<double>")
     given.set_2d_array(start.T)
-    found = _sfdp_layout()(
+    found = routine("sfdp_layout")(
         graph,
         pos=given,
         K=1,
@@ -72,7 +56,7 @@ def _relax(graph: Graph, start: np.ndarray, first_step: float, cooling: float) -
 
 def _drawn_in(graph: Graph, positions: np.ndarray) -> np.ndarray:
     """Shrink the halo of small components, which would take most of the picture."""
-    labels, sizes = components(graph)
+    labels, sizes = labelled_components(graph)
     radius = np.hypot(*positions.T)
     rim = radius[sizes[labels] >= sizes.max() / 10].max()
     return positions * (0.15 + 0.85 * rim / np.maximum(radius, rim))[:, None]

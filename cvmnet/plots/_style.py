@@ -17,6 +17,7 @@ from matplotlib.rcsetup import cycler
 from cvmnet._atomic import atomic_path
 from cvmnet._checks import probability
 from cvmnet._errors import InputError
+from cvmnet.structure._catalogue import axis_label
 
 # Okabe and Ito's colour-blind-safe palette, from cold to warm for γ = 0, 0.2, … 1.
 _GAMMA_COLORS = ("#222222", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00")
@@ -89,6 +90,10 @@ def opinion_color(opinion: int) -> str:
 def plain(text: object) -> str:
     """A user's text, kept from being read as mathematics."""
     return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+
+
+def measure_label(name: str) -> str:
+    return axis_label(name) or plain(name)
 
 
 def opinion_label(graph: Any, opinion: int) -> str:

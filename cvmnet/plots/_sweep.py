@@ -9,20 +9,25 @@ from matplotlib.ticker import MaxNLocator
 from scipy.stats import poisson
 
 import cvmnet
+from cvmnet._checks import one_of
 from cvmnet._errors import InputError
-from cvmnet.plots._style import GREY, LIGHT_GREY, axes_or_new, gamma_color, style
+from cvmnet.plots._style import (
+    GREY,
+    LIGHT_GREY,
+    axes_or_new,
+    gamma_color,
+    measure_label,
+    opinion_color,
+    style,
+)
+from cvmnet.structure._catalogue import suggestion
 
 if TYPE_CHECKING:
     from cvmnet.studies import Critical
 
 ALPHA_LABEL = r"rewiring probability, $\alpha$"
 GAMMA_LABEL = r"triangle closure, $\gamma$"
-_LABELS = {
-    "rho": r"minority share, $\rho$",
-    "s1": "largest component, $s_1$",
-    "transitivity": r"transitivity, $\mathcal{C}$",
-}
-_FULL_SCALE = {"rho": 0.5, "s1": 1.0}
+_FULL_SCALE = {"rho": 0.5, "s1": 1.0, "transitivity": None}
 _MAX_LEGEND = 13
 
 
@@ -38,7 +43,10 @@ def require_one(table: pd.DataFrame, *columns: str) -> None:
 def _require_measure(summary: pd.DataFrame, measure: str) -> None:
     require_one(summary, "nodes", "mean_degree", "initial_share")
     if f"{measure}_se" not in summary:
-        raise InputError(f"{measure!r} is not a measure in a sweep's summary; try rho or s1")
+        known = (name for name in summary if f"{name}_se" in summary)
+        raise InputError(
+            f"{measure!r} is not a measure in this sweep's summary; {suggestion(measure, known)}"
+        )
 
 
 def gamma_label(gamma: float) -> str:
@@ -60,9 +68,11 @@ def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
     plane = summary.pivot(index="gamma", columns="alpha", values=measure)
     ax = axes_or_new(ax)
     edges = (_cell_edges(axis.to_numpy()).clip(0, 1) for axis in (plane.columns, plane.index))
-    scale: dict[str, Any] = {"vmin": 0, "vmax": _FULL_SCALE.get(measure)}
+    scale: dict[str, Any] = (
+        {"vmin": 0, "vmax": _FULL_SCALE[measure]} if measure in _FULL_SCALE else {}
+    )
     mesh = ax.pcolormesh(*edges, plane.to_numpy(), rasterized=True, **scale)
-    ax.figure.colorbar(mesh, ax=ax, label=_LABELS.get(measure, measure))
+    ax.figure.colorbar(mesh, ax=ax, label=measure_label(measure))
     ax.set(xlabel=ALPHA_LABEL, ylabel=GAMMA_LABEL)
     ax.tick_params(direction="out", top=False, right=False)
     return ax
@@ -76,19 +86,34 @@ def _cell_edges(centres: np.ndarray) -> np.ndarray:
 
 
 @style()
+def against(
+    summary: pd.DataFrame, measure: str, axis: str = "alpha", *, ax: Axes | None = None
+) -> Axes:
+    """A measure's mean and standard error from `Sweep.summary`: against α for each γ, or against
+    γ for each α.
+    """
+    one_of("axis", axis, ("alpha", "gamma"))
+    _require_measure(summary, measure)
+    ax, other = axes_or_new(ax), "gamma" if axis == "alpha" else "alpha"
+    for place, (value, rows) in enumerate(summary.sort_values(axis).groupby(other)):
+        color = gamma_color(value) if other == "gamma" else opinion_color(place)
+        at, mean, error = rows[[axis, measure, f"{measure}_se"]].to_numpy(float).T
+        ax.plot(at, mean, "o-", color=color, label=rf"$\{other}$ = {value:g}")
+        error = np.nan_to_num(error)
+        ax.vlines(at, mean - error, mean + error, color=color, linewidth=0.8)
+    ax.set(xlabel=ALPHA_LABEL if axis == "alpha" else GAMMA_LABEL, ylabel=measure_label(measure))
+    legend(ax)
+    return ax
+
+
+@style()
 def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | None = None) -> Axes:
     """A measure's mean and standard error against α for each γ, from `Sweep.summary`.
 
     Transitivity comes with its mean-field value 3γ/(3⟨k⟩ − 2), dashed.
     """
-    _require_measure(summary, measure)
-    ax, mean_degree = axes_or_new(ax), summary["mean_degree"].iloc[0]
-    for gamma, rows in summary.sort_values("alpha").groupby("gamma"):
-        color, error = gamma_color(gamma), rows[f"{measure}_se"].fillna(0).to_numpy()
-        alpha, mean = rows["alpha"].to_numpy(), rows[measure].to_numpy()
-        ax.plot(alpha, mean, "o-", color=color, label=gamma_label(gamma))
-        ax.vlines(alpha, mean - error, mean + error, color=color, linewidth=0.8)
-    ax.set(xlabel=ALPHA_LABEL, ylabel=_LABELS.get(measure, measure))
+    ax = against(summary, measure, ax=ax)
+    mean_degree = summary["mean_degree"].iloc[0]
     if measure == "transitivity" and mean_degree > 1:
         dashed: Any = {"linestyle": "--", "linewidth": 0.7}
         for gamma in summary["gamma"].unique():
@@ -96,8 +121,6 @@ def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
             ax.axhline(level, color=gamma_color(gamma), **dashed)
         ax.plot([], [], color=GREY, label="mean field", **dashed)
         legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))  # the levels cross the whole panel
-    else:
-        legend(ax)
     return ax
 
 

@@ -2,6 +2,6 @@
 
 from cvmnet.runs._folder import Run, load_run
 from cvmnet.runs._recording import record, resume
-from cvmnet.simulation._checkpoint import load_checkpoint, save_checkpoint
+from cvmnet.simulation.door import load_checkpoint, save_checkpoint
 
 __all__ = ["Run", "load_checkpoint", "load_run", "record", "resume", "save_checkpoint"]

@@ -17,9 +17,10 @@ from cvmnet._graph_tool import Graph
 from cvmnet.io._snapshot import load_stored
 from cvmnet.model import Model
 from cvmnet.simulation import Result
-from cvmnet.simulation._checkpoint import read_checkpoint
+from cvmnet.simulation.door import beyond_result, stored_trajectory
+from cvmnet.structure._measuring import as_number
 
-FORMAT, VERSION = "cvmnet-run", 1
+FORMAT, VERSION = "cvmnet-run", 2
 
 MANIFEST = "run.json"
 INITIAL_GRAPH, FINAL_GRAPH = "initial.gt", "final.gt"
@@ -53,13 +54,28 @@ def refuse_results(folder: Path) -> None:
             )
 
 
-def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
-    result = manifest["result"] and {
-        key: None if isinstance(value, float) and math.isnan(value) else value  # JSON has no NaN
-        for key, value in manifest["result"].items()
-    }
-    content = {"format": FORMAT, "version": VERSION} | manifest | {"result": result}
+def write_manifest(folder: Path, manifest: dict[str, Any], result: Result | None = None) -> None:
+    # The manifest of a resumed run may be of an older version.
+    content = {"format": FORMAT, "version": VERSION} | manifest | {"version": VERSION}
+    content["result"] = None if result is None else _stored(result)
     write_text(folder / MANIFEST, json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+
+def _stored(result: Result) -> dict[str, Any]:
+    numbers = {name: as_number(name, value) for name, value in result.measures.items()}
+    return {
+        key: None
+        if isinstance(value, float) and not math.isfinite(value)
+        else value  # as JSON asks
+        for key, value in (result.summary() | numbers).items()
+    }
+
+
+def _restored(stored: dict[str, Any], trajectory: pd.DataFrame) -> Result:
+    usual: dict[str, Any] = stored | {"shares": tuple(stored["shares"])}
+    usual["transitivity"] = as_number("transitivity", stored["transitivity"])
+    further = {name: as_number(name, usual.pop(name)) for name in beyond_result(stored)}
+    return Result(**usual, measures=further, trajectory=trajectory)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -124,11 +140,9 @@ def load_run(folder: str | PathLike[str]) -> Run:
     if manifest["stage"] == "finished":
         stored = manifest["result"]
         trajectory = _read_trajectory(folder / TRAJECTORY, stored["steps"])
-        transitivity = math.nan if stored["transitivity"] is None else stored["transitivity"]
-        restored = {"shares": tuple(stored["shares"]), "transitivity": transitivity}
-        result = Result(**stored | restored, trajectory=trajectory)
+        result = _restored(stored, trajectory)
     else:
-        trajectory = pd.DataFrame(read_checkpoint(latest_checkpoint(folder))[2])
+        trajectory = stored_trajectory(latest_checkpoint(folder))
     name = re.compile(rf"step-\d+\.{re.escape(manifest['plan']['snapshot_format'] or '')}")
     files = (path for path in folder.glob(f"{SNAPSHOTS}/step-*") if name.fullmatch(path.name))
     snapshots = sorted(files, key=lambda path: (len(path.name), path.name))

@@ -25,10 +25,14 @@ from cvmnet.io import _snapshot
 from cvmnet.runs import _folder
 from cvmnet.runs._plan import Plan
 from cvmnet.simulation import Result, Simulation
-from cvmnet.simulation._checkpoint import load_checkpoint, read_checkpoint, save_checkpoint
-from cvmnet.simulation._graph import restore_indices
-from cvmnet.simulation._simulation import Progress
-from cvmnet.simulation._trajectory import Measures
+from cvmnet.simulation.door import (
+    Course,
+    Progress,
+    load_checkpoint,
+    restore_edge_order,
+    save_checkpoint,
+)
+from cvmnet.structure._measuring import Measures
 
 
 def record(
@@ -55,7 +59,7 @@ def record(
     """
     folder = Path(out)
     plan = Plan(max_steps, checkpoint_every, snapshot_at, snapshot_every, snapshot_format)
-    simulation._step_limit(max_steps)
+    course = Course(simulation, max_steps)
     if plan.snapshot_format:
         _snapshot.snapshot_format(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
     manifest = {
@@ -71,15 +75,15 @@ def record(
             "numpy": np.__version__,
             "python": platform.python_version(),
         },
-        "result": None,
     }
     _folder.refuse_results(folder)  # before the lock leaves its file in someone's folder
     with exclusive(folder):
         _folder.refuse_results(folder)
+        course.note_cost()
         recorder = _Recorder(simulation, folder, plan, manifest, progress)
+        simulation.advance(0)  # takes the first row, which a costly measure makes slow
         with held_signals():
             _folder.write_manifest(folder, manifest)
-            simulation.advance(0)  # takes the first row
             recorder.write_graph(folder / _folder.INITIAL_GRAPH)
             save_checkpoint(simulation, folder / _folder.START)
             recorder.announce("running")
@@ -91,13 +95,14 @@ def resume(
     *,
     max_steps: int | None = None,
     measures: Measures | None = None,
+    measures_end: Measures | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Finish the run in `out`, exactly as if it had never stopped. A finished run is only read.
 
     Args:
         max_steps: a new limit, which also takes up a run that stopped at its old one.
-        measures: needed only if the run had functions of your own.
+        measures, measures_end: needed only if the run had functions of your own.
     """
     folder = Path(out)
     if result := _finished(folder, max_steps):
@@ -109,10 +114,13 @@ def resume(
             plan = replace(plan, max_steps=max_steps)
         graph = _snapshot.load_stored(folder / _folder.INITIAL_GRAPH)
         if len(graph.ep):
-            restore_indices(graph, read_checkpoint(folder / _folder.START)[1].ends)
-        simulation = load_checkpoint(_folder.latest_checkpoint(folder), graph, measures=measures)
+            restore_edge_order(graph, folder / _folder.START)
+        simulation = load_checkpoint(
+            _folder.latest_checkpoint(folder), graph, measures=measures, measures_end=measures_end
+        )
         if plan.max_steps is not None and plan.max_steps < simulation.steps:
             raise InputError(f"the run is at step {simulation.steps:,}; give a larger max_steps")
+        Course(simulation, plan.max_steps).note_cost()
         recorder = _Recorder(simulation, folder, plan, manifest | {"plan": asdict(plan)}, progress)
         recorder.announce("running")
         return recorder.run()
@@ -138,12 +146,12 @@ class _Recorder:
     ) -> None:
         self._simulation, self._folder, self._plan = simulation, folder, plan
         self._manifest, self._progress = manifest, progress
+        self._course = Course(simulation, plan.max_steps)
         self._saved = time.monotonic()
         self._signals: list[int] = []
 
     def announce(self, stage: str, result: Result | None = None) -> None:
-        summary = result.summary() if result else None
-        _folder.write_manifest(self._folder, self._manifest | {"stage": stage, "result": summary})
+        _folder.write_manifest(self._folder, self._manifest | {"stage": stage}, result)
 
     def run(self) -> Result:
         for leftover in self._folder.glob(f"**/{PARTIAL_PREFIX}*"):
@@ -151,20 +159,19 @@ class _Recorder:
         with held_signals() as self._signals:
             status = self._step_with_snapshots()
             self._checkpoint()
-        result = self._simulation._result(status)
+        result = self._course.result(status)
         self._write_results(result)
         return result
 
     def _step_with_snapshots(self) -> str:
-        simulation, plan = self._simulation, self._plan
-        limit, until_stuck = simulation._step_limit(plan.max_steps), plan.max_steps is None
-        for stop in plan.snapshot_steps(simulation.steps, limit):
-            status = simulation._proceed(stop, self._watch, until_stuck=until_stuck)
+        simulation, course = self._simulation, self._course
+        for stop in self._plan.snapshot_steps(simulation.steps, course.limit):
+            status = course.proceed(self._watch, stop)
             if status != "max_steps":
                 return status
             self._snapshot()
             self._watch(simulation)
-        return simulation._proceed(limit, self._watch, until_stuck=until_stuck)
+        return course.proceed(self._watch)
 
     def _watch(self, simulation: Simulation) -> None:
         if self._signals:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cvmnet._atomic import atomic_path
 from cvmnet._errors import CvmnetError, InputError
@@ -17,11 +18,13 @@ from cvmnet._graph_tool import Graph
 from cvmnet.model import Model
 from cvmnet.simulation import _graph
 from cvmnet.simulation._engines import State
+from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._simulation import Simulation
 from cvmnet.simulation._stall import StallWatch
-from cvmnet.simulation._trajectory import Measures, Rows, name_measures, own_measures
+from cvmnet.simulation._trajectory import Rows
+from cvmnet.structure._measuring import Measures, as_number, own_names
 
-FORMAT, VERSION = "cvmnet-checkpoint", 1
+FORMAT, VERSION = "cvmnet-checkpoint", 2
 
 # A zip file has a checksum for each member, so damage ends in one of these.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError)
@@ -38,8 +41,10 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "seed": simulation.seed,
         "engine": simulation._stepper.choice,
         "sample_every": simulation._schedule.every,
-        "measures": list(simulation._measures),
-        "own_measures": own_measures(simulation._measures),
+        "measures": list(simulation._measures.along),
+        "own_measures": own_names(simulation._measures.along),
+        "measures_end": list(simulation._measures.end),
+        "own_measures_end": own_names(simulation._measures.end),
         "initial_shares": simulation._initial_shares,
         "opinion_count": state.opinion_count,
         "counters": state.counters,
@@ -53,34 +58,37 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "listed": state.listed,
     }
     for number, (name, values) in enumerate(columns.items()):
-        arrays[f"column{number}"] = _numbers(name, values[: len(columns["steps"])])
+        whole = values[: len(columns["steps"])]
+        arrays[f"column{number}"] = np.asarray([as_number(name, value) for value in whole])
     with atomic_path(Path(path)) as partial, partial.open("wb") as file:
         np.savez(file, **arrays)
 
 
-def _numbers(name: str, values: list[Any]) -> np.ndarray:
-    if not all(isinstance(value, int | float | np.number | np.bool_) for value in values):
-        raise InputError(f"the measure {name!r} cannot be stored; make it return one number")
-    return np.asarray(values)
-
-
 def load_checkpoint(
-    path: str | PathLike[str], graph: Graph | None = None, *, measures: Measures | None = None
+    path: str | PathLike[str],
+    graph: Graph | None = None,
+    *,
+    measures: Measures | None = None,
+    measures_end: Measures | None = None,
 ) -> Simulation:
     """The simulation as it was saved, ready to go on exactly as it would have.
 
     Args:
         graph: the run's graph at any earlier time. It is brought to the saved state and keeps its
             properties. Without it, a bare graph is made.
-        measures: needed only if the run had functions of your own, which a file cannot hold.
+        measures, measures_end: needed only for functions of your own, which a file cannot hold.
     """
-    header, state, columns = read_checkpoint(Path(path))
-    if measures is None and header["own_measures"]:
-        raise InputError(
-            f"the run in {path} measures {', '.join(header['own_measures'])} with functions of "
-            "your own; go on from Python, and pass the same measures again"
-        )
-    named = name_measures(header["measures"] if measures is None else measures)
+    header, state, columns = _read(Path(path))
+
+    def again(key: str, given: Measures | None) -> Measures:
+        if given is None and (own := header.get(f"own_{key}")):
+            raise InputError(
+                f"the run in {path} measures {', '.join(own)} with functions of your own; go on "
+                f"from Python, and pass the same {key} again"
+            )
+        return header.get(key, ()) if given is None else given  # version 1 has no measures_end
+
+    named = RunMeasures(again("measures", measures), again("measures_end", measures_end))
     if graph is None:
         graph = Graph(directed=False)
         graph.add_vertex(len(state.opinions))
@@ -100,7 +108,16 @@ def load_checkpoint(
     return simulation
 
 
-def read_checkpoint(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
+def stored_trajectory(path: Path) -> pd.DataFrame:
+    return pd.DataFrame(_read(path)[2])
+
+
+def restore_edge_order(graph: Graph, path: Path) -> None:
+    """Number the graph's edges as this checkpoint of the same state does."""
+    _graph.restore_indices(graph, _read(path)[1].ends)
+
+
+def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
     if not path.is_file():
         raise InputError(f"there is no checkpoint {path}; check the name")
     try:

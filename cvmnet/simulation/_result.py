@@ -1,7 +1,7 @@
 """What a run comes to."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -24,6 +24,7 @@ class Result:
         isolated: the number of nodes without an edge.
         transitivity: 3 × triangles / connected triples.
         end_state: hegemonic, segregated or shattered; see `cvmnet.structure.end_state`.
+        measures: the end values of the run's further measures, by name. Each is an attribute too.
         trajectory: see `Simulation.trajectory`.
     """
 
@@ -48,8 +49,17 @@ class Result:
     isolated: int
     transitivity: float
     end_state: str | None
+    measures: dict[str, Any] = field(default_factory=dict)
     trajectory: pd.DataFrame = field(repr=False)
 
     def summary(self) -> dict[str, Any]:
-        """Every attribute but the trajectory."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "trajectory"}
+        """Every attribute but the trajectory, with the `measures` each under its own name."""
+        named = (f.name for f in fields(self) if f.name not in ("measures", "trajectory"))
+        return {name: getattr(self, name) for name in named} | self.measures
+
+    if not TYPE_CHECKING:  # so that a type checker still finds misspelt attributes
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in (measures := vars(self).get("measures", {})):
+                raise AttributeError(f"this result has no {name!r}; measures_end adds measures")
+            return measures[name]

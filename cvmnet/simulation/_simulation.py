@@ -4,22 +4,26 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
 from cvmnet import structure
 from cvmnet._checks import whole_number
+from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._seeds import resolve_seed, stream_key
 from cvmnet.model import Model
 from cvmnet.simulation._engines import State, check_engine
 from cvmnet.simulation._graph import write_opinions
+from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import StallWatch, is_too_dense
 from cvmnet.simulation._start import initial_state
 from cvmnet.simulation._stepper import Stepper
-from cvmnet.simulation._trajectory import Measures, Row, Rows, Schedule, name_measures, own_measures
+from cvmnet.simulation._trajectory import Row, Rows, Schedule
+from cvmnet.structure._measuring import Measures, Named, own_names
 
 Progress = Callable[["Simulation"], object]
 
@@ -43,8 +47,10 @@ class Simulation:
             ``"auto"`` picks for each stretch.
         sample_every: steps between the rows of `trajectory`. By default the gaps widen as the run
             goes on, and only some rows have the `measures`.
-        measures: more columns: ``"transitivity"``, ``"s1"``, or functions of the Graph, in a list
-            or named by a dict.
+        measures: more columns: names from `structure.catalogue` or functions of the Graph, in a
+            list or named by a dict. Their end values are in the `Result`.
+        measures_end: the same, but taken at the end alone. Random measures follow `seed`, and no
+            measure of the catalogue changes the run.
     """
 
     def __init__(
@@ -57,12 +63,14 @@ class Simulation:
         engine: str = "auto",
         sample_every: int | None = None,
         measures: Measures = (),
+        measures_end: Measures = (),
     ) -> None:
         if not isinstance(model, Model):
             raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
         seed = resolve_seed(seed)
+        taken = RunMeasures(measures, measures_end)
         state = initial_state(graph, seed, initial_share)
-        self._assemble(graph, model, seed, state, engine, sample_every, measures)
+        self._assemble(graph, model, seed, state, engine, sample_every, taken)
         self._initial_shares = self.shares
 
     def _assemble(
@@ -73,14 +81,14 @@ class Simulation:
         state: State,
         engine: str,
         sample_every: int | None,
-        measures: Measures,
+        measures: RunMeasures,
     ) -> None:
         """What a new run shares with one from a checkpoint."""
         check_engine(engine)
         if sample_every is not None:
             sample_every = whole_number("sample_every", sample_every, minimum=1)
         self._model, self._seed = model, seed
-        self._measures = name_measures(measures)
+        self._measures = measures
         self._schedule = Schedule(len(state.opinions), sample_every)
         self._rows = Rows()
         self._stall_watch = StallWatch()
@@ -153,16 +161,12 @@ class Simulation:
         Without `max_steps`, a run that cannot end stops with the status ``"stuck"``. `progress`
         is called with the simulation about ten times a second. After Ctrl-C the run can go on.
         """
-        limit = self._step_limit(max_steps)
-        return self._result(self._proceed(limit, progress, until_stuck=max_steps is None))
+        course = Course(self, max_steps)
+        course.note_cost()
+        return course.result(course.proceed(progress))
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._model}, seed {self._seed}, at step {self.steps:,}>"
-
-    def _step_limit(self, max_steps: int | None) -> int:
-        if max_steps is None and self._model.noise:
-            raise InputError("a run with noise never reaches consensus; give it max_steps")
-        return NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)
 
     def _proceed(
         self, limit: int, progress: Progress | None = None, *, until_stuck: bool = False
@@ -187,7 +191,8 @@ class Simulation:
         while alive and (steps := self.steps) < limit:
             if until_stuck and self._stall_watch.is_trapped(stepper):
                 return "stuck"
-            graph_needed = min(limit, schedule.next_measurement(steps) if self._measures else limit)
+            measuring = schedule.next_measurement(steps) if self._measures.along else limit
+            graph_needed = min(limit, measuring)
             look = self._stall_watch.next_look(stepper) if until_stuck else limit
             stepper.prepare_for(graph_needed - steps)
             stop = int(min(limit, look, schedule.next_row(steps)))
@@ -205,31 +210,62 @@ class Simulation:
         if steps > self._rows.last_step and (
             steps == 0 or self._schedule.next_row(steps - 1) == steps
         ):
-            measured = steps == 0 or self._schedule.next_measurement(steps - 1) == steps
-            self._rows.append(self._row(measured))
+            self._rows.append(self._row(self._schedule.is_measured(steps)))
 
     def _row(self, measured: bool) -> Row:
         shares = self.shares
         row: Row = {"steps": self.steps, "time": self.time, "n1": shares[1], "l01": self.l01}
         if len(shares) > 2:
             row |= {f"n{opinion}": share for opinion, share in enumerate(shares)}
-        if measured and self._measures:
-            row |= {name: measure(self.graph) for name, measure in self._measures.items()}
-            if own_measures(self._measures):  # ours never edit the graph
-                self._stepper.adopt_edits()
-        return row
+        return row | self._measure(self._measures.along) if measured else row
 
-    def _result(self, status: str) -> Result:
-        measures = structure.summary(
-            self.graph, num_opinions=self._stepper.opinion_count, initial_share=self._initial_shares
-        )
+    def _measure(self, measures: Named) -> Row:
+        if not measures:
+            return {}
+        found = structure.measure(self.graph, measures, seed=self._seed, **self._opinions_at_start)
+        if own_names(measures):  # ours never edit the graph
+            self._stepper.adopt_edits()
+        return found
+
+    @property
+    def _opinions_at_start(self) -> dict[str, Any]:
+        return {"num_opinions": self._stepper.opinion_count, "initial_share": self._initial_shares}
+
+
+class Course:
+    """`Simulation.run` in its parts, for those who stop on the way."""
+
+    def __init__(self, simulation: Simulation, max_steps: int | None) -> None:
+        if max_steps is None and simulation.model.noise:
+            raise InputError("a run with noise never reaches consensus; give it max_steps")
+        self._simulation, self._open_ended = simulation, max_steps is None
+        self.limit = NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)
+
+    def note_cost(self) -> None:
+        run = self._simulation
+        nodes, edges = run._schedule.nodes, run._stepper.edges
+        left = expected_steps(run.model, nodes, 2 * edges / nodes, 1 - max(run.shares), None)
+        last = min(run.steps + left, self.limit) if run.status == "running" else run.steps
+        note_cost(run._measures.along, [(run._schedule, edges, run.steps, last)])
+
+    def proceed(self, progress: Progress | None, stop: int | None = None) -> str:
+        """Step to `stop` or the limit, and return the status."""
+        limit = self.limit if stop is None else stop
+        return self._simulation._proceed(limit, progress, until_stuck=self._open_ended)
+
+    def result(self, status: str) -> Result:
+        run = self._simulation
+        usual = structure.summary(run.graph, **run._opinions_at_start)
+        last_row = run._row(measured=True)
+        further = {name: last_row[name] for name in beyond_result(run._measures.along)}
         return Result(
-            **asdict(self._model),
-            **measures,
-            seed=self._seed,
+            **asdict(run.model),
+            **usual,
+            seed=run.seed,
             status=status,
-            steps=self.steps,
-            votes=self.votes,
-            time=self.time,
-            trajectory=self.trajectory,
+            steps=run.steps,
+            votes=run.votes,
+            time=run.time,
+            measures=further | run._measure(run._measures.end),
+            trajectory=run._rows.frame(last_row),
         )

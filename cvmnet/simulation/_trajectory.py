@@ -1,52 +1,13 @@
 """When a run is sampled, and what the samples hold."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from cvmnet import structure
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-
-Measure = Callable[[Graph], Any]
-Measures = str | Measure | Iterable[str | Measure] | Mapping[str, str | Measure]
 Row = dict[str, Any]
-
-NAMED_MEASURES: dict[str, Measure] = {"transitivity": structure.transitivity, "s1": structure.s1}
-_TAKEN = re.compile(r"steps|time|l01|n\d+")
-
-
-def name_measures(measures: Measures) -> dict[str, Measure]:
-    if isinstance(measures, str) or callable(measures):
-        measures = [measures]
-    pairs: list[tuple[str, str | Measure]]
-    if isinstance(measures, Mapping):
-        pairs = [(str(name), measure) for name, measure in measures.items()]
-    else:
-        pairs = [(m if isinstance(m, str) else getattr(m, "__name__", ""), m) for m in measures]
-    named: dict[str, Measure] = {}
-    for name, measure in pairs:
-        # The name heads a CSV column, where a spreadsheet must not take it for a formula.
-        if not re.match(r"[\w<]", name) or name in named or _TAKEN.fullmatch(name):
-            raise InputError(
-                f"a measure cannot be called {name!r}, as each needs a plain name of its own; "
-                "name them with a dict, as in measures={'hubs': function}"
-            )
-        if not callable(measure):
-            one_of("a measure that is not a function", measure, NAMED_MEASURES)
-            measure = NAMED_MEASURES[measure]
-        named[name] = measure
-    return named
-
-
-def own_measures(measures: Mapping[str, Measure]) -> list[str]:
-    """The names of those that are the user's functions."""
-    return [name for name, measure in measures.items() if measure is not NAMED_MEASURES.get(name)]
 
 
 @dataclass(frozen=True)
@@ -66,6 +27,18 @@ class Schedule:
 
     def next_measurement(self, steps: int) -> int:
         return self._next(steps, lambda scale: max(8, scale // (4 if scale < 2048 else 2)))
+
+    def is_measured(self, steps: int) -> bool:
+        return steps == 0 or self.next_measurement(steps - 1) == steps
+
+    def measurements(self, first: float, last: float) -> int:
+        """How many a run makes between these steps, with those at both ends."""
+        if self.every:
+            return 1 + math.ceil((last - first) / self.every)
+        count, steps = 1, int(first)
+        while steps < last:
+            count, steps = count + 1, self.next_measurement(steps)
+        return count
 
     def _next(self, steps: int, units_between: Callable[[int], int]) -> int:
         unit = max(1, self.nodes // 100)

@@ -1,46 +1,31 @@
-"""Measures of any simple undirected Graph or GraphView, through graph-tool.
+"""Measures, communities and null models of any simple undirected Graph or GraphView.
 
 Opinions are read from the vertex property ``opinion``. To take a measure per opinion, pass it an
-`opinion_view`.
+`opinion_view`. `catalogue` lists the measures; each is a function of its name here.
+
+The names load on first use, so that the catalogue can be read without graph-tool.
 """
 
-from cvmnet.structure._fits import DegreeFit, fit_poisson, fit_weibull
-from cvmnet.structure._opinions import (
-    discordant_view,
-    l01,
-    opinion_assortativity,
-    opinion_view,
-    shares,
-)
-from cvmnet.structure._summary import component_table, describe, end_state, summary
-from cvmnet.structure._topology import (
-    clustering_by_degree,
-    component_sizes,
-    degree_assortativity,
-    degree_histogram,
-    isolated,
-    s1,
-    transitivity,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "DegreeFit",
-    "clustering_by_degree",
-    "component_sizes",
-    "component_table",
-    "degree_assortativity",
-    "degree_histogram",
-    "describe",
-    "discordant_view",
-    "end_state",
-    "fit_poisson",
-    "fit_weibull",
-    "isolated",
-    "l01",
-    "opinion_assortativity",
-    "opinion_view",
-    "s1",
-    "shares",
-    "summary",
-    "transitivity",
-]
+from cvmnet.structure._catalogue import CATALOGUE
+
+if TYPE_CHECKING:
+    from cvmnet.structure._public import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name in CATALOGUE:
+        return CATALOGUE[name].function
+    if name == "__all__" or not name.startswith("_"):
+        public = import_module("cvmnet.structure._public")
+        if name == "__all__":
+            return sorted({*public.__all__, *CATALOGUE})
+        if name in public.__all__:
+            return getattr(public, name)
+    raise AttributeError(f"module 'cvmnet.structure' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__getattr__("__all__"))

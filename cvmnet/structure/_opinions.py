@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from cvmnet._checks import MAX_OPINIONS, whole_number
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, GraphView, graph_tool, routine
-from cvmnet.structure._topology import degrees, undirected
+from cvmnet.structure._degrees import degrees
+from cvmnet.structure._graphs import shared, undirected
 
 
 def opinions(graph: Graph) -> np.ndarray:
@@ -36,6 +38,17 @@ def shares(graph: Graph, num_opinions: int = 2) -> tuple[float, ...]:
     return tuple(map(float, counts / max(counts.sum(), 1)))
 
 
+def n1(graph: Graph) -> float:
+    """The share of nodes with opinion 1."""
+    return shares(graph)[1]
+
+
+def rho(graph: Graph, *, num_opinions: int = 2) -> float:
+    """The smallest opinion's share of the nodes."""
+    return min(shares(graph, num_opinions))
+
+
+@shared
 def _discordant(graph: Graph) -> np.ndarray:
     """By edge index, whether the ends disagree. Hidden edges and unused indices do not."""
     opinions(graph)
@@ -47,15 +60,40 @@ def _discordant(graph: Graph) -> np.ndarray:
 
 
 def l01(graph: Graph) -> float:
-    """The share of edges whose ends disagree, or 0 without edges."""
+    """The share of edges whose ends disagree; by convention 0 without edges."""
     return int(np.count_nonzero(_discordant(graph))) / max(graph.num_edges(), 1)
 
 
 def opinion_assortativity(graph: Graph) -> float:
-    """Newman's coefficient for categories; NaN unless the linked nodes hold several opinions."""
+    """Newman's coefficient for categories; undefined unless linked nodes hold several opinions."""
     if np.count_nonzero(np.bincount(opinions(graph)[degrees(graph) > 0])) < 2:
         return math.nan
     return float(routine("assortativity")(graph, graph.vp["opinion"])[0])
+
+
+def opinion_modularity(graph: Graph) -> float:
+    """Newman's Q of the division by opinion; undefined without edges."""
+    opinions(graph)
+    if not graph.num_edges():
+        return math.nan
+    return float(routine("modularity")(graph, graph.vp["opinion"]))
+
+
+def group_table(graph: Graph, labels: np.ndarray) -> pd.DataFrame:
+    """For the groups 0, 1, 2, … of the visible nodes, the `size`, and with opinions the commonest
+    `opinion` (the lowest in a tie) and its `share`. A negative label is no group.
+    """
+    sizes = np.bincount(labels[labels >= 0])
+    table = pd.DataFrame({"size": sizes})
+    if "opinion" not in graph.vp:
+        return table
+    opinion = opinions(graph)
+    commonest, most = np.zeros_like(sizes), np.zeros_like(sizes)
+    for value in np.flatnonzero(np.bincount(opinion)):
+        holders = np.bincount(labels[(opinion == value) & (labels >= 0)], minlength=len(sizes))
+        commonest[holders > most] = value
+        most = np.maximum(most, holders)
+    return table.assign(opinion=commonest, share=most / sizes)
 
 
 def _mask(empty: Any, chosen: np.ndarray) -> Any:
@@ -73,4 +111,9 @@ def opinion_view(graph: Graph, opinion: int) -> GraphView:
 def discordant_view(graph: Graph) -> GraphView:
     """All nodes, and the edges whose ends now disagree. No edge is copied."""
     chosen = _discordant(graph)
+    return GraphView(graph, efilt=_mask(graph.new_ep("bool"), chosen))
+
+
+def harmonious_view(graph: Graph) -> GraphView:
+    chosen = ~_discordant(graph)
     return GraphView(graph, efilt=_mask(graph.new_ep("bool"), chosen))

@@ -4,8 +4,7 @@ from cvmnet.studies._arch import Arch, fit_arch
 from cvmnet.studies._compare import Comparison, compare
 from cvmnet.studies._critical import Critical, critical
 from cvmnet.studies._short import ShortArch, short_arch
-from cvmnet.studies._sweep import sweep
-from cvmnet.studies._tables import Sweep, load_sweep
+from cvmnet.studies._sweep import Sweep, load_sweep, sweep
 
 __all__ = [
     "Arch",

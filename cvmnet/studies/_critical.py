@@ -14,12 +14,12 @@ import pandas as pd
 import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
-from cvmnet.studies import _grid
+from cvmnet._sweeps import grid
+from cvmnet._sweeps.complete import check_networks
+from cvmnet._sweeps.folder import Settings
+from cvmnet._sweeps.grid import Axis, Run
+from cvmnet._sweeps.stages import Stages, open_stages
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE
-from cvmnet.studies._folder import Settings
-from cvmnet.studies._grid import Axis, Run
-from cvmnet.studies._stages import Stages, open_stages
-from cvmnet.studies._sweep import check_networks
 from cvmnet.studies._threshold import Threshold, extrapolate
 
 _ROUND = 8  # runs between two updates of the estimate
@@ -70,8 +70,8 @@ def critical(
         out: a folder that keeps the runs, so that the same call resumes. The rest is as in `sweep`.
     """
     cvmnet.Model(0, 0, target)
-    gammas = _grid.probabilities("gamma", gamma)
-    networks = sorted(_grid.sizes(nodes, positive("mean_degree", mean_degree)))
+    gammas = grid.probabilities("gamma", gamma)
+    networks = sorted(grid.sizes(nodes, positive("mean_degree", mean_degree)))
     if networks[0][0] < _MIN_NODES:
         raise InputError(f"a critical point needs at least {_MIN_NODES:,} nodes at every size")
     rounds = math.ceil(whole_number("runs", runs, 4 * _ROUND) / _ROUND)

@@ -12,12 +12,12 @@ import pandas as pd
 import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning
+from cvmnet._sweeps.complete import check_networks
+from cvmnet._sweeps.dispatch import Progress
+from cvmnet._sweeps.folder import Settings
+from cvmnet._sweeps.grid import Run, tidy
+from cvmnet._sweeps.stages import open_stages
 from cvmnet.studies._arch import Arch, fit_arch
-from cvmnet.studies._dispatch import Progress
-from cvmnet.studies._folder import Settings
-from cvmnet.studies._grid import Run, tidy
-from cvmnet.studies._stages import open_stages
-from cvmnet.studies._sweep import check_networks
 
 _TRANSIENT_RANGE = 12, 30  # steps per edge
 _LENGTH = 2.5  # transients

@@ -1,30 +1,51 @@
 """Sweeps: a grid of runs in a folder, to be stopped, resumed and widened at will."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+import pandas as pd
+
 import cvmnet
-from cvmnet._checks import one_of, positive, whole_number
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._lock import exclusive
-from cvmnet._signals import held_signals
-from cvmnet.studies import _grid
-from cvmnet.studies._dispatch import Dispatch, Progress
-from cvmnet.studies._executors import open_executor
-from cvmnet.studies._folder import Folder, Settings
-from cvmnet.studies._grid import GIVEN, Axis, Run
-from cvmnet.studies._job import Job, fingerprint, given_network
-from cvmnet.studies._lease import Lease
-from cvmnet.studies._tables import Sweep
+from cvmnet._checks import positive, whole_number
+from cvmnet._errors import InputError
+from cvmnet._sweeps import grid
+from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, check_networks, complete
+from cvmnet._sweeps.dispatch import Progress
+from cvmnet._sweeps.executors import open_executor
+from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.functions import Shipped
+from cvmnet._sweeps.grid import GIVEN, POINT, Axis
+from cvmnet._sweeps.job import fingerprint
+from cvmnet._sweeps.plan import Asked
+from cvmnet._sweeps.tables import Tables
+from cvmnet.studies._arch import fit_arch
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet.structure._measuring import Measures
 
-CHECKPOINT_SECONDS = 60.0
+
+class Sweep(Tables):
+    """All finished runs of a sweep folder. Tables are read on first use.
+
+    Attributes:
+        folder: where the sweep is.
+        settings: what its runs share, such as the seed.
+        runs: one row per run, as in runs.csv.
+        measures: the names of the end values that it has beyond the usual ones.
+        failed: the runs that failed in the call that returned this, with their `error`.
+    """
+
+    def arches(self, *, transient: int | None = None) -> pd.DataFrame:
+        """`fit_arch` for each α, γ, size and mean degree, over its replicates and shares."""
+        rows = []
+        for point, runs in self.runs.groupby(POINT[:-1], sort=False):
+            arch = fit_arch(map(self.trajectory, runs["run"]), transient=transient)
+            rows.append(dict(zip(POINT[:-1], point, strict=True)) | asdict(arch))
+        return pd.DataFrame(rows)
 
 
 def sweep(
@@ -44,7 +65,8 @@ def sweep(
     noise: float = 0.0,
     max_steps: int | None = None,
     sample_every: int | None = None,
-    measures: Iterable[str] = (),
+    measures: "Measures" = (),
+    measures_end: "Measures" = (),
     save_graphs: bool = False,
     checkpoint_every: float = CHECKPOINT_SECONDS,
     jobs: int | None = None,
@@ -67,7 +89,10 @@ def sweep(
         network, network_options: the kind and options for `cvmnet.networks.generate`.
         graph: start every run from this network instead. It is not changed.
         target, noise: as in `Model`.
-        max_steps, sample_every, measures: as in `Simulation`, with measures by name.
+        max_steps, sample_every, measures: as in `Simulation`. Your own functions, also those of a
+            notebook, are sent to the workers; each must return one number.
+        measures_end: the same, at the end of each run alone. Finished runs that lack one get it
+            from their saved graph, or else are repeated.
         save_graphs: keep each final graph, as graphs/RUN.gt.
         checkpoint_every: in seconds.
         jobs, scheduler, executor: where to run: on so many local workers (default: one per
@@ -77,21 +102,22 @@ def sweep(
     cvmnet.Model(0, 0, target, noise)
     if noise and max_steps is None:
         raise InputError("with noise a run never ends; give max_steps")
-    measures = sorted({measures} if isinstance(measures, str) else set(measures), key=str)
-    for name in measures:
-        one_of("a sweep's measures", name, ("transitivity", "s1"))
+    asked = Asked.checked(measures, measures_end)
+    for own in asked.shipped.values() if executor is None else ():
+        if isinstance(own, Shipped):
+            own.check()
     settings = Settings(
         seed=_optional("seed", seed, 0),
         target=target,
         noise=abs(float(noise)),
         max_steps=_optional("max_steps", max_steps, 0),
         sample_every=_optional("sample_every", sample_every, 1),
-        measures=measures,
+        measures=list(asked.along),
     )
-    alphas, gammas = _grid.probabilities("alpha", alpha), _grid.probabilities("gamma", gamma)
+    alphas, gammas = grid.probabilities("alpha", alpha), grid.probabilities("gamma", gamma)
     options: dict[str, Any]
     if graph is None:
-        sizes = _grid.sizes(
+        sizes = grid.sizes(
             100_000 if nodes is None else nodes, 4 if mean_degree is None else mean_degree
         )
         kind, options = network or settings.network, dict(network_options or {})
@@ -103,54 +129,34 @@ def sweep(
         graph = cvmnet.io.as_graph(graph)
         cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)  # refuses what every run would
         count, has_opinions = graph.num_vertices(), "opinion" in graph.vp
-        sizes = [(count, _grid.tidy(2 * graph.num_edges() / count))]
+        sizes = [(count, grid.tidy(2 * graph.num_edges() / count))]
         kind, options = GIVEN, {"fingerprint": fingerprint(graph)}
     default_share: list[float | str] = [GIVEN if has_opinions else 0.5]
-    shares = default_share if initial_share is None else _grid.starts(initial_share)
-    runs = _grid.grid(alphas, gammas, sizes, shares, whole_number("replicates", replicates, 1))
+    shares = default_share if initial_share is None else grid.starts(initial_share)
+    runs = grid.grid(alphas, gammas, sizes, shares, whole_number("replicates", replicates, 1))
     with open_executor(jobs, scheduler, executor) as workers:
-        return complete(
+        contents = complete(
             Path(out),
             replace(settings, network=kind, network_options=options),
             runs,
             workers,
             progress=progress,
             graph=graph,
+            asked=asked,
             save_graphs=save_graphs,
             checkpoint_every=positive("checkpoint_every", checkpoint_every),
+            timelines=True,
         )
+    return Sweep(*contents)
 
 
-def complete(
-    out: Path,
-    settings: Settings,
-    runs: list[Run],
-    executor: Executor,
-    *,
-    progress: Progress | None = None,
-    graph: "Graph | None" = None,
-    save_graphs: bool = False,
-    checkpoint_every: float = CHECKPOINT_SECONDS,
-) -> Sweep:
-    """Make the folder hold these runs, which need not form a grid."""
-    folder = Folder(out.absolute())
-    with exclusive(folder.path):
-        settings = folder.claim(settings)
-        if graph is not None:
-            try:
-                given_network(folder, settings)
-            except CvmnetError:
-                cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
-        job = Job(folder, settings, Lease(folder.path), save_graphs, checkpoint_every)
-        records = folder.records(settings)
-        with held_signals() as signals:
-            return Dispatch(job, records, executor, signals).complete(runs, progress)
-
-
-def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
-    """Refuse now what no run could generate, and tell whether these networks have opinions."""
-    samples = (cvmnet.networks.generate(kind, *size, seed=0, **options) for size in sizes)
-    return {"opinion" in sample.vp for sample in samples} == {True}
+def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """The finished runs of a sweep folder, also while the sweep is running."""
+    stored = Folder(Path(folder).absolute())
+    settings = stored.settings()
+    if settings is None:
+        raise InputError(f"{folder} is not a sweep folder: it has no sweep.json")
+    return Sweep(stored.path, settings, stored.records(settings).values())
 
 
 def _optional(name: str, value: int | None, minimum: int) -> int | None:

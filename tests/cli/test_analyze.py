@@ -1,5 +1,9 @@
 import networkx as nx
+import pandas as pd
 import pytest
+
+import cvmnet
+from cvmnet import structure
 
 
 def test_a_real_network_with_real_opinions(cli):
@@ -35,3 +39,47 @@ def test_a_run_folder_gives_what_the_run_reported(cli, start):
         for key in ("shares", "rho", "s1", "transitivity", "end_state"):
             assert found[key] == result[key]
     assert "--opinions-from" in cli.error("analyze run --opinions-from value")
+
+
+def test_more_measures_and_a_null_model(cli):
+    asked = "--measure transitivity,communities --measure max_core --null mixing --samples 3"
+    found = cli.json("analyze polbooks --opinions-from value --seed 4", asked)
+    graph = cvmnet.io.read_network("polbooks", opinions_from="value")
+    expected = structure.null_test(graph, "transitivity", "mixing", samples=3, seed=4)
+    assert list(found["null"]) == ["transitivity", "communities", "max_core"]
+    assert found["null"]["transitivity"] == expected.iloc[0, 1:].to_dict()
+    assert found["community_alignment"] == structure.community_alignment(graph, seed=4)
+    assert len(found["community_table"]) == found["communities"]
+    assert (found["max_core"], found["seed"]) == (6, 4)
+
+
+def test_files_and_snapshots_give_a_row_each(cli):
+    simulation = cvmnet.Simulation(
+        cvmnet.erdos_renyi(80, seed=1), cvmnet.Model(0.9), seed=5, measures_end="modularity"
+    )
+    result = cvmnet.runs.record(simulation, cli.folder / "run", snapshot_at=[0, 20])
+    rows = cli.json("analyze run --snapshots --measure modularity")["table"]
+    assert [row["steps"] for row in rows] == [0, 20, result.steps]
+    assert (rows[-1]["modularity"], rows[-1]["end_state"]) == (result.modularity, result.end_state)
+
+    (cli.folder / "=sum.txt").write_text("a b\nb c\n")
+    done = cli("analyze =sum.txt run --measure mixed_triangles --csv rows.csv")
+    assert "=sum.txt has no opinions" in done.stderr
+    assert len(done.stdout.splitlines()) == 3
+    table = pd.read_csv(cli.folder / "rows.csv")
+    assert (list(table.file), list(table.nodes)) == (["./=sum.txt", "run"], [3, 80])
+    assert "exists already" in cli.error("analyze run --csv rows.csv")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("karate --measure modularty", "did you mean modularity"),
+        ("karate --samples 5", "add --null"),
+        ("karate --null mixing", "--opinions-from"),
+        ("karate --snapshots", "for run folders"),
+        ("karate dolphins --figure a.png", "one network"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, words, message):
+    assert message in cli.error("analyze", words)

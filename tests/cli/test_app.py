@@ -33,3 +33,10 @@ def test_without_graph_tool_one_line_says_how_to_get_it():
     assert done.returncode == 1
     assert re.fullmatch(r"error: .*conda install -c conda-forge graph-tool.*\n", done.stderr)
     assert run("ame --alpha 0.4 --time 1").returncode == 0
+
+
+def test_help_and_completion_know_the_measures(cli):
+    assert "mean_fragment_size" in cli("sweep --help").stdout
+    line = {"COMP_WORDS": "cvmnet analyze --measure s2,max", "COMP_CWORD": "3"}
+    done = cli(env=os.environ | {"_CVMNET_COMPLETE": "complete_bash"} | line)
+    assert done.stdout.split() == ["s2,max_degree", "s2,max_core"]

@@ -27,3 +27,13 @@ def test_a_run_gets_its_overview_and_arch(cli):
 def test_bad_input_gets_one_line(cli):
     assert "not the --out folder" in cli.error("plot nowhere")
     assert "png, pdf, svg" in cli.error("plot . --format jpg")
+
+
+def test_any_stored_measure_is_drawn_at_the_end_and_over_time(cli):
+    (cli.folder / "grid.toml").write_text('measure = ["s2"]\nmeasure_end = "max_core,s1"\n')
+    done = cli("sweep grid.toml --alpha 0.8,0.9 --gamma 0,1 --nodes 50 --jobs 1 --out out")
+    assert done.stdout.split()[4:8] == ["s2", "s2_se", "max_core", "max_core_se"]
+    assert cli("plot out --measure s2,max_core --clock time").returncode == 0
+    names = {path.stem for path in cli.folder.glob("out/figures/*")}
+    assert names == {"s2", "s2_over_time", "max_core"}
+    assert "--measure-end modularity" in cli.error("plot out --measure modularity")

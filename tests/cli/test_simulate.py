@@ -145,3 +145,11 @@ def test_progress_shows_on_a_terminal(cli):
         process.kill()
         process.wait()
     assert b"steps" in shown
+
+
+def test_end_values_are_in_the_result_with_or_without_a_folder(cli):
+    words = "simulate --alpha 0.9 --nodes 100 --seed 1 --measure s2 --measure-end max_core"
+    stored = cli.json(words, "--out run")
+    assert stored == cli.json(words)
+    graph = cvmnet.runs.load_run(cli.folder / "run").graph()
+    assert cvmnet.structure.measure(graph, "s2,max_core").items() <= stored.items()

@@ -1,9 +1,13 @@
+from collections import Counter
+
+import networkx as nx
 import numpy as np
 import pytest
 from PIL import Image
 
 from cvmnet import InputError, erdos_renyi, networks, plots, structure
 from cvmnet._graph_tool import GraphView
+from measured_graphs import from_networkx
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +66,14 @@ def test_refusals():
         plots.layouts([erdos_renyi(100, 99)], max_nodes=100)
     with pytest.raises(InputError, match="same nodes"):
         plots.layouts([erdos_renyi(5), erdos_renyi(6)])
+
+
+def test_colours_can_show_communities_and_shapes_the_opinions():
+    graph = from_networkx(nx.barbell_graph(8, 0), [0] * 12 + [1] * 4)
+    graph.add_vertex()
+    figure = plots.network_panels([graph, graph], color="community")
+    zeros, ones = (dots.get_facecolors() for dots in figure.axes[0].collections[2:])
+    assert sorted(Counter(map(tuple, zeros)).values()) == [1, 4, 8]
+    assert (ones == zeros[8]).all()
+    key = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert key[:4] == ["isolated", "community 0", "community 1", "opinion 0"]

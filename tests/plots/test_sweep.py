@@ -59,3 +59,30 @@ def test_critical_points_are_drawn_with_their_intervals():
     assert np.array_equal(ax.collections[0].get_segments(), [[[0, 0.72], [0, 0.74]]])
     assert ax.lines[0].get_ydata()[0] == 0.72
     assert plots.finite_size(critical).lines[1].get_ydata() == pytest.approx([0.73, 0.72])
+
+
+def test_any_measure_is_drawn_against_gamma_with_its_error(sweep):
+    rows = sweep.summary.query("nodes == 1000 and alpha == 0.9")
+    ax = plots.against(rows, "isolated", "gamma")
+    assert ax.lines[0].get_xydata().tolist() == rows[["gamma", "isolated"]].to_numpy().tolist()
+    bars = [np.ptp(bar[:, 1]) / 2 for bar in ax.collections[0].get_segments()]
+    assert (bars, ax.get_ylabel()) == (pytest.approx(list(rows.isolated_se)), "isolated nodes")
+
+
+def test_a_mean_over_time_is_dotted_once_a_run_has_ended(sweep):
+    chosen = "nodes == 1000 and alpha == 0.2 and gamma == 0"
+    ends = sweep.runs.query(chosen).steps
+    rows = sweep.over_time(at=[0, ends.min() - 1, ends.min(), ends.max(), 2 * ends.max()])
+    solid, dotted, _ = plots.over_time(rows.query(chosen), "l01").lines
+    assert list(solid.get_xdata()) == [0, ends.min() - 1]
+    assert (dotted.get_xdata()[-1], dotted.get_linestyle()) == (ends.max(), ":")
+
+
+def test_a_users_name_for_a_measure_stays_text(tmp_path):
+    with ThreadPoolExecutor(1) as thread:
+        measures = {r"a/$\bad{$": lambda graph: 1}
+        done = studies.sweep(tmp_path, alpha=0.9, nodes=30, measures=measures, executor=thread)
+    figures = plots.sweep_figures(done, list(measures))
+    for name, figure in figures.items():
+        plots.save(figure, tmp_path / f"{name}.png")
+    assert len(list(tmp_path.glob("*.png"))) == 2

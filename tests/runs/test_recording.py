@@ -266,3 +266,20 @@ def test_a_folder_of_format_version_1_opens_and_goes_on(tmp_path):
     result = resume(folder, max_steps=10**9)
     assert result.status == "consensus"
     assert result.trajectory.iloc[: len(run.trajectory)].equals(run.trajectory)
+
+
+def test_end_measures_outlast_an_interruption_and_are_stored(tmp_path):
+    interrupted(tmp_path, measures="s2", measures_end=["modularity", "opinion_assortativity"])
+    expected = simulation(measures="s2", measures_end="modularity").run()
+    for result in (resume(tmp_path), load_run(tmp_path).result):
+        assert (result.s2, result.modularity) == (expected.s2, expected.modularity)
+        assert isinstance(result.opinion_assortativity, float)
+
+
+def test_own_end_measures_must_be_given_again(tmp_path):
+    measures = {"undefined": lambda graph: None}
+    interrupted(tmp_path, measures_end=measures)
+    with pytest.raises(InputError, match="same measures_end"):
+        resume(tmp_path)
+    resume(tmp_path, measures_end=measures)
+    assert np.isnan(load_run(tmp_path).result.undefined)

@@ -227,7 +227,7 @@ def test_a_run_cannot_be_entered_twice():
         ({"sample_every": 0}, "sample_every"),
         ({"initial_share": [0.5, 0.6]}, "add up to 1"),
         ({"initial_share": math.nan}, "initial_share"),
-        ({"measures": ["girth"]}, "transitivity, s1"),
+        ({"measures": ["girth"]}, "no measure .girth.; choose from"),
         ({"measures": [lambda g: 1, lambda g: 2]}, "name them with a dict"),
         ({"model": (0.4, 0.4)}, "cvmnet.Model"),
     ],

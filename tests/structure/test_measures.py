@@ -7,26 +7,42 @@ import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from cvmnet import InputError, networks, structure
 from cvmnet._graph_tool import Graph, GraphView
+from cvmnet.structure import _distances
+from exact_chain import agrees
+from measured_graphs import build, from_networkx, small_graphs, to_networkx
+
+NEED_EDGES = {
+    *("degree_assortativity", "opinion_assortativity", "opinion_modularity", "mean_distance"),
+    *("modularity", "communities", "community_alignment"),
+}
+FURTHER = (
+    *("s2", "mean_fragment_size", "mean_distance"),
+    *("max_core", "mixed_triangles", "opinion_modularity"),
+)
 
 
-def build(nodes, edges, opinions=None, value_type="int32_t"):
-    graph = Graph(directed=False)
-    graph.add_vertex(nodes)
-    graph.add_edge_list(edges)
-    if opinions is not None:
-        graph.vp["opinion"] = graph.new_vp(value_type, vals=opinions)
-    return graph
-
-
-def to_networkx(graph):
-    twin = nx.Graph()
-    twin.add_nodes_from((int(v), {"opinion": graph.vp["opinion"][v]}) for v in graph.vertices())
-    twin.add_edges_from(graph.get_edges().tolist())
-    return twin
+def assert_further_measures_match(graph, twin):
+    opinion = nx.get_node_attributes(twin, "opinion")
+    parts = sorted(nx.connected_components(twin), key=lambda part: (-len(part), min(part)))
+    rest = np.array([len(part) for part in parts[1:]])
+    triangles = [clique for clique in nx.enumerate_all_cliques(twin) if len(clique) == 3]
+    camps = [{node for node in twin if opinion[node] == held} for held in set(opinion.values())]
+    expected = dict.fromkeys(FURTHER, math.nan)
+    expected["s2"] = rest.max(initial=0) / len(twin)
+    expected["max_core"] = max(nx.core_number(twin).values())
+    if len(rest):
+        expected["mean_fragment_size"] = (rest**2).sum() / rest.sum()
+    if triangles:
+        mixed = [len({opinion[corner] for corner in corners}) > 1 for corners in triangles]
+        expected["mixed_triangles"] = np.mean(mixed)
+    if twin.number_of_edges():
+        largest = nx.Graph(twin.subgraph(parts[0]))
+        expected["mean_distance"] = nx.average_shortest_path_length(largest)
+        expected["opinion_modularity"] = nx.community.modularity(twin, camps)
+    assert structure.measure(graph, FURTHER) == pytest.approx(expected, nan_ok=True, abs=1e-9)
 
 
 def assert_matches(graph, twin):
@@ -62,6 +78,7 @@ def assert_matches(graph, twin):
     assert {key: found[key] for key in expected} == pytest.approx(expected, nan_ok=True, abs=1e-9)
     for name in ("s1", "l01", "isolated", "transitivity"):
         assert getattr(structure, name)(graph) == pytest.approx(expected[name])
+    assert_further_measures_match(graph, twin)
     assert found["shares"] == pytest.approx(shares)
     assert found["degree_histogram"] == nx.degree_histogram(twin)
     assert structure.component_sizes(graph).tolist() == sizes
@@ -79,15 +96,6 @@ def assert_matches(graph, twin):
     table = structure.component_table(graph)
     assert table["size"].tolist() == sizes
     assert sorted(table.itertuples(index=False, name=None)) == sorted(map(component_row, parts))
-
-
-@st.composite
-def small_graphs(draw):
-    nodes = draw(st.integers(2, 12))
-    pairs = [(a, b) for a in range(nodes) for b in range(a)]
-    edges = draw(st.lists(st.sampled_from(pairs), unique=True))
-    opinions = draw(st.lists(st.integers(0, 2), min_size=nodes, max_size=nodes))
-    return build(nodes, edges, opinions, draw(st.sampled_from(["int16_t", "int32_t", "int64_t"])))
 
 
 @pytest.fixture
@@ -128,6 +136,36 @@ def test_views_and_views_of_views(graph):
 def test_boolean_opinions():
     graph = build(4, [(0, 1), (1, 2), (2, 3)], [0, 0, 1, 1], "bool")
     assert_matches(graph, to_networkx(graph))
+
+
+@pytest.mark.parametrize("edges", [[], [(0, 1), (1, 2)]], ids=["no edges", "no triangles"])
+def test_what_is_undefined_is_nan(edges):
+    graph = build(4, edges, [0, 1, 2, 2])
+    assert_matches(graph, to_networkx(graph))
+    found = structure.measure(graph, structure.catalogue().index)
+    undefined = {name for name, value in found.items() if value != value}
+    assert undefined == {"mixed_triangles"} | (set() if edges else NEED_EDGES)
+
+
+def test_a_view_without_nodes_has_every_measure():
+    nobody = structure.opinion_view(build(3, [(0, 1)], [0, 0, 1]), 2)
+    found = structure.measure(nobody, structure.catalogue().index)
+    assert all(math.isnan(found[name]) for name in NEED_EDGES | {"mean_fragment_size"})
+
+
+def test_the_sampled_mean_distance_is_unbiased_and_follows_the_seed(monkeypatch):
+    graph = networks.generate("preferential", 600, seed=1)
+    exact = structure.mean_distance(graph)
+    monkeypatch.setattr(_distances, "EXACT_NODES", 599)
+    monkeypatch.setattr(_distances, "_VISITS", 0)
+    sampled = [structure.mean_distance(graph, seed=seed) for seed in range(60)]
+    assert agrees(sampled, exact)
+    assert not agrees(sampled, exact * 1.01)
+    assert structure.mean_distance(graph, seed=1) == sampled[1] != sampled[2]
+
+
+def test_above_5000_nodes_a_ring_has_its_closed_form():
+    assert structure.mean_distance(from_networkx(nx.cycle_graph(5001))) == pytest.approx(5002 / 4)
 
 
 def test_without_opinions():

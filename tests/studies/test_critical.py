@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 from scipy.special import ndtr
 
 from cvmnet import CvmnetWarning, InputError, studies
-from cvmnet.studies._job import Job
+from cvmnet._sweeps.job import Job
 from cvmnet.studies._threshold import Threshold, extrapolate
 
 

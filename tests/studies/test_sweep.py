@@ -11,8 +11,9 @@ from pandas.testing import assert_frame_equal
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, studies
-from cvmnet.studies import _job, load_sweep
-from cvmnet.studies._folder import Folder
+from cvmnet._sweeps import job as _job
+from cvmnet._sweeps.folder import Folder
+from cvmnet.studies import load_sweep
 
 GRID = {"alpha": [0.3, 0.9], "gamma": [0, 0.5], "nodes": 100, "replicates": 2, "seed": 1}
 
@@ -24,7 +25,7 @@ class Inline(Executor):
         self.runs = []
 
     def submit(self, job, batch):
-        self.runs += batch
+        self.runs += [task.run for task in batch]
         future = Future()
         future.set_result(job(batch))
         return future
@@ -152,7 +153,7 @@ def test_a_second_writer_and_a_folder_of_other_files_are_refused(sweep, tmp_path
         ({"replicates": 0}, "replicates"),
         ({"replicates": 10**9}, "thin it out"),
         ({"noise": 0.1}, "give max_steps"),
-        ({"measures": [len]}, "measures must be one of"),
+        ({"measures": ["modularty"]}, "did you mean modularity"),
         ({"network": "ring"}, "kind of network"),
         ({"jobs": 2}, "only one"),
         ({"graph": cvmnet.erdos_renyi(10, seed=0)}, "no choice"),
@@ -169,7 +170,7 @@ def test_one_failed_run_is_reported_and_tried_again_next_time(sweep, monkeypatch
     with monkeypatch.context() as patch, pytest.warns(CvmnetWarning, match="ZeroDivisionError"):
         bad = "a0.3_g0_n100_k4_u0.5_r1"
         patch.setattr(
-            _job.Job, "_start", lambda j, run: 1 / 0 if run.name == bad else start(j, run)
+            _job.Job, "_start", lambda j, run, m: 1 / 0 if run.name == bad else start(j, run, m)
         )
         done = sweep()
     assert (len(done.runs), list(pd.read_csv(done.folder / "failed.csv").run)) == (7, [bad])
@@ -282,6 +283,6 @@ def test_the_first_format_still_opens_and_resumes(tmp_path, inline):
     assert fresh.runs.seed[0] == loaded.runs.seed[0]
 
     manifest = json.loads((folder / "sweep.json").read_text())
-    (folder / "sweep.json").write_text(json.dumps(manifest | {"version": 2}))
+    (folder / "sweep.json").write_text(json.dumps(manifest | {"version": 3}))
     with pytest.raises(InputError, match="upgrade cvmnet"):
         load_sweep(folder)

@@ -1,68 +1,177 @@
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cvmnet_cli._options import Json
-from cvmnet_cli._output import print_json, print_table
+import cvmnet
+from cvmnet import InputError
+from cvmnet._atomic import write_text
+from cvmnet._checks import one_of, whole_number
+from cvmnet.structure._catalogue import CATALOGUE, DESCRIBED
+from cvmnet_cli import _analysis
+from cvmnet_cli._measures import measure_flag, names
+from cvmnet_cli._options import Json, count
+from cvmnet_cli._output import note, print_json
+from cvmnet_cli._progress import Show, interruptible, progress_line
 from cvmnet_cli._reading import Reading, expand_flags
+from cvmnet_cli._sources import Source, networks_in
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
 
-_MAX_ROWS = 16
+
+@dataclass(frozen=True)
+class Asking:
+    """What to measure, and against what."""
+
+    measure: Annotated[list[str] | None, measure_flag("More measures.")] = None
+    null: Annotated[
+        str | None,
+        typer.Option(
+            metavar="degrees|mixing",
+            help="Test the measures against random networks with the same degrees; with mixing, "
+            "also with as many edges between each two opinions.",
+        ),
+    ] = None
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            parser=count, metavar="COUNT", help="Networks of the null model. Default: 99."
+        ),
+    ] = None
+    seed: Annotated[
+        int | None,
+        typer.Option(help="Of random measures and null models. Default: a snapshot's, or else 0."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        names(self.measure)
+        if self.null is not None:
+            one_of("--null", self.null, ("degrees", "mixing"))
+        if self.samples is not None:
+            whole_number("--samples", self.samples, 2)
+            if self.null is None:
+                raise InputError("--samples is the size of a null model; add --null")
+
+    @property
+    def is_random(self) -> bool:
+        from cvmnet.structure._measuring import is_random
+
+        return bool(self.null) or any(is_random(CATALOGUE[name]) for name in names(self.measure))
 
 
 @expand_flags
 def analyze(
-    file: Annotated[
-        str, typer.Argument(help="A network file, a bundled network's name, or a run folder.")
+    *,
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="Network files, bundled networks' names, or run folders."
+        ),
     ],
-    reading: Reading,
+    asking: Asking,
+    snapshots: Annotated[
+        bool, typer.Option("--snapshots", help="Take each snapshot of a run, not only its end.")
+    ] = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a row for each network.")
+    ] = None,
     figure: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", help="Plot degrees, components and clustering: png, pdf, svg."
         ),
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the figure.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace these files.")] = False,
     as_json: Json = False,
+    reading: Reading,
 ) -> None:
-    """Measure the structure of a network, as a whole and per opinion."""
-    import cvmnet
-
+    """Measure the structure of one network in full, or of several as a table."""
+    sources = [each for file in files for each in networks_in(file, reading, snapshots=snapshots)]
+    as_table = len(files) > 1 or sources[0].is_one_of_many
+    if figure and as_table:
+        raise InputError("--figure plots one network; name a single file, or leave it out")
     if figure:
         cvmnet.plots.check_target(figure, overwrite=overwrite)
-    if Path(file).is_dir():
-        from cvmnet.runs import load_run
+    if csv and csv.exists() and not overwrite:
+        raise InputError(f"{csv} exists already; choose another name, or add --overwrite")
+    if asking.seed is not None and not asking.is_random:
+        note("note: --seed has no effect without --null or a random measure, such as modularity")
 
-        if flags := reading.given():
-            raise cvmnet.InputError(f"{flags[0]} is for network files, and {file} is a folder")
-        run = load_run(file)
-        graph = run.graph()
-        start = run.trajectory.filter(regex=r"^n\d+$").iloc[0]
-        initial_share = [start[name] for name in sorted(start.index, key=lambda n: int(n[1:]))]
-    else:
-        graph = reading.read(file)
-        initial_share = _initial_share(graph)
-    found = cvmnet.structure.describe(graph, initial_share=initial_share)
-    found["opinion_names"] = list(graph.gp.get("opinion_names", [])) or None
+    rows = []
+    with interruptible("nothing was written"), progress_line() as show:
+        for done, source in enumerate(sources):
+            show(source.name, done / len(sources) if as_table else None)
+            graph = source.read()
+            row = _measured(source, graph, asking, show, in_full=not as_table)
+            rows.append(row)
+    _analysis.add_notes(rows, names(asking.measure))
     if figure:
         _plot(graph, figure, overwrite)
+    if csv:
+        write_text(csv, _analysis.as_csv(rows), overwrite=overwrite)
+        note(f"wrote {csv}")
+    if not as_table:
+        rows[0] = {key: x for key, x in rows[0].items() if key not in _analysis.LABELS}
     if as_json:
-        print_json(found)
+        print_json({"table": rows} if as_table else rows[0])
+    elif as_table:
+        _analysis.print_rows(rows, names(asking.measure))
     else:
-        _print(found)
+        _analysis.print_one(rows[0], names(asking.measure))
 
 
-def _initial_share(graph: "Graph") -> Any:
-    """What a snapshot knows of its run's start, so that the end state is named as the run did."""
-    from cvmnet.io import snapshot_parameters
+def _measured(
+    source: Source, graph: "Graph", asking: Asking, show: Show, *, in_full: bool
+) -> dict[str, Any]:
+    from cvmnet import structure
+    from cvmnet.structure._graphs import sharing_work
 
-    given = snapshot_parameters(graph).get("initial_share")
-    if isinstance(given, str):  # a sweep's notation
-        given = [float(share) for share in given.split("/")] if "/" in given else None
-    return given
+    stored, asked = cvmnet.io.snapshot_parameters(graph), names(asking.measure)
+    seed = source.seed(graph) if asking.seed is None else asking.seed
+    start = source.initial_share(graph)
+    row = {"file": source.name} | {key: stored[key] for key in ("steps", "time") if key in stored}
+    if asking.null == "mixing" and "opinion" not in graph.vp:
+        raise InputError(
+            f"--null mixing needs opinions, and {source.name} has none; {_analysis.MEND}"
+        )
+    with sharing_work():
+        if in_full:
+            row |= structure.describe(graph, initial_share=start)
+            row["opinion_names"] = list(graph.gp.get("opinion_names", [])) or None
+        grouped = bool({"communities", "community_alignment"} & set(asked))
+        wanted = [*DESCRIBED, *asked, *("communities", "community_alignment") * grouped]
+        more = [name for name in wanted if name not in row]
+        row |= structure.measure(graph, more, seed=seed, initial_share=start)
+        if grouped and in_full:
+            row["community_table"] = structure.community_table(graph, seed=seed).to_dict("records")
+    if asking.is_random:
+        row["seed"] = seed
+    return row | _against_null(source, graph, asking, seed, show) if asking.null else row
+
+
+def _against_null(
+    source: Source, graph: "Graph", asking: Asking, seed: int, show: Show
+) -> dict[str, Any]:
+    from cvmnet.structure._null import SAMPLES, USUAL
+
+    null: Any = asking.null
+    tested = cvmnet.structure.null_test(
+        graph,
+        names(asking.measure) or USUAL,
+        null,
+        samples=asking.samples or SAMPLES,
+        seed=seed,
+        progress=lambda done, total: show(
+            f"{source.name}: {done} of {total} samples", done / total
+        ),
+    )
+    return {
+        "null_model": null,
+        "null_samples": asking.samples or SAMPLES,
+        "null": tested.drop(columns="observed").to_dict("index"),
+    }
 
 
 def _plot(graph: "Graph", path: Path, overwrite: bool) -> None:
@@ -73,17 +182,3 @@ def _plot(graph: "Graph", path: Path, overwrite: bool) -> None:
     for panel, ax in zip(panels, axes, strict=True):
         panel(graph, ax=ax)
     plots.save(figure, path, overwrite)
-
-
-def _print(found: dict[str, Any]) -> None:
-    del found["degree_histogram"]
-    fits = [{"fit": name} | fit for name, fit in found.pop("degree_fits").items()]
-    tables = {"degree fits": fits}
-    for key in ("by_opinion", "largest_components", "clustering_by_degree"):
-        tables[key.replace("_", " ")] = found.pop(key)
-    print_table(item for item in found.items() if item[1] is not None)
-    for title, rows in tables.items():
-        if rows:
-            more = f" (first {_MAX_ROWS} of {len(rows)}; all in --json)" * (len(rows) > _MAX_ROWS)
-            print(f"\n{title}{more}")
-            print_table([list(rows[0]), *(list(row.values()) for row in rows[:_MAX_ROWS])])

@@ -1,12 +1,14 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cvmnet import InputError
+from cvmnet._checks import one_of
 from cvmnet_cli._options import count
 from cvmnet_cli._output import note
 from cvmnet_cli._reading import Reading, expand_flags
+from cvmnet_cli._sources import stored_seed
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -31,6 +33,12 @@ def draw(
         int | None,
         typer.Option(help=f"The most states of a run to show. Default: {_PANELS}; GIF: {_FRAMES}."),
     ] = None,
+    color: Annotated[
+        str,
+        typer.Option(
+            "--color", "--colour", metavar="opinion|community", help="What the colours stand for."
+        ),
+    ] = "opinion",
     seed: Annotated[int, typer.Option(help="Another seed gives another layout.")] = 0,
     max_nodes: Annotated[
         int, typer.Option(parser=count, metavar="N", help="Refuse larger networks.")
@@ -40,6 +48,7 @@ def draw(
     """Draw a network, or a run as a row of panels or an animation."""
     from cvmnet import plots
 
+    one_of("--color", color, ("opinion", "community"))
     out = out or Path(f"{Path(source).resolve().name}.png")
     animated = out.suffix.lower() == ".gif"
     if frames is not None and (frames < 1 or (frames > _MAX_PANELS and not animated)):
@@ -55,13 +64,12 @@ def draw(
     else:
         states = _states(source, frames or (_FRAMES if animated else _PANELS))
         graphs, titles = list(states.values()), [f"step {steps:,}" for steps in states]
+    how: dict[str, Any] = {"seed": seed, "max_nodes": max_nodes, "color": color}
+    how["community_seed"] = stored_seed(graphs[-1])  # those that `analyze` reports
     if animated:
-        plots.save_animation(
-            graphs, out, titles, seed=seed, max_nodes=max_nodes, overwrite=overwrite
-        )
+        plots.save_animation(graphs, out, titles, overwrite=overwrite, **how)
     else:
-        figure = plots.network_panels(graphs, titles, seed=seed, max_nodes=max_nodes)
-        plots.save(figure, out, overwrite)
+        plots.save(plots.network_panels(graphs, titles, **how), out, overwrite)
     print(f"wrote {out}")
 
 

@@ -1,10 +1,11 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import cvmnet
 from cvmnet._checks import one_of
+from cvmnet_cli._measures import measure_flag, split
 from cvmnet_cli._output import note
 from cvmnet_cli._studying import Overwrite, load_results
 
@@ -17,15 +18,24 @@ def plot(
     suffix: Annotated[
         str, typer.Option("--format", metavar="png|pdf|svg", help="The type of file.")
     ] = "png",
+    measure: Annotated[
+        list[str] | None,
+        measure_flag("Draw these stored measures alone, at the end and over time."),
+    ] = None,
+    clock: Annotated[
+        str, typer.Option(metavar="steps|time", help="The axis for measures along the runs.")
+    ] = "steps",
     overwrite: Overwrite = False,
 ) -> None:
     """Draw the figures that suit a run or a sweep."""
     one_of("--format", suffix.lower(), ("png", "pdf", "svg"))
+    one_of("--clock", clock, ("steps", "time"))
+    which: dict[str, Any] = {"measures": split(measure) or None, "clock": clock}
     results, plots = load_results(folder), cvmnet.plots
     if isinstance(results, cvmnet.studies.Sweep):
-        figures = plots.sweep_figures(results)
+        figures = plots.sweep_figures(results, **which)
     else:
-        figures = plots.run_figures(results)
+        figures = plots.run_figures(results, **which)
     paths = [(out or folder / "figures") / f"{name}.{suffix.lower()}" for name in figures]
     for path in paths:
         plots.check_target(path, overwrite=overwrite)

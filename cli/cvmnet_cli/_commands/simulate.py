@@ -6,8 +6,10 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, MeanDegree, Nodes, starting_network
 from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Noise, Seed, Target, count, numbers
+from cvmnet_cli._output import note
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._running import report, watching
 
@@ -70,11 +72,12 @@ def simulate(
         ),
     ] = None,
     measure: Annotated[
-        str,
-        typer.Option(
-            metavar="NAMES", help="More trajectory columns: transitivity, s1, both, or none."
+        list[str] | None,
+        measure_flag(
+            "Measures to take along the run and at its end, or none. Default: transitivity."
         ),
-    ] = "transitivity",
+    ] = None,
+    measure_end: MeasureEnd = None,
     engine: Annotated[
         str, typer.Option(metavar="auto|graph-tool|packed", help="A matter of speed alone.")
     ] = "auto",
@@ -93,6 +96,13 @@ def simulate(
     shares = None if initial_share is None else numbers("--initial-share", initial_share)
     if shares and reading.opinions_from:
         raise InputError("--initial-share would replace the opinions of --opinions-from; drop one")
+    along, at_end = names(measure or ["transitivity"]), names(measure_end)
+    if out is None:  # nobody would see the rows
+        if measure and along:
+            note(
+                "note: without --out there is no trajectory, so --measure is taken at the end alone"
+            )
+        along, at_end = [], along + at_end
     seed = resolve_seed(seed)
     simulation = cvmnet.Simulation(
         starting_network(graph, reading, generating, nodes, mean_degree, seed),
@@ -100,8 +110,9 @@ def simulate(
         seed=seed,
         initial_share=shares,
         engine=engine,
-        sample_every=sample_every if out else None,  # nobody would see the rows
-        measures=[] if out is None or measure == "none" else measure.split(","),
+        sample_every=sample_every if out else None,
+        measures=along,
+        measures_end=at_end,
     )
     with watching(out, max_steps) as progress:
         if out is None:

@@ -5,6 +5,7 @@ import typer
 
 import cvmnet
 from cvmnet import CvmnetError, InputError
+from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
 from cvmnet_cli._options import Json, MaxSteps, Noise, Target, count
 from cvmnet_cli._output import note, print_json
@@ -59,8 +60,9 @@ def sweep(
         typer.Option(parser=count, metavar="STEPS", help="Steps between rows of a trajectory."),
     ] = None,
     measure: Annotated[
-        str, typer.Option(metavar="NAMES", help="More trajectory columns: transitivity,s1.")
-    ] = "none",
+        list[str] | None, measure_flag("Measures to take along each run and at its end.")
+    ] = None,
+    measure_end: MeasureEnd = None,
     save_graphs: Annotated[bool, typer.Option("--save-graphs", help="Keep final graphs.")] = False,
     checkpoint_every: Annotated[
         float, typer.Option(metavar="SECONDS", help="Time between a run's checkpoints.")
@@ -77,6 +79,7 @@ def sweep(
     refuse_mixed_flags(graph, reading, generating, nodes=nodes, mean_degree=mean_degree)
     if initial_share and reading.opinions_from:
         raise InputError("--initial-share would replace the opinions of --opinions-from; drop one")
+    along, at_end = names(measure), names(measure_end)
     with following(out) as progress:
         done = cvmnet.studies.sweep(
             out,
@@ -94,14 +97,15 @@ def sweep(
             noise=noise,
             max_steps=max_steps,
             sample_every=sample_every,
-            measures=[] if measure in ("none", "") else measure.split(","),
+            measures=along,
+            measures_end=at_end,
             save_graphs=save_graphs,
             checkpoint_every=checkpoint_every,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
         )
-    _report(done, out, as_json)
+    _report(done, out, along + at_end, as_json)
     if stuck := (done.runs["status"] == "stuck").sum():
         note(
             f"note: {stuck:,} of the runs can never reach consensus, as their network is too dense "
@@ -114,14 +118,24 @@ def sweep(
         )
 
 
-def _report(done: "Sweep", out: Path, as_json: bool) -> None:
+def _report(done: "Sweep", out: Path, asked: list[str], as_json: bool) -> None:
     summary, seed = done.summary, done.settings["seed"]
+    for name in done.measures:
+        if lacking := done.runs[name].isna().sum():
+            note(
+                f"note: {name} is undefined or was not taken in {lacking:,} of the runs; its mean "
+                f"is over the others, which {name}_runs counts"
+            )
     if as_json:
         tables = {"summary": summary.to_dict("records"), "failed": done.failed.to_dict("records")}
         print_json({"out": out, "seed": seed, "runs": len(done.runs)} | tables)
         return
     if len(summary) <= _MAX_ROWS:
-        measures = ["runs", "consensus", "rho", "rho_se", "s1", "transitivity", "steps"]
-        print_frame(summary, point_columns(summary) + measures)
+        further = [name for name in dict.fromkeys(asked + done.measures) if f"{name}_se" in summary]
+        columns = [column for name in further for column in (name, f"{name}_se")]
+        columns = columns or ["rho", "rho_se", "s1", "transitivity"]
+        if not done.measures:
+            columns = list(dict.fromkeys(["rho", "rho_se", "s1", *columns]))
+        print_frame(summary, [*point_columns(summary), "runs", "consensus", *columns, "steps"])
     print(f"{len(done.runs):,} run{'s' * (len(done.runs) != 1)} with seed {seed}")
     note(f"results are in {out / 'runs.csv'} and {out / 'summary.csv'}")

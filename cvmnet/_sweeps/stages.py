@@ -13,12 +13,12 @@ import pandas as pd
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._lock import exclusive
 from cvmnet._seeds import resolve_seed
-from cvmnet.studies._dispatch import Progress
-from cvmnet.studies._executors import open_executor
-from cvmnet.studies._folder import Folder, Settings
-from cvmnet.studies._grid import Run
-from cvmnet.studies._sweep import complete
-from cvmnet.studies._tables import Sweep
+from cvmnet._sweeps.complete import complete
+from cvmnet._sweeps.dispatch import Progress
+from cvmnet._sweeps.executors import open_executor
+from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.grid import Run
+from cvmnet._sweeps.tables import Tables
 
 
 @dataclass
@@ -30,10 +30,12 @@ class Stages:
     total: int
     done: int = 0
 
-    def run(self, name: str, settings: Settings, runs: list[Run]) -> tuple[pd.DataFrame, Sweep]:
+    def run(self, name: str, settings: Settings, runs: list[Run]) -> tuple[pd.DataFrame, Tables]:
         """The rows of these runs, and the sweep of this name that now holds them."""
         settings = replace(settings, seed=self.seed)
-        sweep = complete(self.folder / name, settings, runs, self.executor, progress=self._report)
+        sweep = Tables(
+            *complete(self.folder / name, settings, runs, self.executor, progress=self._report)
+        )
         if len(sweep.failed):
             raise CvmnetError(f"a run failed: {sweep.failed['error'][0]}")
         self.done += len(runs)

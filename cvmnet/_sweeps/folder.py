@@ -5,21 +5,26 @@ import json
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
 import cvmnet
 from cvmnet._atomic import PARTIAL_PREFIX, atomic_path, write_text
+from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._formats import check_format
 from cvmnet._seeds import resolve_seed
+from cvmnet._sweeps.functions import differ
+from cvmnet._sweeps.grid import Run
+from cvmnet.model import Model
 
-FORMAT, VERSION = "cvmnet-sweep", 1
+FORMAT, VERSION = "cvmnet-sweep", 2
+
+Record = dict[str, Any]  # a row of runs.csv
 
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError)
 _DAMAGE_IN_ZIP = (*_DAMAGE, zipfile.BadZipFile, zlib.error)
@@ -37,6 +42,15 @@ class Settings:
     max_steps: int | None = None
     sample_every: int | None = None
     measures: list[str] = field(default_factory=list)
+    # The fingerprints of the user's own measures. A study may gain more.
+    functions: dict[str, str] = field(default_factory=dict, compare=False)
+
+    def model(self, run: Run) -> Model:
+        return Model(run.alpha, run.gamma, self.target, self.noise)
+
+    def expected_steps(self, run: Run) -> float:
+        minority = 1 - max(run.shares or [0.5])
+        return expected_steps(self.model(run), run.nodes, run.mean_degree, minority, self.max_steps)
 
 
 def _header(settings: Settings) -> dict[str, Any]:
@@ -44,18 +58,14 @@ def _header(settings: Settings) -> dict[str, Any]:
     return versions | {"settings": asdict(settings)}
 
 
-def pack(
-    settings: Settings, record: dict[str, Any], trajectory: pd.DataFrame, degrees: np.ndarray
-) -> bytes:
+def pack(settings: Settings, record: Record, **arrays: Any) -> bytes:
     """A finished run as one .npz, whose checksums reveal damage."""
-    header = json.dumps(_header(settings) | {"record": record})
+    return _packed(_header(settings) | {"record": record}, arrays)
+
+
+def _packed(header: dict[str, Any], arrays: dict[str, Any]) -> bytes:
     buffer = io.BytesIO()
-    np.savez(
-        buffer,
-        header=np.frombuffer(header.encode(), np.uint8),
-        trajectory=np.asarray(trajectory.to_records(index=False)),
-        degrees=degrees,
-    )
+    np.savez(buffer, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
     return buffer.getvalue()
 
 
@@ -74,8 +84,9 @@ class Folder:
     def result(self, run: str) -> Path:
         return self.path / "runs" / f"{run}.npz"
 
-    def checkpoint(self, run: str) -> Path:
-        return self.path / "checkpoints" / f"{run}.npz"
+    def checkpoint(self, run: str, repeated: bool) -> Path:
+        """A run that is repeated for its graph is not measured on the way, and so is kept apart."""
+        return self.path / "checkpoints" / f"{run}{'-again' * repeated}.npz"
 
     def graph(self, run: str) -> Path:
         return self.path / "graphs" / f"{run}.gt"
@@ -96,9 +107,10 @@ class Folder:
         """The study's settings, or None if this is no sweep folder."""
         if settings := self.recorded():
             return settings
-        for header in self._headers():
+        if found := [Settings(**header["settings"]) for header in self._headers()]:
             _note(f"{self.manifest} is missing or damaged; using the settings in the run files")
-            return Settings(**header["settings"])
+            functions = {name: mark for each in found for name, mark in each.functions.items()}
+            return replace(found[0], functions=functions)
         if self.manifest.exists():
             raise InputError(f"{self.manifest} is damaged and no run is done; choose a new folder")
         return None
@@ -112,38 +124,75 @@ class Folder:
             wanted = replace(wanted, seed=resolve_seed(stored.seed if stored else None))
         if stored and stored != wanted:
             raise InputError(
-                f"{self.path} holds another study ({_difference(asdict(stored), wanted)}); "
+                f"{self.path} holds another study ({_difference(stored, wanted)}); "
                 "use the same settings or another folder"
+                + "; measures_end (--measure-end) can add measures at the end of its runs"
+                * (stored.measures != wanted.measures)
             )
+        wanted = stored or wanted
         for place in (".", "runs", "checkpoints", "graphs"):
             for leftover in (self.path / place).glob(f"{PARTIAL_PREFIX}*"):
                 leftover.unlink(missing_ok=True)
         if self.recorded() is None:
-            write_text(self.manifest, json.dumps(_header(wanted), indent=2) + "\n")
+            self._write_manifest(wanted)
         return wanted
+
+    def _write_manifest(self, settings: Settings) -> None:
+        write_text(self.manifest, json.dumps(_header(settings), indent=2) + "\n")
+
+    def admit(
+        self, settings: Settings, marks: Mapping[str, str | None], records: Mapping[str, Record]
+    ) -> Settings:
+        """Record the fingerprints of a call's measures. A name in use keeps its meaning."""
+        functions = dict(settings.functions)
+        for name, mark in marks.items():
+            begun = name in settings.measures and any(self.path.glob("checkpoints/[!.]*"))
+            if not begun and not any(name in record for record in records.values()):
+                functions.pop(name, None)
+                functions |= {} if mark is None else {name: mark}
+            elif differ(functions.get(name), mark):
+                raise InputError(
+                    f"{name!r} in {self.path} was measured by another function, or by this one "
+                    "before it or a value that it uses changed; give the new one a name of its "
+                    f"own, as in measures_end={{'{name}2': function}}, or use another folder"
+                )
+        if functions != settings.functions:
+            settings = replace(settings, functions=functions)
+            self._write_manifest(settings)
+        return settings
 
     def store(self, run: str, packed: bytes) -> None:
         with atomic_path(self.result(run)) as partial:
             partial.write_bytes(packed)
-        self.checkpoint(run).unlink(missing_ok=True)
+        for repeated in (False, True):
+            self.checkpoint(run, repeated).unlink(missing_ok=True)
 
-    def records(self, settings: Settings) -> dict[str, dict[str, Any]]:
+    def amend(self, settings: Settings, record: Record) -> None:
+        """Give a finished run this longer row. It keeps the release that made it."""
+        arrays = self.arrays(record["run"])
+        release = json.loads(arrays.pop("header").tobytes())["cvmnet"]
+        header = _header(settings) | {"cvmnet": release, "record": record}
+        self.store(record["run"], _packed(header, arrays))
+
+    def records(self, settings: Settings) -> dict[str, Record]:
         """The rows of runs.csv by name, from the run files that are whole."""
-        records, expected = {}, asdict(settings)
+        records = {}
         for header in self._headers():
-            name = header["record"]["run"]
-            if header["settings"] != expected:
+            name, theirs = header["record"]["run"], Settings(**header["settings"])
+            marks = (item for item in theirs.functions.items() if item[0] in header["record"])
+            if theirs != settings or any(differ(settings.functions.get(k), x) for k, x in marks):
                 raise InputError(
                     f"{self.result(name)} is of another study than {self.manifest} "
-                    f"({_difference(header['settings'], settings)}); remove the one that is wrong"
+                    f"({_difference(theirs, settings)}); remove the one that is wrong"
                 )
             records[name] = header["record"]
         return records
 
-    def array(self, run: str, name: str) -> np.ndarray:
+    def arrays(self, run: str, *names: str) -> dict[str, np.ndarray]:
+        """Those of these names that the run has, or all."""
         try:
-            with np.load(self.result(run)) as arrays:
-                return arrays[name]
+            with np.load(self.result(run)) as stored:
+                return {name: stored[name] for name in stored.files if name in names or not names}
         except _DAMAGE_IN_ZIP:
             raise CvmnetError(f"cannot read {self.result(run)}; run the sweep again") from None
 
@@ -151,7 +200,8 @@ class Folder:
         for path in sorted((self.path / "runs").glob("[!.]*.npz")):
             try:
                 with zipfile.ZipFile(path) as archive:
-                    archive.read("trajectory.npy"), archive.read("degrees.npy")  # checks their sums
+                    for member in {"trajectory.npy", "degrees.npy", *archive.namelist()}:
+                        archive.read(member)  # checks its sum
                     header = json.loads(np.load(io.BytesIO(archive.read("header.npy"))).tobytes())
                 whole = header["record"]["run"] == path.stem
             except _DAMAGE_IN_ZIP:
@@ -163,13 +213,14 @@ class Folder:
                 _note(f"{path} is damaged and left out; a sweep that covers it runs it again")
 
 
-def _difference(stored: dict[str, Any], wanted: Settings) -> str:
+def _difference(stored: Settings, wanted: Settings) -> str:
+    theirs = asdict(stored)
     return "; ".join(
         "its given network differs"
-        if key == "network_options" and "fingerprint" in value | stored.get(key, {})
-        else f"its {key} is {stored.get(key)}, not {value}"
+        if key == "network_options" and "fingerprint" in value | theirs[key]
+        else f"its {key} is {theirs[key]}, not {value}"
         for key, value in asdict(wanted).items()
-        if stored.get(key) != value
+        if theirs[key] != value and (key != "functions" or stored == wanted)
     )
 
 

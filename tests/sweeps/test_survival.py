@@ -16,8 +16,10 @@ from pandas.testing import assert_frame_equal
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, studies
-from cvmnet.studies import _job, _lease
-from cvmnet.studies._executors import LocalWorkers, WorkerDied
+from cvmnet._sweeps import job as _job
+from cvmnet._sweeps import lease as _lease
+from cvmnet._sweeps.executors import LocalWorkers, WorkerDied
+from cvmnet.simulation.door import Course
 
 STUDY = {"alpha": "0.3,0.4", "nodes": 1000, "noise": 0.01, "max_steps": 20_000_000, "seed": 1}
 FLAGS = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in STUDY.items())
@@ -99,11 +101,11 @@ def test_after_kill_9_a_run_goes_on_from_its_checkpoint(cli, unbroken, monkeypat
     with midway(cli) as (parent, worker):
         parent.kill()
         wait_for(lambda: is_gone(worker))
-    starts, run = [], cvmnet.Simulation.run
+    starts, begin = [], Course.__init__
     monkeypatch.setattr(
-        cvmnet.Simulation,
-        "run",
-        lambda sim, *a, **k: (starts.append(sim.steps), run(sim, *a, **k))[1],
+        Course,
+        "__init__",
+        lambda c, sim, limit: (starts.append(sim.steps), begin(c, sim, limit))[1],
     )
     run_here(cli.folder / "out", seed=None)
     assert max(starts) > 0
@@ -269,3 +271,12 @@ def test_a_lost_scheduler_is_a_clear_error(tmp_path, cluster):
     endless = STUDY | {"max_steps": 10**15, "checkpoint_every": 0.01}
     with killing_midway(scheduler, out), pytest.raises(CvmnetError, match="stopped working"):
         studies.sweep(out, **endless, scheduler=address)
+
+
+def test_functions_that_the_cluster_cannot_import_reach_it(tmp_path, cluster):
+    def leaves(graph):
+        return cvmnet.structure.degree_histogram(graph)[1]
+
+    study = {"alpha": 0.9, "nodes": 50, "seed": 1, "measures": [leaves], "measures_end": "s2"}
+    done = studies.sweep(tmp_path / "out", **study, scheduler=cluster[0])
+    assert list(done.runs.leaves) == list(done.degrees.query("degree == 1")["count"])

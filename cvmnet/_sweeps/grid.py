@@ -1,4 +1,4 @@
-"""The runs of a sweep: their parameters, names and expected cost."""
+"""The runs of a sweep: their parameters and names."""
 
 import math
 import re
@@ -17,6 +17,7 @@ from cvmnet._seeds import derive_seed
 Axis = float | str | Iterable[Any]
 
 POINT = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
+LABELS = ["run", *POINT, "replicate"]
 GIVEN = "given"  # the initial_share of a network that brings its own opinions
 MAX_RUNS = 1_000_000
 
@@ -49,22 +50,12 @@ class Run:
             return None
         return opinion_shares([float(part) for part in str(self.initial_share).split("/")])
 
+    @property
+    def edges(self) -> float:
+        return self.nodes * self.mean_degree / 2
+
     def columns(self) -> dict[str, Any]:
-        return {"run": self.name} | {key: getattr(self, key) for key in (*POINT, "replicate")}
-
-    def cost(self, max_steps: int | None, endless: bool) -> float:
-        """A guess at the work, in steps at γ = 0. It orders and batches runs and affects no result.
-
-        n1 walks from u to an end of the arch, which the paper's law for c₂/c₁ places.
-        """
-        u = 1 - max(self.shares or [0.5])
-        ends = self.alpha ** (2.1 * math.exp(-0.75 * self.gamma) * self.mean_degree / 4) / 2
-        walk = self.nodes**2 * max(u * (1 - u) - ends, 0) / max(1 - self.alpha, 0.01)
-        steps = math.inf if endless else walk + self.nodes * self.mean_degree / (self.alpha + 0.01)
-        setting_up = 200_000 + 30 * self.nodes * self.mean_degree
-        return setting_up + min(steps, math.inf if max_steps is None else max_steps) * (
-            1 + 4 * self.gamma
-        )
+        return {"run": self.name} | {key: getattr(self, key) for key in LABELS[1:]}
 
 
 def axis(name: str, given: Axis) -> list[Any]:

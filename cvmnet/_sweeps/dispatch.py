@@ -11,10 +11,10 @@ from signal import SIGINT
 from typing import Any
 
 from cvmnet._errors import CvmnetError, CvmnetWarning
-from cvmnet.studies._executors import WorkerDied
-from cvmnet.studies._grid import Run
-from cvmnet.studies._job import FolderError, Job, Outcome
-from cvmnet.studies._tables import Sweep, write_tables
+from cvmnet._sweeps.executors import WorkerDied
+from cvmnet._sweeps.job import FolderError, Job, Outcome
+from cvmnet._sweeps.plan import Task
+from cvmnet._sweeps.tables import Contents, Tables
 
 Progress = Callable[[int, int, float | None], object]
 
@@ -35,26 +35,21 @@ class Dispatch:
     ) -> None:
         self._job, self._records, self._executor, self._signals = job, records, executor, signals
         self._failed: list[dict[str, Any]] = []
-        self._costs: dict[Run, float] = {}
+        self._costs: dict[Task, float] = {}
         self._cost_done = 0.0
         self._settled = 0
-        self._attempts: Counter[Run] = Counter()
-        self._pending: dict[Future[list[Outcome]], list[Run]] = {}
+        self._attempts: Counter[Task] = Counter()
+        self._pending: dict[Future[list[Outcome]], list[Task]] = {}
         self._returned: SimpleQueue[Future[list[Outcome]]] = SimpleQueue()
 
-    def complete(self, runs: list[Run], progress: Progress | None) -> Sweep:
-        """Do those of the runs that the folder lacks. However this ends, the tables are current."""
-        settings = self._job.settings
-        self._costs = {
-            run: run.cost(settings.max_steps, settings.noise > 0)
-            for run in runs
-            if not self._is_done(run)
-        }
+    def complete(self, tasks: list[Task], total: int, progress: Progress | None) -> Contents:
+        """Do what is left of `total` runs. However this ends, the tables are current."""
+        self._costs = {task: task.cost(self._job.settings) for task in tasks}
         self._job.lease.grant()
         try:
             for batch in _batches(self._costs):
                 self._submit(batch)
-            self._follow(len(runs), progress)
+            self._follow(total, progress)
         except BaseException:
             with suppress(CvmnetError):  # a full disk must not hide the first error
                 self._pause()
@@ -64,16 +59,12 @@ class Dispatch:
             self._job.lease.revoke()
         return self._write_tables()
 
-    def _is_done(self, run: Run) -> bool:
-        lacks_graph = self._job.save_graphs and not self._job.folder.graph(run.name).exists()
-        return run.name in self._records and not lacks_graph
-
     def _keep_going(self) -> None:
         if self._signals:
             raise CvmnetError("the sweep was interrupted; start it again to go on")
         self._job.lease.renew()
 
-    def _submit(self, batch: list[Run]) -> None:
+    def _submit(self, batch: list[Task]) -> None:
         self._keep_going()
         try:
             future = self._executor.submit(self._job, batch)
@@ -114,31 +105,36 @@ class Dispatch:
         except (BrokenExecutor, CancelledError) as error:
             raise _lost(error) from error
         except Exception as error:
-            return [Outcome(run, error=error) for run in batch]
+            return [Outcome(task, error=error) for task in batch]
 
     def _settle(self, outcome: Outcome) -> None:
-        run, error = outcome.run, outcome.error
+        task, error = outcome.task, outcome.error
         for note in outcome.notes:
             warnings.warn(note, CvmnetWarning, stacklevel=2)
         if isinstance(error, FolderError):
             raise error
-        if not self._store(outcome):
-            self._attempts[run] += 1
-            if (error is None or isinstance(error, WorkerDied)) and self._attempts[run] < _ATTEMPTS:
-                self._submit([run])
+        if not self._store(outcome) or error:
+            self._attempts[task] += 1
+            worth_retrying = error is None or isinstance(error, WorkerDied)
+            if worth_retrying and self._attempts[task] < _ATTEMPTS:
+                self._submit([task])
                 return
             reason = str(error or "its worker keeps losing touch with the sweep")
-            self._failed.append(run.columns() | {"error": reason})
+            self._failed.append(task.run.columns() | {"error": reason})
             if len(self._failed) <= _FAILURES_NOTED:
-                warnings.warn(f"run {run.name} failed: {reason}", CvmnetWarning, stacklevel=2)
+                warnings.warn(f"run {task.run.name} failed: {reason}", CvmnetWarning, stacklevel=2)
         self._settled += 1
-        self._cost_done += self._costs[run]
+        self._cost_done += self._costs[task]
 
     def _store(self, outcome: Outcome) -> bool:
+        job, task = self._job, outcome.task
         if outcome.record is None:
             return False
-        self._job.folder.store(outcome.run.name, outcome.packed)
-        self._records[outcome.run.name] = outcome.record
+        if task.earlier:
+            job.folder.amend(job.settings, outcome.record)
+        else:
+            job.folder.store(task.run.name, outcome.packed)
+        self._records[task.run.name] = outcome.record
         return True
 
     def _pause(self) -> None:
@@ -156,20 +152,20 @@ class Dispatch:
                         self._store(outcome)
             time.sleep(0.02)
 
-    def _write_tables(self) -> Sweep:
+    def _write_tables(self) -> Contents:
         job = self._job
-        sweep = Sweep(job.folder.path, job.settings, self._records.values(), self._failed)
-        write_tables(sweep)
-        return sweep
+        contents = Contents(job.folder.path, job.settings, [*self._records.values()], self._failed)
+        Tables(*contents)._write()
+        return contents
 
 
-def _batches(costs: dict[Run, float]) -> Iterator[list[Run]]:
+def _batches(costs: dict[Task, float]) -> Iterator[list[Task]]:
     """Longest first. Tiny runs travel together, which spares the executor."""
     limit = min(_BATCH_COST, sum(costs.values()) / _MIN_BATCHES)
     batch, cost = [], 0.0
-    for run in sorted(costs, key=costs.__getitem__, reverse=True):
-        batch.append(run)
-        cost += costs[run]
+    for task in sorted(costs, key=costs.__getitem__, reverse=True):
+        batch.append(task)
+        cost += costs[task]
         if cost >= limit:
             yield batch
             batch, cost = [], 0.0

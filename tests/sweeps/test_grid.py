@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvmnet import CvmnetWarning, InputError
-from cvmnet.studies._grid import Run, axis, probabilities, starts
+from cvmnet._sweeps.grid import Run, axis, probabilities, starts
 
 
 @pytest.mark.parametrize(

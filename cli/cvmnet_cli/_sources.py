@@ -1,0 +1,60 @@
+"""The networks that a name stands for: a file, or the end or the snapshots of a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import cvmnet
+from cvmnet import InputError
+from cvmnet_cli._reading import Reading
+
+if TYPE_CHECKING:
+    from cvmnet._graph_tool import Graph
+    from cvmnet.runs import Run
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    read: Callable[[], "Graph"]
+    run: "Run | None" = None
+    is_one_of_many: bool = False
+
+    def seed(self, graph: "Graph") -> int:
+        return self.run.seed if self.run else stored_seed(graph)
+
+    def initial_share(self, graph: "Graph") -> Any:
+        """What is known of the run's start, so that the end state is named as the run did."""
+        if self.run:
+            start = self.run.trajectory.filter(regex=r"^n\d+$").iloc[0]
+            return [start[name] for name in sorted(start.index, key=lambda n: int(n[1:]))]
+        given = cvmnet.io.snapshot_parameters(graph).get("initial_share")
+        if isinstance(given, str):  # a sweep's notation
+            given = [float(share) for share in given.split("/")] if "/" in given else None
+        return given
+
+
+def stored_seed(graph: "Graph") -> int:
+    """With the seed of a snapshot's run, random measures come out as they did in that run."""
+    seed = cvmnet.io.snapshot_parameters(graph).get("seed")
+    return seed if isinstance(seed, int) and seed >= 0 else 0
+
+
+def networks_in(name: str, reading: Reading, *, snapshots: bool) -> list[Source]:
+    folder = Path(name)
+    if not folder.is_dir():
+        if snapshots:
+            raise InputError(f"--snapshots is for run folders, and {name} is none; leave it out")
+        return [Source(name, partial(reading.read, name))]
+    if flags := reading.given():
+        raise InputError(f"{flags[0]} is for network files, and {name} is a folder")
+    if folder.name == "snapshots" and (folder.parent / "run.json").exists():
+        folder, snapshots = folder.parent, True
+    run = cvmnet.runs.load_run(folder)
+    if not snapshots:
+        return [Source(name, run.graph, run)]
+    if not run.snapshots:
+        raise InputError(f"the run in {folder} has no snapshots; simulate with --snapshot-every")
+    return [Source(str(path), partial(reading.read, path), run, True) for path in run.snapshots]

@@ -1,0 +1,65 @@
+"""Filling a sweep folder."""
+
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import cvmnet
+from cvmnet._errors import CvmnetError
+from cvmnet._lock import exclusive
+from cvmnet._signals import held_signals
+from cvmnet._sweeps.dispatch import Dispatch, Progress
+from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.grid import Run
+from cvmnet._sweeps.job import Job, given_network
+from cvmnet._sweeps.lease import Lease
+from cvmnet._sweeps.plan import Asked, tasks
+from cvmnet._sweeps.tables import Contents, Tables, forget_timelines
+
+if TYPE_CHECKING:
+    from cvmnet._graph_tool import Graph
+
+CHECKPOINT_SECONDS = 60.0
+
+
+def complete(
+    out: Path,
+    settings: Settings,
+    runs: list[Run],
+    executor: Executor,
+    *,
+    progress: Progress | None = None,
+    graph: "Graph | None" = None,
+    asked: Asked | None = None,
+    save_graphs: bool = False,
+    checkpoint_every: float = CHECKPOINT_SECONDS,
+    timelines: bool = False,
+) -> Contents:
+    """Make the folder hold these runs, which need not form a grid."""
+    folder, asked = Folder(out.absolute()), asked or Asked()
+    with exclusive(folder.path):
+        settings = folder.claim(settings)
+        if graph is not None:
+            try:
+                given_network(folder, settings)
+            except CvmnetError:
+                cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
+        records = folder.records(settings)
+        settings = folder.admit(settings, asked.fingerprints(), records)
+        left = tasks(runs, folder, settings, records, asked, save_graphs)
+        if left:
+            forget_timelines(folder.path)
+        job = Job(
+            folder, settings, Lease(folder.path), save_graphs, checkpoint_every, asked.shipped
+        )
+        with held_signals() as signals:
+            contents = Dispatch(job, records, executor, signals).complete(left, len(runs), progress)
+        if timelines:
+            Tables(*contents)._write_timelines()
+        return contents
+
+
+def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
+    """Refuse now what no run could generate, and tell whether these networks have opinions."""
+    samples = (cvmnet.networks.generate(kind, *size, seed=0, **options) for size in sizes)
+    return {"opinion" in sample.vp for sample in samples} == {True}

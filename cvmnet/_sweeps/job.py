@@ -1,0 +1,256 @@
+"""What a worker does: runs, from their start or their checkpoint to their packed result."""
+
+import hashlib
+import math
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+import cvmnet
+from cvmnet._errors import CvmnetError
+from cvmnet._seeds import derive_seed
+from cvmnet._sweeps.folder import Folder, Record, Settings, pack
+from cvmnet._sweeps.grid import GIVEN, Run
+from cvmnet._sweeps.lease import Lease
+from cvmnet._sweeps.plan import Task
+
+if TYPE_CHECKING:
+    from cvmnet._graph_tool import Graph
+
+_LOOK_SECONDS = 0.4
+_OF_ONE_RUN = "seed", "steps", "votes", "n1", "isolated"  # two runs that share these are the same
+
+
+class FolderError(CvmnetError):
+    """The folder fails a worker, and would fail every other run too."""
+
+
+class _Paused(Exception):
+    pass
+
+
+@dataclass
+class Outcome:
+    """A task that is done, one that failed with `error`, or, with neither, one that was paused.
+
+    A run whose measure failed has both: it is kept without that measure.
+    """
+
+    task: Task
+    record: Record | None = None
+    packed: bytes = b""  # of a new run
+    error: Exception | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def fingerprint(graph: "Graph") -> str:
+    """Tells given networks apart, by their edges and opinions."""
+    digest = hashlib.blake2b(str(graph.num_vertices()).encode(), digest_size=12)
+    ends = np.sort(graph.get_edges()[:, :2], axis=1)
+    digest.update(ends[np.lexsort(ends.T)].astype("<i8").tobytes())
+    if "opinion" in graph.vp:
+        digest.update(graph.vp["opinion"].a.astype("<i8").tobytes())
+    return digest.hexdigest()
+
+
+def given_network(folder: Folder, settings: Settings) -> "Graph":
+    """Runs start from the folder's copy, because they depend on the order of the edges too."""
+    with suppress(CvmnetError):
+        graph = cvmnet.io.read_network(folder.network)
+        if fingerprint(graph) == settings.network_options["fingerprint"]:
+            return graph
+    raise FolderError(f"{folder.network} is missing or has changed; run the sweep again")
+
+
+@dataclass(frozen=True)
+class Job:
+    """The function that an executor calls with a batch of tasks."""
+
+    folder: Folder
+    settings: Settings
+    lease: Lease
+    save_graphs: bool
+    checkpoint_every: float
+    own_measures: Mapping[str, Any]
+
+    def __call__(self, batch: list[Task]) -> list[Outcome]:
+        shared, outcomes = self.sees_folder(), [Outcome(task) for task in batch]
+        for outcome in outcomes:
+            lease = copy(self.lease) if shared else None  # each run counts its own looks
+            try:
+                if lease is None or lease.holds():
+                    self._complete(outcome, lease)
+            except _Paused:
+                break
+            except Exception as error:
+                outcome.error = _portable(error)
+        return outcomes
+
+    def sees_folder(self) -> bool:
+        return self.folder.recorded() == self.settings
+
+    def _complete(self, outcome: Outcome, lease: Lease | None) -> None:
+        task = outcome.task
+        graph = self._saved_graph(outcome) if task.from_graph else None
+        if graph is None:
+            graph, record, arrays = self._simulate(outcome, lease)
+        if task.earlier:
+            outcome.record = task.earlier | self._measure_end(outcome, graph, task.earlier)
+        else:
+            outcome.record = record | self._measure_end(outcome, graph, record)
+            outcome.packed = pack(self.settings, outcome.record, **arrays)
+
+    def _saved_graph(self, outcome: Outcome) -> "Graph | None":
+        from cvmnet.io._snapshot import load_stored
+
+        path = self.folder.graph(outcome.task.run.name)
+        with suppress(CvmnetError, OSError):
+            graph = load_stored(path)
+            if _same_run(cvmnet.io.snapshot_parameters(graph), outcome.task.earlier):
+                return graph
+        outcome.notes.append(f"a worker could not use {path}, so that run was repeated")
+        return None
+
+    def _simulate(
+        self, outcome: Outcome, lease: Lease | None
+    ) -> tuple["Graph", Record, dict[str, np.ndarray]]:
+        from cvmnet.simulation.door import Course, Schedule
+
+        run, earlier, settings = outcome.task.run, outcome.task.earlier, self.settings
+        if lease is None and (self.save_graphs or settings.network == GIVEN):
+            raise FolderError(
+                f"a worker does not see {self.folder.path}; a given network and final graphs need "
+                "that folder on a shared file system"
+            )
+        along = self._named(() if earlier else settings.measures)
+        checkpoint = self.folder.checkpoint(run.name, repeated=earlier is not None)
+        simulation = self._start(run, along)
+        if lease and checkpoint.exists():
+            simulation = _restore(checkpoint, simulation, along, outcome)
+        course = Course(simulation, settings.max_steps)
+        result = course.result(course.proceed(_Watch(self, checkpoint, lease) if lease else None))
+        record = run.columns() | {"network": settings.network} | _row(result) | run.columns()
+        if earlier and not _same_run(record, earlier):
+            raise CvmnetError(
+                "repeated, it is not the run that the folder holds, which stays as it is. A seed "
+                "fixes a run within one release only: use the release that made it, or a new folder"
+            )
+        if self.save_graphs:
+            path = self.folder.graph(run.name)
+            cvmnet.io.write_snapshot(simulation.graph, path, parameters=record, overwrite=True)
+        schedule, steps = Schedule(run.nodes, settings.sample_every), result.trajectory["steps"]
+        arrays = {
+            "trajectory": _table_of_numbers(result.trajectory),
+            "measured": np.array([*map(schedule.is_measured, steps.tolist()[:-1]), True]),
+            "degrees": cvmnet.structure.degree_histogram(simulation.graph),
+        }
+        return simulation.graph, record, arrays
+
+    def _named(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self.own_measures.get(name, name) for name in names}
+
+    def _measure_end(self, outcome: Outcome, graph: "Graph", record: Record) -> Record:
+        named = self._named(outcome.task.measures_end)
+        found: Record = {}
+        ours = {name: given for name, given in named.items() if isinstance(given, str)}
+        for together in (ours, *({name: named[name]} for name in named if name not in ours)):
+            try:
+                found |= _numbers(cvmnet.structure.measure(graph, together, seed=record["seed"]))
+            except Exception as error:
+                outcome.error = CvmnetError(
+                    f"it is kept, but without {', '.join(together)}: {_portable(error)}"
+                )
+        return {name: found[name] for name in named if name in found}
+
+    def _start(self, run: Run, measures: dict[str, Any]) -> "cvmnet.Simulation":
+        settings = self.settings
+        seed = derive_seed(settings.seed or 0, run.name)
+        if settings.network == GIVEN:
+            graph = given_network(self.folder, settings)
+        else:
+            graph = cvmnet.networks.generate(
+                settings.network, run.nodes, run.mean_degree, seed=seed, **settings.network_options
+            )
+        return cvmnet.Simulation(
+            graph,
+            settings.model(run),
+            seed=seed,
+            initial_share=run.shares,
+            sample_every=settings.sample_every,
+            measures=measures,
+        )
+
+
+def _restore(
+    path: Path, fresh: "cvmnet.Simulation", measures: dict[str, Any], outcome: Outcome
+) -> "cvmnet.Simulation":
+    with suppress(CvmnetError):
+        restored = cvmnet.runs.load_checkpoint(path, fresh.graph.copy(), measures=measures)
+        if (restored.seed, restored.model) == (fresh.seed, fresh.model):
+            return restored
+    outcome.notes.append(f"{path} is damaged; its run started again, to the same result")
+    return fresh
+
+
+def _same_run(record: Record, earlier: Record | None) -> bool:
+    return earlier is not None and all(record.get(key) == earlier[key] for key in _OF_ONE_RUN)
+
+
+def _row(result: "cvmnet.Result") -> Record:
+    row = result.summary() | _numbers(result.measures)
+    shares = row.pop("shares")
+    return row | {f"n{opinion}": share for opinion, share in enumerate(shares) if len(shares) > 2}
+
+
+def _numbers(measures: Mapping[str, Any]) -> Record:
+    """For JSON, which has no NaN."""
+    from cvmnet.structure._measuring import as_number
+
+    numbers = {name: as_number(name, value) for name, value in measures.items()}
+    return {name: number if math.isfinite(number) else None for name, number in numbers.items()}
+
+
+def _table_of_numbers(trajectory: pd.DataFrame) -> np.ndarray:
+    """numpy would pickle a column of other objects."""
+    from cvmnet.structure._measuring import as_number
+
+    others = {
+        name: [as_number(name, value) for value in column]
+        for name, column in trajectory.items()
+        if column.dtype.kind not in "biuf"
+    }
+    return np.asarray(trajectory.assign(**others).to_records(index=False))
+
+
+class _Watch:
+    """A run's progress callback: checkpoints by the clock, and pauses when the lease ends."""
+
+    def __init__(self, job: Job, checkpoint: Path, lease: Lease) -> None:
+        self._job, self._checkpoint, self._lease = job, checkpoint, lease
+        self._looked = self._saved = time.monotonic()
+
+    def __call__(self, simulation: "cvmnet.Simulation") -> None:
+        now, ended = time.monotonic(), False
+        if now - self._looked >= _LOOK_SECONDS:
+            self._looked, ended = now, not self._lease.holds()
+        if ended or now - self._saved >= self._job.checkpoint_every:
+            if self._job.sees_folder():  # not if it was deleted or given to another study
+                cvmnet.runs.save_checkpoint(simulation, self._checkpoint)
+            self._saved = time.monotonic()
+        if ended:
+            raise _Paused
+
+
+def _portable(error: Exception) -> CvmnetError:
+    """An error that can travel between processes, and tells whether the sweep must stop."""
+    if not isinstance(error, CvmnetError):
+        return CvmnetError(f"{type(error).__name__}: {error}")
+    fatal = isinstance(error, FolderError) or isinstance(error.__cause__, OSError)
+    return FolderError(str(error)) if fatal else CvmnetError(str(error))

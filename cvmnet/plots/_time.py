@@ -1,0 +1,72 @@
+"""Any measure over steps or time, of one run or as the mean of many."""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from cvmnet._checks import one_of
+from cvmnet._errors import InputError
+from cvmnet.plots._style import GREY, PALETTE, axes_or_new, gamma_color, measure_label, style
+from cvmnet.plots._sweep import gamma_label, legend, require_one
+from cvmnet.structure._catalogue import suggestion
+
+Clock = Literal["steps", "time"]
+
+_UNEVEN = 4  # the last sample over the middle one, which is 2 for even gaps
+
+
+@style()
+def over_time(
+    table: pd.DataFrame, measure: str, clock: Clock | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """A column of a trajectory, or for each γ its mean and standard error from `Sweep.over_time`.
+
+    A mean is dotted from where it includes runs that have ended, at their final values.
+    The `clock` is the steps if the table has them.
+    """
+    require_one(table, "alpha", "nodes", "mean_degree", "initial_share")
+    clock = clock or ("steps" if "steps" in table else "time")
+    one_of("clock", clock, (name for name in ("steps", "time") if name in table))
+    if measure not in table:
+        raise InputError(
+            f"{measure!r} was not measured along the way; {suggestion(measure, table)}"
+        )
+    if "run" in table and table["run"].nunique() > 1:
+        raise InputError("the table has several runs; select one, or use Sweep.over_time")
+    ax = axes_or_new(ax)
+    if "running" in table:
+        drawn = [_mean(ax, rows, measure, clock) for _, rows in table.groupby("gamma")]
+        if any((rows["running"] < rows["runs"]).any() for rows in drawn):
+            ax.plot([], [], ":", color=GREY, label="some runs have ended")
+        shown = pd.concat(drawn)[clock].to_numpy()
+        legend(ax)
+    else:
+        shown, values = table[[clock, measure]].dropna().to_numpy(float).T
+        if (values % 1 == 0).all():
+            ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        ax.plot(shown, values, "o-" if len(shown) < 150 else "-", color=PALETTE[0], markersize=2)
+    _widen_the_start(ax, np.unique(shown))
+    ax.set(xlabel=clock, ylabel=measure_label(measure))
+    return ax
+
+
+def _mean(ax: Axes, rows: pd.DataFrame, measure: str, clock: str) -> pd.DataFrame:
+    """Draw until the last run has ended, and return those rows."""
+    rows = rows.sort_values(clock).iloc[: (rows["running"] > 0).sum() + 1]
+    at, mean, error = (rows[name].to_numpy(float) for name in (clock, measure, f"{measure}_se"))
+    whole, gamma = (rows["running"] == rows["runs"]).sum(), rows["gamma"].iloc[0]
+    look: dict[str, Any] = {"color": gamma_color(gamma)}
+    ax.plot(at[:whole], mean[:whole], label=gamma_label(gamma), **look)
+    ax.plot(at[max(whole - 1, 0) :], mean[max(whole - 1, 0) :], ":", **look)
+    ax.fill_between(at, mean - error, mean + error, alpha=0.2, linewidth=0, **look)
+    return rows
+
+
+def _widen_the_start(ax: Axes, at: np.ndarray) -> None:
+    """Where the samples thin out as the run goes on, a linear axis would hide most of them."""
+    if len(at) > 2 and at[0] == 0 and at[-1] > _UNEVEN * np.median(at):
+        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(at[1])), linscale=0.4)
+    ax.set_xlim(left=at.min(initial=0))
