@@ -101,6 +101,7 @@ def against(
         ax.plot(at, mean, "o-", color=color, label=rf"$\{other}$ = {value:g}")
         error = np.nan_to_num(error)
         ax.vlines(at, mean - error, mean + error, color=color, linewidth=0.8)
+        ax.scatter([*at, *at], [*(mean - error), *(mean + error)], 0)  # a legend avoids only these
     ax.set(xlabel=ALPHA_LABEL if axis == "alpha" else GAMMA_LABEL, ylabel=measure_label(measure))
     legend(ax)
     return ax

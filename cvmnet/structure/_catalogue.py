@@ -47,7 +47,7 @@ class Entry:
         return getattr(import_module(f"cvmnet.structure._{self.home}"), self.name)
 
     def expected_seconds(self, nodes: float, edges: float) -> float:
-        size = 0.9 * nodes / 100_000 + 0.1 * edges / 200_000
+        size = (0.9 * nodes / 100_000 + 0.1 * edges / 200_000) ** 1.3  # as caches overflow
         return max(self.seconds * size, self.least_seconds * min(nodes / 5000, 1) ** 2)
 
 
@@ -67,7 +67,7 @@ _ENTRIES = (
     Entry("mean_distance", "distances", "mean distance", seconds=0.8, least_seconds=1.5),
     Entry("transitivity", "triangles", "transitivity", r"\mathcal{C}", seconds=0.03),
     Entry("mean_clustering", "triangles", "mean local clustering", seconds=0.03),
-    Entry("mixed_triangles", "triangles", "mixed triangles", seconds=0.08, opinions=True),
+    Entry("mixed_triangles", "triangles", "mixed triangles", seconds=0.25, opinions=True),
     Entry("n1", "opinions", "share of opinion 1", "n_1", seconds=0.001, opinions=True),
     Entry("rho", "opinions", "minority share", r"\rho", seconds=0.001, opinions=True),
     Entry("l01", "opinions", "discordant edges", "l_{01}", seconds=0.01, opinions=True),
@@ -78,10 +78,10 @@ _ENTRIES = (
         "opinion_modularity", "opinions", "modularity of the opinions", seconds=0.01, opinions=True
     ),
     Entry("end_state", "end_state", "end state", seconds=0.03, opinions=True, numeric=False),
-    Entry("modularity", "communities", "modularity", "Q", seconds=20),
-    Entry("communities", "communities", "communities", seconds=100),
+    Entry("modularity", "communities", "modularity", "Q", seconds=50),
+    Entry("communities", "communities", "communities", seconds=220),
     Entry(
-        "community_alignment", "communities", "alignment of communities", seconds=100, opinions=True
+        "community_alignment", "communities", "alignment of communities", seconds=220, opinions=True
     ),
 )
 

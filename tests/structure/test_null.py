@@ -65,7 +65,7 @@ def test_the_swaps_have_mixed_on_a_network_with_hubs_and_triangles(null, monkeyp
     def shared_edges(swaps_per_edge, seed):
         """With the graph, which is the last thing that the swaps forget."""
         monkeypatch.setattr(_null, "_SWAPS_PER_EDGE", swaps_per_edge)
-        hubs = (structure.null_graphs(graph, null, samples=1, seed=seed + i) for i in range(30))
+        hubs = (structure.null_graphs(graph, null, samples=1, seed=seed + i) for i in range(100))
         return [len(edge_set(next(each)) & edge_set(graph)) for each in hubs]
 
     usual = _null._SWAPS_PER_EDGE

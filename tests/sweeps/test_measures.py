@@ -40,7 +40,9 @@ def test_end_values_reach_the_rows_and_the_summary(sweep):
     assert (done.measures, dict(row[done.measures])) == (list(expected), expected)
     assert_frame_equal(pd.read_csv(done.folder / "runs.csv"), done.runs)
     point, values = done.summary.iloc[1], done.runs.leaves[3:]
-    assert (point.leaves, point.leaves_se, point.leaves_runs) == (values.mean(), values.sem(), 3)
+    assert (point.leaves, point.leaves_se, point.leaves_runs) == pytest.approx(
+        (values.mean(), values.sem(), 3)
+    )
     assert "modularity" not in done.trajectories
 
 
