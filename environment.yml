@@ -9,6 +9,7 @@ dependencies:
   - cloudpickle >=2.2
   - matplotlib-base >=3.6
   - numpy >=1.24
+  - openpyxl >=3.0.9
   - pandas >=1.5
   - pillow >=9.4
   - rich >=13

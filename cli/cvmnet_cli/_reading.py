@@ -60,7 +60,11 @@ class Reading:
     ] = None
     file_format: Annotated[
         str | None,
-        _flag("NAME", "gt, graphml, gml, dot, pajek, mtx, edgelist, adjlist or matrix."),
+        _flag(
+            "NAME",
+            "gt, graphml, gexf, json, gml, dot, pajek, dl, mtx, leda, tgf, lgl or excel; for a "
+            "table: edgelist, adjlist, matrix, one-mode or two-mode.",
+        ),
     ] = None
     encoding: Annotated[str | None, _flag("NAME", "The text's encoding, e.g. cp1250.")] = None
     separator: Annotated[
@@ -71,13 +75,30 @@ class Reading:
         typer.Option("--header/--no-header", help="Whether an edge list starts with column names."),
     ] = None
     edge_columns: Annotated[
-        str | None, _flag("A,B", "The columns with an edge's ends, by name or number from 1.")
+        str | None,
+        _flag(
+            "A,B",
+            "The columns with an edge's ends, by name or number from 1. With more, "
+            "the first names each node and the others its neighbours.",
+        ),
     ] = None
     comments: Annotated[
         str | None, _flag("CHARS", "What starts a comment line in an edge list, or none.")
     ] = None
     skip_lines: Annotated[
         int | None, _flag("COUNT", "Lines to skip at the top of an edge list.")
+    ] = None
+    edges_where: Annotated[
+        str | None,
+        _flag("TEST", "The rows that are edges: tie (not 0), kind=friend, 'w>=2' or all."),
+    ] = None
+    layer: Annotated[
+        str | None,
+        _flag("NAME", "One of a file's several networks or relations, by name or number."),
+    ] = None
+    sheet: Annotated[str | None, _flag("NAME", "A workbook's sheet, by name or number.")] = None
+    node_sheet: Annotated[
+        str | None, _flag("NAME", "The sheet with the node table, by name or number.")
     ] = None
 
     def given(self) -> list[str]:

@@ -108,7 +108,7 @@ class Job:
             outcome.packed = pack(self.settings, outcome.record, **arrays)
 
     def _saved_graph(self, outcome: Outcome) -> "Graph | None":
-        from cvmnet.io._snapshot import load_stored
+        from cvmnet.io._snapshots.write import load_stored
 
         path = self.folder.graph(outcome.task.run.name)
         with suppress(CvmnetError, OSError):

@@ -1,7 +1,7 @@
 """Network files in, snapshots out."""
 
-from cvmnet.io._metadata import snapshot_parameters
 from cvmnet.io._read import as_graph, read_network
-from cvmnet.io._snapshot import write_snapshot
+from cvmnet.io._snapshots.metadata import snapshot_parameters
+from cvmnet.io._snapshots.write import write_snapshot
 
 __all__ = ["as_graph", "read_network", "snapshot_parameters", "write_snapshot"]

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import struct
 import tarfile
 import zipfile
 import zlib
@@ -73,15 +74,23 @@ def compress(data: bytes, suffix: str) -> bytes:
     return methods[suffix](data)
 
 
+def size_limit() -> int:
+    return memory_limit() // _SHARE_OF_MEMORY
+
+
+def require_size(size: int, limit: int | None = None) -> None:
+    if size > (limit := limit or size_limit()):
+        raise InputError(
+            f"it holds more than {limit / 1e9:,.2f} GB, the limit for a file with the memory "
+            "allowed here; use a smaller network or a larger machine"
+        )
+
+
 def _drain(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
-    limit, whole = memory_limit() // _SHARE_OF_MEMORY, io.BytesIO()
+    limit, whole = size_limit(), io.BytesIO()
     while piece := stream.read(1 << 22):
         whole.write(piece)
-        if whole.tell() > limit:
-            raise InputError(
-                f"it holds more than {limit / 1e9:,.2f} GB, the limit for a file with the memory "
-                "allowed here; use a smaller network or a larger machine"
-            )
+        require_size(whole.tell(), limit)
     return whole.getvalue()
 
 
@@ -109,6 +118,14 @@ def _decompressed(data: bytes) -> bytes:
     return data
 
 
+def is_workbook_archive(data: bytes) -> bool:
+    with suppress(*_DAMAGE, NotImplementedError, ValueError):
+        if data.startswith(b"PK\3\4"):
+            names = zipfile.ZipFile(io.BytesIO(data)).namelist()
+            return any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names)
+    return False
+
+
 def _members(data: bytes) -> dict[str, Callable[[], Any]] | None:
     """How to open each file of an archive."""
     if data.startswith(b"PK\3\4"):
@@ -125,10 +142,13 @@ def _members(data: bytes) -> dict[str, Callable[[], Any]] | None:
 def _network_member(members: list[str]) -> tuple[str, str | None]:
     """The network in an archive, and the node table that Netzschleuder puts beside it."""
     if {"[Content_Types].xml", "mimetype"} & set(members):
-        raise InputError("it is a spreadsheet or document; save the sheet as CSV")
+        raise InputError(
+            "it is a document, or a spreadsheet other than .xlsx; save the sheet as CSV"
+        )
     names = {member: PurePosixPath(member).name.lower() for member in members}
     files = [member for member in members if not names[member].startswith((".", "readme"))]
-    likely = [member for member in files if re.fullmatch(_NETWORK_MEMBER, names[member])] or files
+    likely = [member for member in files if re.fullmatch(_NETWORK_MEMBER, names[member])]
+    likely = likely or [m for m in files if names[m].endswith((".gexf", ".dl"))] or files
     if len(likely) != 1:
         raise InputError(
             f"the archive holds {listed(likely) or 'no network'}; unpack it and name one file"
@@ -145,12 +165,12 @@ def unpack(path: Path) -> tuple[str, bytes, bytes | None]:
         raise InputError(f"it cannot be read ({error.strerror}); check the path") from None
     try:
         data = _decompressed(data)
-        if (members := _members(data)) is None:
+        if is_workbook_archive(data) or (members := _members(data)) is None:
             return path.name, data, None
         name, table = _network_member(list(members))
         nodes = _drain(members[table]()) if table and table != name else None
         return name, _decompressed(_drain(members[name]())), nodes
-    except (*_DAMAGE, NotImplementedError):
+    except (*_DAMAGE, NotImplementedError, RuntimeError, UnicodeError, struct.error):
         raise InputError(
             "it is cut short or damaged and cannot be unpacked; copy it again"
         ) from None

@@ -1,7 +1,7 @@
 """Ids are labels: from what a file calls its nodes to numbers without gaps."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from unicodedata import normalize
 
@@ -14,6 +14,7 @@ from cvmnet.io._network import Network, objects
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 # 7.0, numpy's 7.000000000000000000e+00 and Excel's 7E+00
 _FLOAT = re.compile(r"-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE][-+]\d\d)", re.ASCII)
+_SHORTENED = re.compile(r"-?[1-9]\d{0,17}(\.\d+)?e\+?\d\d?", re.ASCII)  # R's 3e3, 15e3 and 1e+05
 
 
 def canonical(ids: Sequence[str]) -> list[str]:
@@ -27,7 +28,11 @@ def canonical(ids: Sequence[str]) -> list[str]:
         for each in map(str.strip, ids)
     ]
     floats = {each for each in ids if "." in each or ("+" in each and _FLOAT.fullmatch(each))}
-    if not floats or not all(map(_FLOAT.fullmatch, floats)):
+    if all(_INTEGER.fullmatch(x) or _SHORTENED.fullmatch(x) or _FLOAT.fullmatch(x) for x in ids):
+        floats |= {each for each in ids if "e" in each}  # among words, 3e3 is a word
+    elif not all(map(_FLOAT.fullmatch, floats)):
+        return ids
+    if not floats:
         return ids
     values = {each: Decimal(each) for each in floats}
     if any(value != value.to_integral_value() for value in values.values()):
@@ -47,8 +52,17 @@ def from_integers(ends: np.ndarray) -> Network:
     return Network(len(ids), codes.reshape(-1, 2), ids=ids, complete=False)
 
 
-def from_texts(typed: Sequence[str], ends: np.ndarray, name: str) -> Network:
-    """`ends` are places in `typed`. Integers go in their order, other ids as they first appear."""
+def from_texts(
+    typed: Sequence[str], ends: np.ndarray, name: str, gaps: Collection[str] = ()
+) -> Network:
+    """`ends` are places in `typed`. Integers go in their order, other ids as they first appear.
+
+    `gaps` are no nodes, and what leads to them is no edge.
+    """
+    if gaps:
+        real, pairs = np.array([node not in gaps for node in typed]), ends.reshape(-1, 2)
+        ends = (np.cumsum(real) - 1)[pairs[real[pairs].all(axis=1)]]
+        typed = [node for node in typed if node not in gaps]
     if rounded := [each for each in typed if "E+" in each and _lost_digits(each.strip())]:
         note(
             f"{name}: ids such as {listed(rounded, 2)} look rounded by a spreadsheet, which can "
@@ -56,6 +70,8 @@ def from_texts(typed: Sequence[str], ends: np.ndarray, name: str) -> Network:
         )
     codes, ids = pd.factorize(objects(canonical(typed)))
     if all(map(_INTEGER.fullmatch, ids)):
+        if len(ids) < len(typed) and (short := [node for node in typed if "e" in node]):
+            note(f"{name}: read ids such as {listed(short[:2])} as the whole numbers that they are")
         order, ids = pd.factorize(ids.astype(np.int64), sort=True)
         codes = order[codes]
     else:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cvmnet._checks import MAX_OPINIONS
 from cvmnet._errors import InputError
-from cvmnet.io._fields import SPREADSHEET_ERROR, numeric
 from cvmnet.io._messages import counted, listed, note, shown
-from cvmnet.io._metadata import KEY, NAMES
 from cvmnet.io._network import Network, find_name, objects
+from cvmnet.io._snapshots.metadata import KEY, NAMES
+from cvmnet.io._tables.fields import SPREADSHEET_ERROR, numeric
 
 _TRUTHS = {"false": "0", "true": "1"}
 _GAPS = {"na", "n/a", "<na>", "nan", "null", "none", "?", "-", "."}

@@ -12,11 +12,14 @@ import pandas as pd
 from cvmnet._checks import one_of
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, graph_tool
-from cvmnet.io import _convert, _formats, _gt, _metadata, _node_table, _opinions
-from cvmnet.io._bytes import decode, suffixes, unpack
+from cvmnet.io import _convert, _formats, _opinions
+from cvmnet.io._bytes import unpack
+from cvmnet.io._formats import excel, foreign, pajek
 from cvmnet.io._messages import about, note, notes_on_success, shown
-from cvmnet.io._network import Network, build, find_name, from_graph
-from cvmnet.io._table import Dialect
+from cvmnet.io._network import Network, build, find_name
+from cvmnet.io._snapshots import metadata
+from cvmnet.io._source import Dialect, Source
+from cvmnet.io._tables import node_table as tables
 
 NodeTableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | None
 
@@ -34,34 +37,49 @@ def read_network(
     edge_columns: str | Sequence[str | int] | None = None,
     comments: str | None = None,
     skip_lines: int | None = None,
+    edges_where: str | None = None,
+    layer: str | int | None = None,
+    sheet: str | int | None = None,
+    node_sheet: str | int | None = None,
 ) -> Graph:
     """Read a file, or a network bundled with graph-tool, as a simple undirected Graph.
 
     ``vp["opinion"]`` comes from the vertex property or the column of `node_table` named by
     `opinions_from`, by default one called opinion. ``vp["label"]`` has the file's labels or ids.
-    Other vertex properties are kept, and the edge properties of .gt and GraphML files. Nothing is
-    ever unpickled.
+    Other vertex properties are kept, and the edge properties of .gt, GraphML, GEXF and JSON files.
+    Nothing is ever unpickled.
 
     The other arguments settle what a file leaves in doubt, and an error names the one needed, as
-    a flag. `edge_columns` are names, or numbers from 1.
+    a flag. `edge_columns` are names, or numbers from 1. `edges_where` chooses a table's rows, as
+    in ``"tie"`` or ``"year>=2000"``. `layer` chooses among the networks in one file, and `sheet`
+    and `node_sheet` among a workbook's sheets.
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"read_network takes a path, not {type(source).__name__}; try as_graph")
     if file_format is not None:
         one_of("--file-format", file_format := file_format.lower(), _formats.FORMATS)
-    name, dialect = (
-        os.fspath(source),
-        Dialect(separator, header, edge_columns, comments, skip_lines),
-    )
+    name = os.fspath(source)
+    dialect = Dialect(separator, header, edge_columns, comments, skip_lines, edges_where)
     with about(name):
         path = _locate(name)
-        network, packed_table = _parse(path, name, file_format, encoding, dialect)
+        file, packed_table = _open(path, name, encoding)
+        file.dialect, file.layer, file.sheet = dialect, layer, sheet
+        if excel.is_workbook(file):
+            node_table = source if node_table is None and node_sheet is not None else node_table
+        elif sheet is not None and node_sheet is None and node_table is not None:
+            node_sheet = sheet
+        elif sheet is not None:
+            raise InputError("--sheet is for Excel workbooks, and this is none; leave it out")
+        if node_sheet is not None and node_table is None:
+            raise InputError("--node-sheet needs a workbook; give one as --node-table")
+        network = _formats.read(file, file_format)
+        del file
         if not network.complete:
             _attach_own_table(network, path, packed_table, encoding)
-    beside = _node_table.path_beside(path)
+    beside = tables.path_beside(path)
     if not network.complete and node_table is None and beside.is_file():
         note(f"{name}: {beside.name} was not read; give it as --node-table if it has these nodes")
-    return _finish(network, name, opinions_from, node_table, encoding)
+    return _finish(network, name, opinions_from, node_table, encoding, node_sheet)
 
 
 @notes_on_success()
@@ -71,13 +89,14 @@ def as_graph(
     opinions_from: str | None = None,
     node_table: NodeTableSource = None,
     edge_columns: str | Sequence[str | int] | None = None,
+    edges_where: str | None = None,
 ) -> Graph:
     """A new simple undirected Graph, by the rules of `read_network`.
 
     `network` is a graph-tool or NetworkX graph, a SciPy sparse matrix, or a DataFrame of edges.
     """
-    found = _convert.convert(network, edge_columns)
-    return _finish(found, _convert.NAME, opinions_from, node_table, None)
+    found = _convert.convert(network, edge_columns, edges_where)
+    return _finish(found, _convert.NAME, opinions_from, node_table)
 
 
 def _locate(name: str) -> Path:
@@ -98,47 +117,52 @@ def _locate(name: str) -> Path:
     )
 
 
-def _parse(
-    path: Path, name: str, file_format: str | None, encoding: str | None, dialect: Dialect
-) -> tuple[Network, bytes | None]:
+def _open(path: Path, name: str, encoding: str | None) -> tuple[Source, bytes | None]:
     file_name, data, packed_table = unpack(path)
-    binary = data.startswith(_gt.MAGIC) or suffixes(file_name)[0] == ".gt"
-    if file_format == "gt" or (binary and file_format is None):
-        _formats.refuse_table_flags(dialect, "gt")
-        return from_graph(_gt.load_gt(data)), None
-    text = decode(data, encoding, name)
-    del data
-    return _formats.read_text(text, file_name, name, file_format, dialect), packed_table
+    return Source(name, file_name, data, encoding), packed_table
 
 
 def _attach_own_table(
     network: Network, path: Path, packed: bytes | None, encoding: str | None
 ) -> None:
     """The node table that belongs to an edge list: in its archive, or beside our snapshot."""
-    beside = _node_table.path_beside(path)
+    beside = tables.path_beside(path)
     if packed is None and not beside.is_file():
         return
     table_name = "nodes.csv" if packed is not None else beside.name
     with about(table_name):
-        text = decode(unpack(beside)[1] if packed is None else packed, encoding, table_name)
-        if packed is not None or _node_table.is_ours(text):
-            _node_table.attach(network, _node_table.parse(text, table_name, network))
-            if _metadata.KEY in network.attributes:
-                _metadata.restore(network)
+        data = unpack(beside)[1] if packed is None else packed
+        text = Source(table_name, table_name, data, encoding).text
+        if packed is not None or tables.is_ours(text):
+            tables.attach(network, tables.parse(text, table_name, network))
+            if metadata.KEY in network.attributes:
+                metadata.restore(network)
             network.complete = True
 
 
-def _attach_table(network: Network, source: Any, encoding: str | None) -> list[str]:
+def _attach_table(
+    network: Network, source: Any, wanted: str | None, encoding: str | None, sheet: str | int | None
+) -> list[str]:
     if isinstance(source, pd.DataFrame):
         with about("the node table"):
-            return _node_table.attach(network, _node_table.from_frame(source))
+            return tables.attach(network, tables.from_frame(source))
     with about(name := os.fspath(source)):
-        text = decode(unpack(Path(name).expanduser())[1], encoding, name)
-        if not _node_table.is_ours(text):
-            return _node_table.attach(network, _node_table.parse(text, name, network))
+        file = _open(Path(name).expanduser(), name, encoding)[0]
+        if excel.is_workbook(file):
+            file.sheet = sheet
+            text = excel.sheet_text(file, "--node-sheet", excel.NODE_SHEETS)[0]
+        elif sheet is not None:
+            raise InputError("a sheet is chosen, and this is no Excel workbook; leave that out")
+        else:
+            foreign.refuse_binary(file)
+            if (values := pajek.node_values(file)) is not None:
+                return tables.attach(network, tables.from_values(values, name, network))
+            text = file.text
+        if not tables.is_ours(text):
+            return tables.attach(network, tables.parse(text, name, network, wanted))
         network.ids = np.arange(network.nodes) if network.complete else network.ids
-        _node_table.attach(network, _node_table.parse(text, name, network))
-        _metadata.restore(network)
+        tables.attach(network, tables.parse(text, name, network))
+        metadata.restore(network)
         return []
 
 
@@ -147,12 +171,17 @@ def _finish(
     name: str,
     opinions_from: str | None,
     node_table: NodeTableSource,
-    encoding: str | None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Graph:
-    if _metadata.KEY in network.attributes:
+    if metadata.KEY in network.attributes:
         with about(name):
-            _metadata.restore(network)
-    added = [] if node_table is None else _attach_table(network, node_table, encoding)
+            metadata.restore(network)
+    added = (
+        []
+        if node_table is None
+        else _attach_table(network, node_table, opinions_from, encoding, sheet)
+    )
     if own := find_name("opinion", added):
         network.columns["opinion"] = network.columns[own]
         network.numbered = False

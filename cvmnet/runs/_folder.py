@@ -14,7 +14,7 @@ from cvmnet._atomic import write_text
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._graph_tool import Graph
-from cvmnet.io._snapshot import load_stored
+from cvmnet.io._snapshots.write import load_stored
 from cvmnet.model import Model
 from cvmnet.simulation import Result
 from cvmnet.simulation.door import beyond_result, stored_trajectory

@@ -21,7 +21,7 @@ from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import graph_tool
 from cvmnet._lock import exclusive
 from cvmnet._signals import held_signals
-from cvmnet.io import _snapshot
+from cvmnet.io._snapshots.write import format_of, load_stored
 from cvmnet.runs import _folder
 from cvmnet.runs._plan import Plan
 from cvmnet.simulation import Result, Simulation
@@ -61,7 +61,7 @@ def record(
     plan = Plan(max_steps, checkpoint_every, snapshot_at, snapshot_every, snapshot_format)
     course = Course(simulation, max_steps)
     if plan.snapshot_format:
-        _snapshot.snapshot_format(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
+        format_of(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
     manifest = {
         "stage": "starting",
         "model": asdict(simulation.model),
@@ -112,7 +112,7 @@ def resume(
         plan = Plan(**manifest["plan"])
         if max_steps is not None:
             plan = replace(plan, max_steps=max_steps)
-        graph = _snapshot.load_stored(folder / _folder.INITIAL_GRAPH)
+        graph = load_stored(folder / _folder.INITIAL_GRAPH)
         if len(graph.ep):
             restore_edge_order(graph, folder / _folder.START)
         simulation = load_checkpoint(

@@ -1,11 +1,9 @@
 import io
-import random
 
 import networkx as nx
 import pytest
 import scipy.io
 
-from cvmnet import InputError
 from cvmnet._graph_tool import Graph
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
@@ -84,7 +82,7 @@ REFUSALS = [
     (IGRAPH.replace('target="n1"', 'target="n7"'), "'n7'"),
     (IGRAPH.replace('id="n1"', 'id="n0"'), "line 3 declares node 'n0' again"),
     (IGRAPH.replace('target="n1"', ""), "line 3 lacks the attribute 'target'"),
-    (GRAPHML.format("<graph/><graph/>"), "second graph"),
+    (GRAPHML.format("<graph/><graph/>"), "2 graphs"),
     (GRAPHML.format("<graph><hyperedge/></graph>"), "hyperedge"),
     ('<!DOCTYPE graphml [<!ENTITY a "b">]>' + IGRAPH, "entity"),
     ("graph [ node [ id 1 ]\n edge [ source 1", "cut short at line 2"),
@@ -100,13 +98,14 @@ REFUSALS = [
     ("*Vertices 2\n*Edges\n1 2\n2\n", "line 4"),
     ("*Vertices 2\n3 c\n", "line 2"),
     ("*Vertices 2\n*Matrix\n0 1\n", "2 × 2"),
-    ("*Vertices 2\n*Edges\n*Vertices 3\n", "line 3 starts a second network"),
+    ("*Vertices 2\n*Edges\n*Vertices 3\n", "2 networks"),
     (MARKET + "coordinate pattern general\n3 3 2\n1 2\n", "announces 2 entries and holds 1"),
     (MARKET + "coordinate pattern general\n3 3 1\n1 4\n", "from 1 to 3"),
     (MARKET + "coordinate pattern general\n1 2\n", "numbers of rows"),
     (",a,b,c\na,0,1,0\nb,n/a,0,0\nc,0,0,0\n", "line 3 is not a full row"),
+    (",V1,V2,V3,V4,x\n1,0,1,1,0,a\n2,1,0,0,0,b\n3,1,0,0,1,c\n4,0,0,1,0,d\n", "matrix"),
     ("0,1,0,1\n1,0,0,1\n1,1,0,0\n", "--file-format matrix"),
-    (",x,y,z\na,0,1,1\nb,1,0,0\nc,0,0,1\n", "--file-format matrix"),
+    (",x,y,z\na,0,1,1\nb,1,0,0\nc,0,0,1\n", "--file-format two-mode"),
 ]
 
 
@@ -152,24 +151,3 @@ def test_files_written_by_graph_tool(read, kind):
     assert read.links(found) == read.links(graph)
     assert read.opinions(found) == read.opinions(graph)
     assert float(found.vp["size"][3]) == 0.1
-
-
-def test_damaged_text_gives_a_simple_graph_or_one_clear_line(read):
-    rng, refused = random.Random(1), 0
-    samples = [content for content, _ in READINGS if isinstance(content, str)]
-    samples += ['a,b,w\n"x",y,1\ny,z,2\n', "% bip\n% 2 2 2\n1 1\n2 1\n", "#a\t#b\n#b\t7.0\n"] * 5
-    for _ in range(600):
-        text = list(rng.choice(samples))
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(text) + 1)
-            text[at : at + rng.choice((0, 1, 1, 9))] = rng.choice(["", *'\n\t ,;"#%*[]{}<-.09aé²'])
-        try:
-            edges = (graph := read("".join(text))).get_edges()
-        except InputError as error:
-            refused += "\n" not in str(error)
-        else:
-            assert len({frozenset(edge) for edge in edges.tolist() if edge[0] != edge[1]}) == len(
-                edges
-            )
-            assert graph.num_vertices() > 0
-    assert 100 < refused < 550

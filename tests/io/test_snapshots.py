@@ -14,7 +14,7 @@ from cvmnet import CvmnetError, InputError
 from cvmnet._graph_tool import Graph, GraphView, graph_tool
 from cvmnet.io import read_network, snapshot_parameters, write_snapshot
 
-FORMATS = ["gt", "graphml", "gml", "dot", "csv", "edges"]
+FORMATS = ["gt", "graphml", "gexf", "json", "gml", "dot", "csv", "edges"]
 LABELS = ["=1+1", 'Å "b" <&amp;>', "007", " NA", "a,\nb\\", "'#$x$"]
 PARAMETERS = {"alpha": 1e-5, "seed": 2**47 + 1, "target": "any", "shares": [0.5, 0.5], "end": None}
 
@@ -125,6 +125,19 @@ def test_networkx_opens_it(tmp_path, suffix, load):
     graph.vp["label"][0] = graph.vp["label"][1]
     write_snapshot(graph, path, overwrite=True)
     assert len(load(path)) == 6
+
+
+@pytest.mark.parametrize("suffix", ["gexf", "json"])
+def test_networkx_opens_gexf_and_json(tmp_path, suffix):
+    write_snapshot(sample(), path := tmp_path / f"a.{suffix}", parameters=PARAMETERS)
+    if suffix == "gexf":
+        found = nx.read_gexf(path)
+    else:
+        data = json.loads(path.read_text())
+        found = nx.node_link_graph(data | {"links": data["edges"]})  # its name before version 3.6
+    assert [label for _, label in found.nodes(data="label")] == LABELS
+    assert [opinion for _, opinion in found.nodes(data="opinion")] == [2, 0, 2, 2, 0, 0]
+    assert len(found.edges) == 3
 
 
 def test_edge_lists_open_elsewhere_and_hold_no_formula(tmp_path):

@@ -30,7 +30,7 @@ class Saving:
     ] = None
     snapshot_format: Annotated[
         str | None,
-        typer.Option(metavar="SUFFIX", help="gt (default), gt.gz, graphml, gml, dot or csv."),
+        typer.Option(metavar="SUFFIX", help="gt (default), gt.gz, graphml, gexf, json, csv, …"),
     ] = None
 
     def arguments(self, out: Path | None) -> dict[str, Any]:

@@ -8,8 +8,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -18,22 +17,20 @@ import pandas as pd
 
 from cvmnet._checks import whole_number
 from cvmnet._errors import InputError
-from cvmnet.io._fields import FIRST_NAMES, MARK, SPACE, SPREADSHEET_ERROR, guess_separator, numeric
 from cvmnet.io._messages import note, shown
+from cvmnet.io._source import Dialect
+from cvmnet.io._tables import python_ids
+from cvmnet.io._tables.fields import (
+    FIRST_NAMES,
+    MARK,
+    SPACE,
+    SPREADSHEET_ERROR,
+    guess_separator,
+    numeric,
+)
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 1000, 200_000
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What the user said about a table. None means: find out."""
-
-    separator: str | None = None
-    header: bool | None = None
-    edge_columns: str | Sequence[str | int] | None = None
-    comments: str | None = None
-    skip_lines: int | None = None
 
 
 class Row(NamedTuple):
@@ -52,7 +49,7 @@ class Table:
         *above, text = text.split("\n", min(skipped, len(text)))
         text = text if len(above) == skipped else ""
         hint = re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE)  # Excel's
-        self.text = "\n" * len(above) + text[hint.end() if hint else 0 :]
+        self.text = "\n" * len(above) + python_ids.as_fields(text[hint.end() if hint else 0 :])
         separator = dialect.separator or (hint[1] if hint else guess_separator(self.text))
         self.separator = _SEPARATOR_NAMES.get(separator.lower(), separator)
         if len(self.separator) != 1 or self.separator in '"\n':
@@ -158,7 +155,12 @@ class Table:
         word = re.escape(value)
         pattern = re.compile(rf'{word}(?<=[{gap} "]{word})[ \t"]*(?:[{gap}]|\Z)')
         end = self.text.find("\n", row.start)
-        return bool(value) and end >= 0 and bool(pattern.search(self.text, end))
+        found = pattern.finditer(self.text, end) if value and end >= 0 else iter(())
+        starts = (self.text.rfind("\n", 0, match.start()) + 1 for match in found)
+        return any(
+            value in map(str.strip, self._quoted(self.text, start)[0])  # not a part of one
+            for start in islice(starts, _SAMPLE_ROWS)
+        )
 
     def integers(self, first: Row, columns: tuple[int, int]) -> np.ndarray | None:
         """Two columns from `first` on, quickly, if they hold only integers plainly written."""

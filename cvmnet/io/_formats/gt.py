@@ -11,7 +11,8 @@ from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._memory import require_room
 from cvmnet.io._messages import shown
-from cvmnet.io._network import note_objects
+from cvmnet.io._network import Network, from_graph, note_objects
+from cvmnet.io._source import Source
 
 MAGIC = "⛾ gt".encode()
 
@@ -91,3 +92,11 @@ def load_gt(data: bytes) -> Graph:
         raise
     except (EOFError, LookupError, OverflowError, OSError, ValueError, struct.error):
         raise InputError("the .gt file is cut short or damaged; copy or save it again") from None
+
+
+def is_gt(source: Source) -> bool:
+    return source.data.startswith(MAGIC) or source.suffix == ".gt"
+
+
+def read(source: Source) -> Network:
+    return from_graph(load_gt(source.data))

@@ -1,8 +1,5 @@
-"""Matrices: Matrix Market, tables of numbers, and SciPy's. Each entry but 0 is an edge."""
+"""Matrices, from tables of numbers and from other readers. Each entry but 0 is an edge."""
 
-import io
-import re
-import warnings
 from typing import Any
 from unicodedata import normalize
 
@@ -12,115 +9,89 @@ from scipy import sparse
 from cvmnet._errors import InputError
 from cvmnet._memory import require_room
 from cvmnet.io import _ids
-from cvmnet.io._fields import numeric
-from cvmnet.io._header import named_ends
-from cvmnet.io._messages import shown
+from cvmnet.io._messages import listed, note
 from cvmnet.io._network import Network, objects
-from cvmnet.io._table import Row, Table
+from cvmnet.io._tables.fields import numeric
+from cvmnet.io._tables.names import named_ends
+from cvmnet.io._tables.r_names import is_counter, same_nodes
+from cvmnet.io._tables.table import Row, Table
 
 _SPELLED = {"": "0", "-": "0", "na": "0", "nan": "0", "false": "0", "true": "1"}
 
 
-def from_matrix(matrix: Any, name: str, rows: Any = None, columns: Any = None) -> Network:
-    """A square matrix links its rows; one with other columns than rows is bipartite."""
+def from_matrix(
+    matrix: Any, name: str, rows: Any = None, columns: Any = None, layout: str = "matrix"
+) -> Network:
+    """`layout` may say that the rows and columns are one mode of nodes, or two."""
     height, width = matrix.shape
     require_room(height + width * (height != width), 0)
     entries = sparse.coo_matrix(matrix)
     present = (entries.data != 0) & (entries.data == entries.data)  # NaN marks no edge
     ends = np.column_stack((entries.row, entries.col))[present].astype(np.int64)
-    if rows is not None and columns is not None and list(rows) != list(columns):
-        place = {node: position for position, node in enumerate(rows)}
-        if height != width or place.keys() != set(columns):
-            return _ids.two_mode(rows, columns, ends, name)
-        ends[:, 1] = np.array([place[node] for node in columns])[ends[:, 1]]
-    if height != width:
+    if layout == "one-mode" and height != width:
+        raise InputError(
+            f"its matrix is {height:,} × {width:,}, and one mode needs a square; remove what is "
+            "not part of it, or give --file-format two-mode"
+        )
+    if height != width or layout == "two-mode":
         sides = [
             np.arange(n) if ids is None else ids for ids, n in ((rows, height), (columns, width))
         ]
         return _ids.two_mode(sides[0], sides[1], ends, name)
-    forward, backward = (np.sort(ends @ weights) for weights in ([height, 1], [1, height]))
-    symmetric = np.array_equal(forward, backward)
-    edges = ends[ends[:, 0] <= ends[:, 1]] if symmetric else ends
-    return Network(height, edges, not symmetric, columns if rows is None else rows)
+    if rows is None or columns is None:
+        return _one_mode(height, ends, columns if rows is None else rows)
+    return from_pairs(ends, rows, columns, name, one_mode=layout == "one-mode")
 
 
-def numbers(text: str, columns: int, first_line: int) -> np.ndarray:
-    """The first columns of lines of numbers, among which lines with % or # are comments."""
-    text = text.replace("#", "%").replace(",", " ")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that there are no lines
-            lines = io.BytesIO(text.encode())
-            return np.loadtxt(lines, comments="%", usecols=range(columns), ndmin=2)
-    except ValueError:
-        for number, line in enumerate(text.split("\n"), first_line):
-            fields = line.partition("%")[0].split()[:columns]
-            if fields and (len(fields) < columns or not numeric(fields)):
-                raise InputError(
-                    f"line {number}, {shown(line)}, does not start with {columns} numbers; mend it"
-                ) from None
-        raise InputError(f"the lines from {first_line} on are not all numbers; mend them") from None
-
-
-def node_numbers(ends: np.ndarray, sizes: Any) -> np.ndarray:
-    """From numbers that start at 1."""
-    wrong = ~((ends >= 1) & (ends <= sizes) & (ends == np.floor(ends))).all(axis=1)
-    if wrong.any():
-        first, second = ends[wrong][0]
-        raise InputError(
-            f"the edge {first:.15g} {second:.15g} lies outside the declared nodes, which are "
-            f"numbered from 1 to {np.max(sizes):,}; mend the edge or the declared size"
+def from_pairs(
+    ends: np.ndarray, rows: np.ndarray, columns: np.ndarray, name: str, one_mode: bool = False
+) -> Network:
+    """From the places of a matrix's entries. Its columns may be its rows under other names."""
+    if len(rows) != len(columns):
+        return _ids.two_mode(rows, columns, ends, name)
+    if (order := same_nodes(rows, columns)) is not None:
+        ends = np.column_stack((ends[:, 0], order[ends[:, 1]]))
+        return _one_mode(len(rows), ends, rows)
+    if not one_mode and not _is_likely_one_mode(ends, rows, columns):
+        if is_counter(columns) and not all(map(str.isdecimal, map(str, columns))):
+            raise _which_mode()
+        note(
+            f"{name}: its rows and columns have different names; if they are the same nodes, "
+            "give --file-format one-mode"
         )
-    return ends.astype(np.int64) - 1
+        return _ids.two_mode(rows, columns, ends, name)
+    ids = columns if is_counter(rows) and not is_counter(columns) else rows
+    if not one_mode:
+        note(
+            f"{name}: took its columns {listed(columns, 2)} for its rows {listed(rows, 2)}; if "
+            "they are other nodes, give --file-format two-mode"
+        )
+    return _one_mode(len(rows), ends, ids)
 
 
-def read_matrix_market(text: str, name: str) -> Network:
-    """SciPy's reader rejects common banners, and takes a file's claimed size on trust."""
-    banner = re.search(r"MatrixMarket(.*)|$", text[:5000], re.IGNORECASE)
-    words = set(((banner and banner[1]) or "").lower().split())
-    sizes = re.search(r"^[ \t]*([^%#\s].*)", text, re.MULTILINE)
-    counts = sizes[1].split() if sizes else []
-    if not sizes or len(counts) != 3 - ("array" in words) or not all(map(str.isdecimal, counts)):
-        raise InputError(
-            "its first line after the comments must give the numbers of rows, columns and "
-            "entries; if it is an edge list, give --file-format edgelist"
-        )
-    height, width = int(counts[0]), int(counts[1])
-    require_room(height + width * (height != width), int(counts[2]) if counts[2:] else 0)
-    body, line = text[sizes.end() :], text.count("\n", 0, sizes.end()) + 1
-    triangle = bool(words & {"symmetric", "skew-symmetric", "hermitian"})
-    parts = 2 if "complex" in words else int(bool(words & {"real", "integer", "double"}))
-    if "array" in words:
-        values = numbers(body, parts or 1, line)
-        below = int("skew-symmetric" in words)
-        _require_entries(
-            len(values), height * (height + 1 - 2 * below) // 2 if triangle else height * width
-        )
-        by_column = (
-            np.triu_indices(height, below)
-            if triangle
-            else np.divmod(np.arange(len(values)), height)
-        )
-        ends = np.column_stack(by_column[::-1])
-    else:
-        entries = numbers(body, 2 + parts, line)
-        _require_entries(len(entries), int(counts[2]))
-        ends, values = node_numbers(entries[:, :2], [height, width]), entries[:, 2:]
-    ends = ends[values.any(axis=1)] if values.shape[1] else ends
-    if triangle and height == width:
-        return Network(height, ends, ids=np.arange(1, height + 1))
-    matrix = sparse.coo_matrix((np.ones(len(ends), dtype=bool), tuple(ends.T)), (height, width))
-    return from_matrix(
-        matrix, name, np.arange(1, height + 1), np.arange(1, width + 1) if height != width else None
+def _which_mode() -> InputError:
+    return InputError(
+        "it is a square matrix whose rows and columns have different names; give --file-format "
+        "one-mode if they are the same nodes in the same order, or else --file-format two-mode"
     )
 
 
-def _require_entries(found: int, announced: int) -> None:
-    if found != announced:
-        raise InputError(
-            f"it announces {announced:,} entries and holds {found:,}; "
-            "copy it again, or mend the line with its size"
-        )
+def _is_symmetric(size: int, ends: np.ndarray) -> bool:
+    forward, backward = (np.sort(ends @ weights) for weights in ([size, 1], [1, size]))
+    return np.array_equal(forward, backward)
+
+
+def _is_likely_one_mode(ends: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> bool:
+    """Made-up names say nothing against it, and then either sign will do."""
+    signs = _is_symmetric(len(rows), ends), not (ends[:, 0] == ends[:, 1]).any()
+    if is_counter(rows) or is_counter(columns):
+        return any(signs) or (is_counter(rows) and is_counter(columns))
+    return all(signs) and len(rows) > 3
+
+
+def _one_mode(size: int, ends: np.ndarray, ids: np.ndarray | None) -> Network:
+    symmetric = _is_symmetric(size, ends)
+    return Network(size, ends[ends[:, 0] <= ends[:, 1]] if symmetric else ends, not symmetric, ids)
 
 
 def _values(rows: list[list[str]]) -> np.ndarray | None:
@@ -151,7 +122,9 @@ def _cells(table: Table) -> list[list[str]]:
     return rows
 
 
-def _labelled(table: Table, rows: list[list[str]], top: bool, left: bool) -> Network:
+def _labelled(
+    table: Table, rows: list[list[str]], top: bool, left: bool, layout: str = "matrix"
+) -> Network:
     """`top` and `left` tell whether the first row and the first column hold ids."""
     body = rows[top:]
     values = _values([row[left:] for row in body])
@@ -169,7 +142,7 @@ def _labelled(table: Table, rows: list[list[str]], top: bool, left: bool) -> Net
     row_ids = objects(_ids.canonical([row[0] for row in body])) if left else None
     column_ids = objects(_ids.canonical(rows[0][-values.shape[1] :])) if top else None
     unnamed = None if top or left else np.arange(len(values))
-    return from_matrix(values, table.name, row_ids if left else unnamed, column_ids)
+    return from_matrix(values, table.name, row_ids if left else unnamed, column_ids, layout)
 
 
 def _folded(cell: str) -> str:
@@ -187,9 +160,24 @@ def _square(table: Table) -> Network | None:
         rows[0] = [spelling[cell] for cell in across]
         return _labelled(table, rows, top=True, left=True)
     for top, left in ((False, False), (True, False), (False, True)):
-        named = not left or not numeric(down)
+        named = not numeric(down) if left else not top or all(rows[0])
         if named and like_adjacency(_values([row[left:] for row in rows[top:]])):
             return _labelled(table, rows, top, left)
+    body = _values([row[1:] for row in rows[1:]])
+    if corner and body is not None and body.shape == (len(rows) - 1,) * 2 and len(body) > 1:
+        ids = objects([row[0] for row in rows[1:]]), objects(rows[0][1 - len(rows) :])
+        renamed = same_nodes(*ids) is not None
+        if len(body) > 2 and like_adjacency(body) and (renamed or len(set(ids[0])) == len(body)):
+            if not renamed and not _is_likely_one_mode(np.argwhere(body), *ids):
+                raise _which_mode()
+            return _labelled(table, rows, top=True, left=True)
+        if renamed:
+            return _labelled(table, rows, top=True, left=True)
+    if len(rows) > 4 and (values := _values(rows)) is not None and len(rows) == values.shape[1]:
+        raise InputError(
+            "it is a square of numbers, which may be a matrix or a list of edges; give "
+            "--file-format matrix or --file-format edgelist"
+        )
     return None
 
 
@@ -228,11 +216,11 @@ def find_matrix(table: Table) -> Network | None:
     return None
 
 
-def read_matrix(table: Table) -> Network:
+def read_matrix(table: Table, layout: str) -> Network:
     rows = _cells(table)
     corner = rows[0][0] == "" or len(rows[0]) < len(rows[-1])
     top = table.dialect.header
     if top is None:
         top = corner or _values([rows[0][1:]]) is None
     left = (top and corner) or _values([row[:1] for row in rows[top:]]) is None
-    return _labelled(table, rows, top, left)
+    return _labelled(table, rows, top, left, layout)

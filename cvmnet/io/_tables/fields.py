@@ -3,13 +3,35 @@
 import re
 from collections.abc import Sequence
 from itertools import islice
+from typing import Any
 
-NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+import numpy as np
+
+from cvmnet.io._network import objects
+
+NUMBER = re.compile(r"\s*[-+]?(\d++[.,]?\d*+|\.\d+)([eE][-+]?\d+)?\s*")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0)!)")
 SPACE = " "  # as a separator, any run of white space
 _SEPARATORS = ("\t", ";", ",", "|", SPACE)
 MARK = re.compile(r"\s*(#+|%+|//+)(\S?)")
 FIRST_NAMES = {"source", "from", "src", "fromnodeid", "node1", "id", "node", "index", "name"}
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]\d+)?|", re.ASCII)
+_MISSING = {"", "NA", "N/A", "n/a", "<NA>", "#N/A", "NaN", "nan", "NULL", "null", "None", ".", "-"}
+
+
+def is_missing(cell: str) -> bool:
+    return cell in _MISSING
+
+
+def typed_column(name: str, cells: list[Any]) -> np.ndarray:
+    """Numbers as numbers, unless that would change how one is written."""
+    if name.lower() in ("label", "name", "id") or not all(
+        isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell) for cell in cells
+    ):
+        return objects(cells)
+    return objects(
+        [(int if cell.lstrip("-").isdigit() else float)(cell) if cell else None for cell in cells]
+    )
 
 
 def numeric(fields: Sequence[str]) -> bool:

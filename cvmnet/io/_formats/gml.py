@@ -1,16 +1,26 @@
 """GML. graph-tool's reader turns long ids into doubles and a missing value into opinion 0."""
 
+import math
 import re
 from typing import Any
 
 from cvmnet._errors import InputError
+from cvmnet.io._formats.tokens import MAX_DEPTH, Tokens, escape, unescape
 from cvmnet.io._messages import shown
 from cvmnet.io._network import Network, declared
-from cvmnet.io._tokens import MAX_DEPTH, Tokens, unescape
+from cvmnet.io._snapshots.sheet import Sheet, number
+from cvmnet.io._source import Source
 
-# graph-tool writes a quote as \", while for others a backslash may end a string.
-_STRING = r'"[^"]*(?:(?<=\\)"(?![ \t]*(?:\n|\]|\Z))[^"]*)*"'
-_TOKEN = re.compile(rf'(?:\s|#.*)*({_STRING}|[^\s\[\]"]+|\S|)')
+_GAP = r"(?>(?:\s|#.*)*)"  # not *+, which Python before 3.11.5 gets wrong after a group
+# Pairs such as Creator "me" and Version 1 may come first.
+START = rf'{_GAP}(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-+.\w]++){_GAP})*?graph{_GAP}\['
+HINT = r'\A(?![^{]*\bgraph\b[^{\n\[]*\s*\{)(?s:.*?)(?:^|"\s)[ \t]*graph\s*\['
+
+# GML has no escapes, so a backslash may end a string. But graph-tool writes a quote as \".
+_TOKEN, _TOKEN_WITH_ESCAPES = (
+    re.compile(rf'{_GAP}({string}|[^\s\[\]"]+|\S|)')
+    for string in (r'"[^"]*+"', r'"[^"]*+(?>(?:(?<=\\)"(?![ \t]*(?:\n|\]|\Z))[^"]*+)*)"')
+)
 _PLAIN_EDGE = re.compile(
     r"\s*edge\s*\[\s*source\s+(\d+)\s+target\s+(\d+)(?:\s+(?:value|weight)\s+[\d.]+)?\s*\]"
 )
@@ -21,7 +31,7 @@ _NAMES = {"id", "source", "target", "label", "name"}
 def _scalar(key: str, token: str) -> Any:
     if token[0] == '"':
         return unescape(token[1:-1].replace('\\"', '"'))
-    if key not in _NAMES:
+    if key not in _NAMES and "_" not in token:  # Python would take 1_0 for ten
         for convert in (int, float):
             try:
                 return convert(token)
@@ -47,13 +57,15 @@ def _value(tokens: Tokens, key: str, depth: int) -> Any:
             record[key] = value
         elif isinstance(record[key], list):  # NetworkX repeats the key for each item of a list
             record[key].append(value)
+        elif record[key] == "_networkx_list_start":  # before the only item
+            record[key] = [value]
         else:
             record[key] = [record[key], value]
     return record
 
 
 def _key(tokens: Tokens) -> str:
-    if not tokens.next[:1].isidentifier():
+    if not tokens.next[:1].isidentifier() or tokens.next[-1] == "\\":
         raise tokens.error("a key")
     key = tokens.take()
     return key.lower() if key.lower() in _NAMES else key
@@ -66,11 +78,23 @@ def _ids(tokens: Tokens, record: Any, *keys: str) -> list[str]:
     return ids  # type: ignore[return-value]
 
 
-def read_gml(text: str) -> Network:
-    start = re.search(r'(?:^|"\s)\s*graph\s*\[', text, re.IGNORECASE | re.MULTILINE)
+def read(source: Source) -> Network:
+    text = source.text
+    start = re.match(START, text, re.IGNORECASE) or re.search(
+        r'(?:^|"\s)[ \t]*graph\s*\[', text, re.IGNORECASE | re.MULTILINE
+    )
     if start is None:
         raise InputError("it has no line 'graph ['; name its format with --file-format")
-    tokens = Tokens("\n" * text.count("\n", 0, start.end()) + text[start.end() :], _TOKEN)
+    body = "\n" * text.count("\n", 0, start.end()) + text[start.end() :]
+    try:
+        return _graph(Tokens(body, _TOKEN))
+    except InputError:
+        if '\\"' not in body:
+            raise
+    return _graph(Tokens(body, _TOKEN_WITH_ESCAPES))
+
+
+def _graph(tokens: Tokens) -> Network:
     nodes: dict[str, dict[str, Any]] = {}
     ends: list[str] = []
     attributes: dict[str, Any] = {}
@@ -91,9 +115,30 @@ def read_gml(text: str) -> Network:
                 )
         elif not isinstance(value, dict):
             attributes[key] = value
+    while tokens.next[:1].isidentifier() and tokens.next.lower() not in ("graph", "node", "edge"):
+        _value(tokens, _key(tokens), 0)  # such as Creator
     tokens.require_end()
     flags = {key: attributes.pop(key) for key in list(attributes) if key.lower() in _FLAGS}
     directed = any(key.lower() == "directed" and value in (1, "1") for key, value in flags.items())
     network = declared(nodes, ends, directed)
     network.attributes = attributes
     return network
+
+
+def _field(key: str, value: Any) -> str:
+    if isinstance(value, str):
+        return f' {key} "' + escape(value, r'[^ -~]|["&\\]') + '"'
+    if isinstance(value, float) and not math.isfinite(value):
+        return f" {key} {'NAN' if math.isnan(value) else '+INF' if value > 0 else '-INF'}"
+    return f" {key} " + re.sub(r"^(-?\d+)e", r"\1.0e", number(value))  # a real needs its point
+
+
+def write(sheet: Sheet) -> str:
+    parts = [
+        f"graph [\n directed {int(sheet.directed)}\n",
+        *sheet.graph_lines(_field),
+        *sheet.node_lines(" node [ id %d%s ]\n", _field),
+        *sheet.edge_lines(" edge [ source %d target %d ]\n"),
+        "]\n",
+    ]
+    return "".join(parts)

@@ -1,4 +1,4 @@
-"""What GML and DOT share: a stream of tokens, and character references in their strings."""
+"""What text formats share: a stream of tokens, and character references in their strings."""
 
 import re
 from html.entities import name2codepoint
@@ -8,6 +8,7 @@ from cvmnet.io._messages import shown
 
 MAX_DEPTH = 100
 
+_CODES = name2codepoint | {"apos": ord("'")}
 _NAMED = {'"': "&quot;", "&": "&amp;", "<": "&lt;", ">": "&gt;"}  # all that igraph decodes
 
 
@@ -66,9 +67,7 @@ class Tokens:
 
 def _character(match: re.Match[str]) -> str:
     decimal, hexadecimal, name = match.groups()
-    code = (
-        name2codepoint.get(name, -1) if name else int(decimal or hexadecimal, 10 if decimal else 16)
-    )
+    code = _CODES.get(name, -1) if name else int(decimal or hexadecimal, 10 if decimal else 16)
     return chr(code) if 0 <= code < 0xD800 or 0xE000 <= code < 0x110000 else match[0]
 
 

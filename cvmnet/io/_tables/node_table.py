@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 
 from cvmnet._errors import InputError
-from cvmnet.io import _ids, _metadata
+from cvmnet.io import _ids
 from cvmnet.io._bytes import suffixes
-from cvmnet.io._header import below_titles, commented_names
 from cvmnet.io._messages import counted, listed, note, shown
 from cvmnet.io._network import Network, find_name, objects
-from cvmnet.io._table import Dialect, Row, Table
+from cvmnet.io._snapshots import metadata
+from cvmnet.io._source import Dialect
+from cvmnet.io._tables.fields import is_missing, numeric, typed_column
+from cvmnet.io._tables.header import below_titles, commented_names
+from cvmnet.io._tables.names import is_key
+from cvmnet.io._tables.table import Row, Table
 
 _ID_NAMES = ("id", "node", "node_id", "nodeid", "vertex", "name", "label")
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]\d+)?|", re.ASCII)
 
 
 @dataclass
@@ -46,13 +49,36 @@ def _header_separator(text: str) -> str | None:
 def is_ours(text: str) -> bool:
     """Whether it is a snapshot's table, to which the user may have added columns."""
     names = re.split(r"[,;\t]", text.partition("\n")[0].replace('"', ""))
-    return {"id", _metadata.KEY} <= set(names)
+    return {"id", metadata.KEY} <= set(names)
 
 
 def from_frame(frame: pd.DataFrame) -> NodeTable:
     frame = frame.reset_index(allow_duplicates=True)
     frame = frame.astype(object).where(frame.notna(), None)
     return NodeTable("the node table", {str(name): list(values) for name, values in frame.items()})
+
+
+def from_values(columns: dict[str, list[Any]], name: str, network: Network) -> NodeTable:
+    """Pajek's partitions and vectors, which go by the vertices' numbers from 1."""
+    ids = _known_ids(network)[""]
+    count = len(next(iter(columns.values()), ()))
+    if any(len(values) != count for values in columns.values()):
+        raise InputError("its partitions and vectors differ in length; keep those of one network")
+    numbers = [str(number + 1) for number in range(count)]
+    if network.complete and count != network.nodes:
+        raise InputError(
+            f"it has {counted(count, 'value')} for {counted(network.nodes, 'node')}; give the "
+            "partition or vector of this network"
+        )
+    if not set(ids) <= set(numbers):
+        if not network.complete:
+            raise InputError(
+                "its values go by number from 1, and the edge list's ids do not; give a table "
+                "with ids"
+            )
+        numbers = list(ids)
+        note(f"{name}: gave its values to the nodes in the order of the network's file")
+    return NodeTable(name, {"": numbers} | columns, key="")
 
 
 def _known_ids(network: Network) -> dict[str, np.ndarray]:
@@ -65,17 +91,50 @@ def _known_ids(network: Network) -> dict[str, np.ndarray]:
     return {name: objects([str(node).strip() for node in ids]) for name, ids in keys.items()}
 
 
-def _has_header(table: Table, rows: list[Row], network: Network) -> bool:
-    first = rows[0].fields
-    if any(find_name(name, first[:1]) for name in _ID_NAMES[:4]) or find_name("opinion", first):
+def _has_header(
+    table: Table, rows: list[Row], known: set[str], network: Network, wanted: str | None
+) -> bool:
+    """A cell below may repeat a column's name, so that alone does not make the first row a node."""
+    first, rest = rows[0].fields, [row.fields for row in rows[1:]]
+    columns = [[row[c] for row in rest if c < len(row)] for c in range(len(first))]
+    key = max(range(min(len(first), 3)), key=lambda c: len(known.intersection(columns[c])))
+    if _ids.canonical([first[key]])[0] in known:
+        return first[key] in columns[key] or (
+            bool(find_name("opinion", first)) and not table.recurs("opinion", rows[0])
+        )
+    if is_key(first[key]) and not numeric([first[key][-1]]):
         return True
-    if any(_ids.canonical(first[:1])[0] in ids for ids in _known_ids(network).values()):
-        return first[:2] == ["0", "1"] and any(row.fields[0] == "0" for row in rows[1:])
+    if network.complete or not first[key] or find_name(wanted or "opinion", first):
+        return True
+    for name, cells in zip(first, columns, strict=True):
+        cells = [cell for cell in cells if not is_missing(cell)]
+        if cells and numeric(cells) and not numeric([name]) and not is_missing(name):
+            return True
     # An isolated node's values are like those of other nodes.
-    return not any(table.recurs(value, rows[0]) for value in first[1:] if first[0])
+    values = first[:key] + first[key + 1 :]
+    if numeric([first[key]]) and first[:2] != ["0", "1"]:
+        return False
+    if not any(table.recurs(value, rows[0]) for value in values):
+        return True
+    if not numeric(values):
+        note(
+            f"{table.name}: read line {rows[0].line} as the node {shown(first[key])}; if it names "
+            "the columns, give --opinions-from with one of those names"
+        )
+    return False
 
 
-def parse(text: str, name: str, network: Network) -> NodeTable:
+def _most_titles(table: Table, known: set[str]) -> int:
+    """No title is a known node, nor a full row just above the first one."""
+    first = next((at for at, row in enumerate(table.head) if row.fields[0] in known), 0)
+    above = table.head[first - 1].fields if first else []
+    if not first:
+        return len(table.head) * (table.head[0].fields[0] not in known)
+    return first - (len(above) == table.width and all(above[1:]))
+
+
+def parse(text: str, name: str, network: Network, wanted: str | None = None) -> NodeTable:
+    """`wanted` is the name of a column that the user expects."""
     ours = is_ours(text)
     marked = any(str(node)[:1] in ("#", "%") for node in network.node_names()[:100_000].tolist())
     hashtags = marked and not re.search(r"^[#%]+\s", text, re.MULTILINE)
@@ -85,7 +144,8 @@ def parse(text: str, name: str, network: Network) -> NodeTable:
         table = Table(text, name, Dialect(separator, comments=comments))
     if not table.head:
         raise InputError("it is empty; give a row for each node")
-    head = table.head if ours else below_titles(table)
+    known = set() if ours else set[str]().union(*_known_ids(network).values())
+    head = table.head if ours else below_titles(table, _most_titles(table, known))
     names = commented_names(table, head[0])
     names = (
         names if any(find_name(usual, names) for usual in (*_ID_NAMES, "index", "opinion")) else []
@@ -93,7 +153,8 @@ def parse(text: str, name: str, network: Network) -> NodeTable:
     key = "id" if ours else "index" if names[:1] == ["index"] else None  # Netzschleuder's
     rows = [Row(*row) for row in table.rows(head[0])]
     if ours or (
-        (not names or find_name("opinion", head[0].fields)) and _has_header(table, head, network)
+        (not names or find_name("opinion", head[0].fields))
+        and _has_header(table, head, known, network, wanted)
     ):
         names, rows = head[0].fields, rows[1:]
         if len(names) == table.width - 1:  # R gives its column of row names no name
@@ -116,24 +177,8 @@ def parse(text: str, name: str, network: Network) -> NodeTable:
     return NodeTable(name, columns, ours, key)
 
 
-def guarded(cell: str) -> str:
-    """A spreadsheet takes text after an apostrophe as text, not as a formula."""
-    return "'" + cell if cell.lstrip()[:1] in tuple("=+-@'") or cell[:1] in ("\t", "\n") else cell
-
-
 def _unguarded(cell: str) -> str:
     return cell.removeprefix("'")
-
-
-def _typed(name: str, cells: list[Any]) -> np.ndarray:
-    """Numbers as numbers, unless that would change how one is written."""
-    if name.lower() in ("label", "name", "id") or not all(
-        isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell) for cell in cells
-    ):
-        return objects(cells)
-    return objects(
-        [(int if cell.lstrip("-").isdigit() else float)(cell) if cell else None for cell in cells]
-    )
 
 
 def _id_columns(table: NodeTable) -> list[str]:
@@ -144,7 +189,7 @@ def _id_columns(table: NodeTable) -> list[str]:
     if names[0] in ("column1", "index") and len(names) > 2:
         second = list(map(str, table.columns[names[1]]))
         leading[:2] = names[1::-1] if len(set(second)) == len(second) else names[:2]
-    return [table.key] if table.key else list(dict.fromkeys(usual + leading))
+    return [table.key] if table.key is not None else list(dict.fromkeys(usual + leading))
 
 
 def _join(network: Network, table: NodeTable) -> tuple[str, list[str], np.ndarray]:
@@ -190,11 +235,11 @@ def attach(network: Network, table: NodeTable) -> list[str]:
         if unknown and not table.ours:
             note(f"{table.name}: kept as isolated nodes, since no edge has them: {listed(unknown)}")
     if table.ours:
-        records = [cell for cell in table.columns.pop(_metadata.KEY) if cell]
-        network.attributes[_metadata.KEY] = records[0] if records else ""
+        records = [cell for cell in table.columns.pop(metadata.KEY) if cell]
+        network.attributes[metadata.KEY] = records[0] if records else ""
     added = [name for name in table.columns if name != key]
     for name in added:
         cells = table.columns[name]
-        network.columns[name] = (objects(cells) if table.ours else _typed(name, cells))[rows]
+        network.columns[name] = (objects(cells) if table.ours else typed_column(name, cells))[rows]
         network.types.pop(name, None)
     return added

@@ -1,4 +1,4 @@
-"""Snapshots: a graph with its opinions, labels and parameters, in a file that others can open."""
+"""Writing snapshots, and loading our own as they were given."""
 
 import io
 import os
@@ -13,10 +13,9 @@ import numpy as np
 from cvmnet._atomic import atomic_path
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, GraphView
-from cvmnet.io import _metadata, _writers
 from cvmnet.io._bytes import compress, require_codec, suffixes, unpack
-from cvmnet.io._formats import SUFFIXES
-from cvmnet.io._gt import load_gt
+from cvmnet.io._formats import FORMATS, by_suffix, delimited, markup
+from cvmnet.io._formats.gt import load_gt
 from cvmnet.io._messages import about, listed, note, notes_on_success
 from cvmnet.io._network import (
     from_graph,
@@ -26,16 +25,16 @@ from cvmnet.io._network import (
     pruned,
     set_attribute,
 )
-from cvmnet.io._node_table import path_beside
-from cvmnet.io._writers import Column, Sheet
+from cvmnet.io._snapshots import metadata
+from cvmnet.io._snapshots.sheet import Column, Sheet, node_table
+from cvmnet.io._tables.node_table import path_beside
 
-_EDGE_LISTS = {".csv": ",", ".tsv": "\t", ".edges": " ", ".edgelist": " ", ".txt": " "}
-_WRITERS = {"graphml": _writers.graphml, "gml": _writers.gml, "dot": _writers.dot}
+_WRITERS = {name: each.write for name, each in FORMATS.items() if each.write}
 # Names with a meaning of their own in some format, or in NetworkX's reader of it.
 _RESERVED = {"id", "node", "edge", "graph", "subgraph", "digraph", "strict", "directed"}
-_RESERVED |= {"multigraph", _metadata.KEY}
-# What XML cannot hold even as a reference, and what a CSV reader would change.
-_UNWRITABLE = {"graphml": r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "table": r"[\0\r\x1a\ufeff]"}
+_RESERVED |= {"multigraph", metadata.KEY}
+# What a format cannot hold, or its readers would change.
+_UNWRITABLE = dict.fromkeys(("graphml", "gexf"), markup.UNWRITABLE) | {"table": r"[\0\r\x1a\ufeff]"}
 
 
 @notes_on_success()
@@ -48,12 +47,12 @@ def write_snapshot(
 ) -> None:
     """Save the graph with its vertex properties, and `parameters` for `snapshot_parameters`.
 
-    The suffix gives the format: .gt, .graphml, .gml, .dot, or .csv, .tsv and .edges for an edge
-    list with a node table beside it. A further .gz, .bz2, .xz or .zst compresses. Only .gt keeps
-    edge properties. The graph is not changed.
+    The suffix gives the format: .gt, .graphml, .gexf, .json, .gml, .dot, or .csv, .tsv and .edges
+    for an edge list with a node table beside it. A further .gz, .bz2, .xz or .zst compresses. Only
+    .gt keeps edge properties. The graph is not changed.
     """
-    path, parameters = Path(path), _metadata.checked(parameters)
-    file_format, (kind, compression) = snapshot_format(path.name), suffixes(path.name)
+    path, parameters = Path(path), metadata.checked(parameters)
+    file_format, (kind, compression) = format_of(path.name), suffixes(path.name)
     if not isinstance(graph, Graph):
         raise InputError(f"a snapshot needs a Graph, not {type(graph).__name__}; try as_graph")
     with ExitStack() as stack:  # an edge list and its table are both written before either shows
@@ -63,7 +62,7 @@ def write_snapshot(
             contents = [_gt_bytes(graph, parameters)]
         elif file_format == "table":
             sheet = _sheet(graph, parameters, file_format)
-            texts = _writers.edge_list(sheet, _EDGE_LISTS[kind]), _writers.node_table(sheet)
+            texts = delimited.write(sheet, delimited.SEPARATORS[kind]), node_table(sheet)
             contents = [text.encode() for text in texts]
         else:
             contents = [_WRITERS[file_format](_sheet(graph, parameters, file_format)).encode()]
@@ -71,14 +70,14 @@ def write_snapshot(
             partial.write_bytes(compress(content, compression))
 
 
-def snapshot_format(name: str) -> str:
+def format_of(name: str) -> str:
     """The format that a snapshot of this name gets. A name that cannot be written is refused."""
     kind, compression = suffixes(name)
-    file_format = "table" if kind in _EDGE_LISTS else SUFFIXES.get(kind, "")
+    file_format = "table" if kind in delimited.SEPARATORS else by_suffix(kind) or ""
     if file_format not in ("gt", "table", *_WRITERS):
         raise InputError(
-            f"cannot tell a snapshot's format from the name {name}; end it with .gt, "
-            ".graphml, .gml, .dot, .csv, .tsv or .edges, and .gz, .bz2, .xz or .zst to compress"
+            f"cannot tell a snapshot's format from the name {name}; end it with .gt, .graphml, "
+            ".gexf, .json, .gml, .dot, .csv, .tsv or .edges, and .gz, .bz2, .xz or .zst to compress"
         )
     require_codec(compression)
     return file_format
@@ -89,7 +88,7 @@ def load_stored(path: Path) -> Graph:
     """The graph that `write_snapshot` was given for this .gt file, not simplified or relabelled."""
     with about(str(path)):
         graph = load_gt(unpack(path)[1])
-        record = _metadata.parse(graph.gp.get(_metadata.KEY))
+        record = metadata.parse(graph.gp.get(metadata.KEY))
     for kind, added in (("v", "added_columns"), ("g", "added_attributes")):
         for name in record.get(added, ()):
             if (kind, name) in graph.properties:
@@ -99,9 +98,9 @@ def load_stored(path: Path) -> Graph:
 
 def _opinion_names(graph: Graph) -> np.ndarray | None:
     """The name of each node's opinion, for readers that know nothing of our numbering."""
-    if _metadata.NAMES not in graph.gp or "opinion" not in graph.vp or "opinion_name" in graph.vp:
+    if metadata.NAMES not in graph.gp or "opinion" not in graph.vp or "opinion_name" in graph.vp:
         return None
-    names, opinions = objects(list(graph.gp[_metadata.NAMES])), np.asarray(graph.vp["opinion"].fa)
+    names, opinions = objects(list(graph.gp[metadata.NAMES])), np.asarray(graph.vp["opinion"].fa)
     named = opinions.dtype.kind in "iu" and ((opinions >= 0) & (opinions < len(names))).all()
     return names[opinions] if named else None
 
@@ -113,7 +112,7 @@ def _scalars(values: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in values.items()
         if _plain_name(name)
         and isinstance(value, int | float | str)
-        and not re.search(_UNWRITABLE["graphml"], str(value))
+        and not re.search(markup.UNWRITABLE, str(value))
     }
 
 
@@ -124,18 +123,18 @@ def _plain_name(name: str) -> bool:
 def _gt_bytes(graph: Graph, parameters: dict[str, Any]) -> bytes:
     view = GraphView(graph, skip_properties=True)
     for key, held in plain_properties(graph).items():
-        if key != ("g", _metadata.KEY):
+        if key != ("g", metadata.KEY):
             view.properties[key] = view.own_property(held)
     view = pruned(view)
     shown = {name: value for name, value in _scalars(parameters).items() if name not in view.gp}
     if (names := _opinion_names(view)) is not None:
         view.vp["opinion_name"] = new_property(view, "v", names, "string")
-    record = _metadata.record(
+    record = metadata.record(
         parameters,
         added_columns=["opinion_name"] * (names is not None),
         added_attributes=list(shown),
     )
-    for name, value in (shown | {_metadata.KEY: record}).items():
+    for name, value in (shown | {metadata.KEY: record}).items():
         set_attribute(view, name, value)
     buffer = io.BytesIO()  # graph-tool's own streams would not tell of a full disk
     view.save(buffer, fmt="gt")
@@ -145,7 +144,7 @@ def _gt_bytes(graph: Graph, parameters: dict[str, Any]) -> bytes:
 def _sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> Sheet:
     """Fit the properties to a text format, and record how to undo that."""
     network = from_graph(graph)
-    network.attributes.pop(_metadata.KEY, None)
+    network.attributes.pop(metadata.KEY, None)
     if network.edge_columns:
         note(f"only .gt snapshots hold edge properties; left out {listed(network.edge_columns)}")
     typed = {
@@ -166,7 +165,7 @@ def _sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> Sheet:
             while key in typed:
                 key += "_"
         stored = Column(value_type, values)
-        columns[key] = Column("string", list(map(_metadata.dumps, values))) if as_json else stored
+        columns[key] = Column("string", list(map(metadata.dumps, values))) if as_json else stored
         if name in network.columns:
             layout[key] = name, value_type, as_json
         else:
@@ -174,8 +173,8 @@ def _sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> Sheet:
     if file_format == "gml" and "label" not in columns:
         columns["label"] = Column("string", [str(node) for node in range(network.nodes)])
         added.append("label")
-    shown = _scalars(parameters) if file_format != "table" else {}
-    record = _metadata.record(
+    shown = _scalars(parameters) if file_format not in ("table", "gexf") else {}
+    record = metadata.record(
         parameters,
         columns=layout,
         added_columns=added,

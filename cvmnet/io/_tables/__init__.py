@@ -1,0 +1,1 @@
+"""Tables of edges, neighbours, matrices and nodes: each reading is tested against the content."""
