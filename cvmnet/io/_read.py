@@ -1,7 +1,9 @@
 """The one reader."""
 
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -72,7 +74,8 @@ def read_network(
             raise InputError("--sheet is for Excel workbooks, and this is none; leave it out")
         if node_sheet is not None and node_table is None:
             raise InputError("--node-sheet needs a workbook; give one as --node-table")
-        network = _formats.read(file, file_format)
+        with _without_collector():
+            network = _formats.read(file, file_format)
         del file
         if not network.complete:
             _attach_own_table(network, path, packed_table, encoding)
@@ -97,6 +100,18 @@ def as_graph(
     """
     found = _convert.convert(network, edge_columns, edges_where)
     return _finish(found, _convert.NAME, opinions_from, node_table)
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """A reader makes millions of containers and no cycles, so looking for those only takes time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _locate(name: str) -> Path:

@@ -11,7 +11,7 @@ from cvmnet.io._network import Network, declared
 from cvmnet.io._snapshots.sheet import Sheet, number
 from cvmnet.io._source import Source
 
-_GAP = r"(?>(?:\s|#.*)*)"  # not *+, which Python before 3.11.5 gets wrong after a group
+_GAP = r"(?>\s*(?:#.*\s*)*)"  # not *+, which Python before 3.11.5 gets wrong after a group
 # Pairs such as Creator "me" and Version 1 may come first.
 START = rf'{_GAP}(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-+.\w]++){_GAP})*?graph{_GAP}\['
 HINT = r'\A(?![^{]*\bgraph\b[^{\n\[]*\s*\{)(?s:.*?)(?:^|"\s)[ \t]*graph\s*\['
@@ -24,6 +24,9 @@ _TOKEN, _TOKEN_WITH_ESCAPES = (
 _PLAIN_EDGE = re.compile(
     r"\s*edge\s*\[\s*source\s+(\d+)\s+target\s+(\d+)(?:\s+(?:value|weight)\s+[\d.]+)?\s*\]"
 )
+_PAIR = r'\s+([a-z]\w*+)\s+("[^"\\]*+"|[-\d.]++)'
+_PLAIN_NODE = re.compile(rf"\s*node\s*\[((?:{_PAIR.replace('(', '(?:')})+)\s*\]")
+_PAIRS = re.compile(_PAIR)
 _FLAGS = ("directed", "multigraph")
 _NAMES = {"id", "source", "target", "label", "name"}
 
@@ -49,19 +52,22 @@ def _value(tokens: Tokens, key: str, depth: int) -> Any:
     record: dict[str, Any] = {}
     while not tokens.accept("]"):
         key = _key(tokens)
-        value = _value(tokens, key, depth + 1)
-        if isinstance(value, dict):  # drawing instructions, where yEd may keep the label
-            if key == "LabelGraphics" and "text" in value:
-                record.setdefault("label", value["text"])
-        elif key not in record or key == "label":
-            record[key] = value
-        elif isinstance(record[key], list):  # NetworkX repeats the key for each item of a list
-            record[key].append(value)
-        elif record[key] == "_networkx_list_start":  # before the only item
-            record[key] = [value]
-        else:
-            record[key] = [record[key], value]
+        _add(record, key, _value(tokens, key, depth + 1))
     return record
+
+
+def _add(record: dict[str, Any], key: str, value: Any) -> None:
+    if isinstance(value, dict):  # drawing instructions, where yEd may keep the label
+        if key == "LabelGraphics" and "text" in value:
+            record.setdefault("label", value["text"])
+    elif key not in record or key == "label":
+        record[key] = value
+    elif isinstance(record[key], list):  # NetworkX repeats the key for each item of a list
+        record[key].append(value)
+    elif record[key] == "_networkx_list_start":  # before the only item
+        record[key] = [value]
+    else:
+        record[key] = [record[key], value]
 
 
 def _key(tokens: Tokens) -> str:
@@ -94,6 +100,23 @@ def read(source: Source) -> Network:
     return _graph(Tokens(body, _TOKEN_WITH_ESCAPES))
 
 
+def _declare(tokens: Tokens, nodes: dict[str, dict[str, Any]], record: Any) -> None:
+    (node,) = _ids(tokens, record, "id")
+    if nodes.setdefault(node, record) is not record:
+        raise InputError(
+            f"node {shown(node)} is declared again before line {tokens.line}; "
+            "give each node its own id"
+        )
+
+
+def _plain_record(pairs: str) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, token in _PAIRS.findall(pairs):
+        key = key.lower() if key.lower() in _NAMES else key
+        _add(record, key, _scalar(key, token))
+    return record
+
+
 def _graph(tokens: Tokens) -> Network:
     nodes: dict[str, dict[str, Any]] = {}
     ends: list[str] = []
@@ -102,17 +125,16 @@ def _graph(tokens: Tokens) -> Network:
         if plain := tokens.take_all(_PLAIN_EDGE):
             ends += plain
             continue
+        if plain := tokens.take_all(_PLAIN_NODE):
+            for pairs in plain:
+                _declare(tokens, nodes, _plain_record(pairs))
+            continue
         key = _key(tokens)
         value = _value(tokens, key, 0)
         if key.lower() == "edge":
             ends += _ids(tokens, value, "source", "target")
         elif key.lower() == "node":
-            (node,) = _ids(tokens, value, "id")
-            if nodes.setdefault(node, value) is not value:
-                raise InputError(
-                    f"node {shown(node)} is declared again before line {tokens.line}; "
-                    "give each node its own id"
-                )
+            _declare(tokens, nodes, value)
         elif not isinstance(value, dict):
             attributes[key] = value
     while tokens.next[:1].isidentifier() and tokens.next.lower() not in ("graph", "node", "edge"):

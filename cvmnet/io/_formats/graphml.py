@@ -53,14 +53,15 @@ class _Reader(Walk):
 
     def start(self, tag: str, parent: str, given: Given) -> None:
         graph = self._graph
-        if tag in ("edge", "node") and not self._owners:
+        if not self._owners and tag in ("edge", "node"):
             self.refuse(f"has a {tag} outside any graph; put it in one")
         if tag == "edge":
             graph.ends += given["source"], given["target"]
-            graph.directed |= given.get("directed") in ("true", "1")
+            if "directed" in given:
+                graph.directed |= given["directed"] in ("true", "1")
             self._edges_open.append(len(graph.edges))  # an edge can hold a graph
             graph.edges.append(_NO_DATA)
-            self._owners.append(dict(self._defaults["edge"]))
+            self._owners.append(self._defaults["edge"].copy())
         elif tag == "node":
             if given["id"] in graph.nodes:
                 self.refuse(f"declares node {shown(given['id'])} again; give each node its own id")

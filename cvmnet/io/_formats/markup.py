@@ -59,6 +59,7 @@ class Walk:
         self._ours: str | None = None
         self._plain: dict[str, str] = {}  # the local name of each tag that is ours in this scope
         self._skipped = 0
+        self._declarations = 0  # of namespaces, that may still come
         self._parser = expat.ParserCreate()
         self._parser.buffer_text = True
         self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
@@ -84,6 +85,7 @@ class Walk:
             content = re.sub(r"<!--.*?(-->|\Z)|<!\[CDATA\[.*?(\]\]>|\Z)", "", text, flags=re.DOTALL)
             if entity := re.search(r"&(?!(amp|lt|gt|quot|apos);)[^\W\d][\w.-]*;", content):
                 raise InputError(f"it uses the outside XML entity {entity[0][:40]}; expand it")
+        self._declarations = text.count("xmlns")
         try:
             self._parser.Parse(text.lstrip(), True)
         except expat.ExpatError as error:
@@ -96,7 +98,7 @@ class Walk:
         if self._skipped or parent in self.OPAQUE:
             return self._skip(tag)
         local = self._plain.get(tag)
-        if local is None or "xmlns" in "".join(given):
+        if local is None or (self._declarations and "xmlns" in "".join(given)):
             local = self._local_name(tag, given)
         if local is None:
             return self._skip(tag)
@@ -113,6 +115,7 @@ class Walk:
 
     def _local_name(self, tag: str, given: Given) -> str | None:
         declared = {key[6:]: uri for key, uri in given.items() if key.partition(":")[0] == "xmlns"}
+        self._declarations -= len(declared)
         scope, (prefix, _, local) = self._scopes[-1][1] | declared, tag.rpartition(":")
         namespace = scope.get(prefix, prefix)
         self._ours = namespace if self._ours is None else self._ours

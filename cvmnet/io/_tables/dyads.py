@@ -99,9 +99,21 @@ def note_chosen(kept: int, rows: int, given: str, name: str) -> None:
     note(f"{name}: {kept:,} of its {rows:,} rows meet --edges-where {shown(given)} and are edges")
 
 
+def _reaches_far(network: Network) -> bool:
+    """A quick test for most networks. With every pair listed, two steps reach a whole group."""
+    reached, sizes, (first, second) = np.zeros(network.nodes, bool), [], network.edges.T
+    reached[first[0]] = True
+    for _ in range(3):
+        reached[network.edges[reached[first] | reached[second]]] = True
+        sizes.append(reached.sum())
+    return bool(sizes[2] > 1.5 * sizes[1] + 2)
+
+
 def _lists_every_pair(network: Network) -> bool:
     """Or nearly every, within each group such as a class, or between two kinds of nodes."""
     nodes, (first, second) = network.nodes, network.edges.T
+    if not len(first) or _reaches_far(network):
+        return False
     sides = [np.bincount(side, minlength=nodes) > 0 for side in (first, second)]
     links = sparse.csr_matrix(
         (np.ones(len(first), bool), (np.minimum(first, second), np.maximum(first, second))),

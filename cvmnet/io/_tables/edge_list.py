@@ -15,7 +15,7 @@ from cvmnet.io._network import Network
 from cvmnet.io._tables import dyads, neighbours
 from cvmnet.io._tables.announced import apply_comments
 from cvmnet.io._tables.ends import find_ends, given_ends
-from cvmnet.io._tables.fields import NUMBER, SPACE, SPREADSHEET_ERROR, is_missing, numeric
+from cvmnet.io._tables.fields import MISSING, NUMBER, SPACE, SPREADSHEET_ERROR, is_missing, numeric
 from cvmnet.io._tables.header import Layout, edge_layout, neighbour_layout
 from cvmnet.io._tables.lookalikes import refuse_lookalikes
 from cvmnet.io._tables.table import Table
@@ -121,7 +121,7 @@ def _edges(table: Table, layout: Layout, ends: Ends, where: str | None) -> Netwo
 
 def _gaps(table: Table, layout: Layout, ids: list[str]) -> list[str]:
     """NA is no node among numbers, or where R has quoted the names. Else it may be Namibia."""
-    gaps = [node for node in ids if len(node) < 5 and is_missing(node) and node[0] != "#"]
+    gaps = [node for node in ids if node in MISSING and node[0] != "#"]
     if not gaps or len(gaps) == len(ids):
         return []
     quoted = table.text[layout.rows[0].start] == '"' and not any(
