@@ -7,7 +7,7 @@ from cvmnet_cli._output import note, print_table
 
 Row = dict[str, Any]
 
-LABELS = "file", "steps", "time"
+LABELS = "file", "alpha", "gamma", "steps", "time"
 MEND = "name their property with --opinions-from"
 
 _MAX_ROWS = 16
@@ -34,7 +34,7 @@ def add_notes(rows: list[Row], asked: list[str]) -> None:
         note(f"note: {', '.join(rare)} was undefined in some samples, which are left out")
     if any(test["p"] * (test["samples"] + 1) < 1.5 for _, test, _ in tests):
         least = 1 / (rows[0]["null_samples"] + 1)
-        note(f"note: p = {least:.2g} is the least that these samples can show; --samples lowers it")
+        note(f"note: p = {least:.2g} is the least that these samples can show; raise --samples")
 
 
 def print_one(found: Row, asked: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""The networks that a name stands for: a file, or the end or the snapshots of a run."""
+"""The networks that a name stands for: a file, a run's end or snapshots, or a sweep's graphs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet.structure._catalogue import CATALOGUE
 from cvmnet_cli._reading import Reading
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ def stored_seed(graph: "Graph") -> int:
 def networks_in(name: str, reading: Reading, *, snapshots: bool) -> list[Source]:
     folder = Path(name)
     if not folder.is_dir():
+        if name in CATALOGUE and not folder.exists():
+            raise InputError(f"{name} is a measure, not a file; join measures with commas")
         if snapshots:
             raise InputError(f"--snapshots is for run folders, and {name} is none; leave it out")
         return [Source(name, partial(reading.read, name))]
@@ -52,6 +55,12 @@ def networks_in(name: str, reading: Reading, *, snapshots: bool) -> list[Source]
         raise InputError(f"{flags[0]} is for network files, and {name} is a folder")
     if folder.name == "snapshots" and (folder.parent / "run.json").exists():
         folder, snapshots = folder.parent, True
+    if folder.name == "graphs" and (folder.parent / "sweep.json").exists():
+        folder = folder.parent
+    if (folder / "sweep.json").exists():
+        if not (saved := sorted(folder.glob("graphs/[!.]*.gt"))):
+            raise InputError(f"{folder} has no graphs; run the sweep again with --save-graphs")
+        return [Source(str(path), partial(reading.read, path), None, True) for path in saved]
     run = cvmnet.runs.load_run(folder)
     if not snapshots:
         return [Source(name, run.graph, run)]

@@ -125,9 +125,9 @@ class Folder:
         if stored and stored != wanted:
             raise InputError(
                 f"{self.path} holds another study ({_difference(stored, wanted)}); "
-                "use the same settings or another folder"
-                + "; measures_end (--measure-end) can add measures at the end of its runs"
-                * (stored.measures != wanted.measures)
+                "give the same settings again, or use another folder"
+                + ". Further measures can only go to measures_end (--measure-end)"
+                * (not set(wanted.measures) <= set(stored.measures))
             )
         wanted = stored or wanted
         for place in (".", "runs", "checkpoints", "graphs"):
@@ -218,10 +218,19 @@ def _difference(stored: Settings, wanted: Settings) -> str:
     return "; ".join(
         "its given network differs"
         if key == "network_options" and "fingerprint" in value | theirs[key]
-        else f"its {key} is {theirs[key]}, not {value}"
+        else f"its {key} is {_as_given(key, theirs[key])}, not {_as_given(key, value)}"
         for key, value in asdict(wanted).items()
         if theirs[key] != value and (key != "functions" or stored == wanted)
     )
+
+
+def _as_given(key: str, value: Any) -> str:
+    if value is None or value == []:
+        return "left out"
+    if isinstance(value, dict):
+        return str(value)
+    flag = "--" + key.replace("_", "-").replace("measures", "measure")
+    return f"{flag} {','.join(value) if isinstance(value, list) else value}"
 
 
 def _note(message: str) -> None:

@@ -3,10 +3,13 @@
 import hashlib
 import math
 import time
+import traceback
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +19,7 @@ import pandas as pd
 import cvmnet
 from cvmnet._errors import CvmnetError
 from cvmnet._seeds import derive_seed
+from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings, pack
 from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.lease import Lease
@@ -154,7 +158,8 @@ class Job:
         return simulation.graph, record, arrays
 
     def _named(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: self.own_measures.get(name, name) for name in names}
+        given = {name: self.own_measures.get(name, name) for name in names}
+        return {k: x if isinstance(x, str) else partial(_on_a_copy, x) for k, x in given.items()}
 
     def _measure_end(self, outcome: Outcome, graph: "Graph", record: Record) -> Record:
         named = self._named(outcome.task.measures_end)
@@ -186,6 +191,11 @@ class Job:
             sample_every=settings.sample_every,
             measures=measures,
         )
+
+
+def _on_a_copy(function: Any, graph: "Graph") -> Any:
+    """A function that shuffles or filters its graph must change neither the run nor the others."""
+    return function(graph.copy())
 
 
 def _restore(
@@ -251,6 +261,19 @@ class _Watch:
 def _portable(error: Exception) -> CvmnetError:
     """An error that can travel between processes, and tells whether the sweep must stop."""
     if not isinstance(error, CvmnetError):
-        return CvmnetError(f"{type(error).__name__}: {error}")
+        return CvmnetError(f"{type(error).__name__}: {error}{_place_in_own_code(error)}")
     fatal = isinstance(error, FolderError) or isinstance(error.__cause__, OSError)
     return FolderError(str(error)) if fatal else CvmnetError(str(error))
+
+
+def _place_in_own_code(error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    own = next(
+        (
+            after
+            for before, after in pairwise(frames)
+            if before.name == "__call__" and before.filename == functions.__file__
+        ),
+        None,
+    )
+    return f" (in {own.name}, line {own.lineno})" if own else ""

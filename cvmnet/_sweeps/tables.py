@@ -80,7 +80,8 @@ class Tables:
     ) -> pd.DataFrame:
         """For each point, the trajectories' columns on one common grid, with mean and `_se`.
 
-        `running` counts the `runs` that are still going. One at consensus goes on counting, with
+        `running` counts the `runs` that are still going, and `last_end` is when the longest ended.
+        One at consensus goes on counting, with
         its final values. A point's rows end where the first of its runs was stopped short of
         consensus. Between a run's own rows its values are interpolated linearly.
 

@@ -24,12 +24,14 @@ class Average:
     def __init__(self, grid: np.ndarray, clock: str, measures: list[str]) -> None:
         self._grid, self._clock, self._measures = grid, clock, measures
         self._runs, self._running = 0, np.zeros(len(grid), int)
+        self._last_end = 0.0
         self._unknown = np.zeros(len(grid), bool)
         self._moments: dict[str, np.ndarray] = {}  # the count, mean and sum of squares, by Welford
 
     def add(self, trajectory: np.ndarray, measured: np.ndarray, at_consensus: bool) -> None:
         grid, clock = self._grid, trajectory[self._clock]
         self._runs += 1
+        self._last_end = max(self._last_end, clock[-1])
         self._running += grid < clock[-1] if at_consensus else grid <= clock[-1]
         self._unknown |= (grid > clock[-1]) & (not at_consensus)
         for name in trajectory.dtype.names or ():
@@ -49,6 +51,7 @@ class Average:
         known = ~self._unknown
         columns = {self._clock: self._grid, "runs": np.full(len(known), self._runs)}
         columns["running"] = self._running
+        columns["last_end"] = np.full(len(known), self._last_end)
         for name, (count, mean, squares) in self._moments.items():
             error = np.sqrt(squares / np.maximum(count * (count - 1), 1))
             columns[name] = np.where(count > 0, mean, np.nan)

@@ -146,7 +146,12 @@ def _add_key(figure: Figure, graphs: Sequence["Graph"], groups: list[np.ndarray 
         names = {group: f"community {group}" if group >= 0 else "isolated" for group in seen}
         handles = [_dot(name, _group_color(group)) for group, name in names.items()]
         if len(handles) > _MAX_KEYED:
-            handles = [_dot("colours: communities", "none")]
+            count = max(len(np.unique(each[each >= 0])) for each in found)
+            most = "up to " * (len(found) > 1)
+            handles = [
+                _dot(f"colours: {most}{count} communities", "none"),
+                *handles[: int(seen[0] < 0)],
+            ]
     if "opinion" in graphs[0].vp:
         held = np.unique(np.concatenate([_opinions(graph) for graph in graphs]))
         for o in held if len(held) <= len(PALETTE) else []:

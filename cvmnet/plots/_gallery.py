@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -101,6 +101,8 @@ def _usual(sweep: "Sweep") -> dict[str, Figure]:
 
 
 def _require_stored(sweep: "Sweep", name: str) -> None:
+    if name in CATALOGUE and not CATALOGUE[name].numeric:
+        raise InputError(f"{name} is no number, so it has no mean to plot; runs.csv has it")
     if name in CATALOGUE and name not in sweep.runs:
         raise InputError(
             f"this sweep has not measured {name}; run it again with --measure-end {name} added"
@@ -117,8 +119,7 @@ def _split(table: pd.DataFrame, *columns: str) -> Iterator[tuple[str, pd.DataFra
 def _at_the_end(summary: pd.DataFrame, measures: list[str]) -> Figure:
     """Against α, or against γ if that alone varies; and over the plane if both do."""
     alphas, gammas = (summary[axis].nunique() > 1 for axis in ("alpha", "gamma"))
-    shape = (1 + (alphas and gammas), len(measures))
-    figure, axes = new_figure(*(shape if len(measures) > 1 else shape[::-1]))
+    figure, axes = new_figure(1 + (alphas and gammas), len(measures))
     for place, measure in enumerate(measures):
         axis = "gamma" if gammas and not alphas else "alpha"
         against(summary, measure, axis, ax=axes[place - len(measures)])
@@ -143,4 +144,18 @@ def _by_alpha(table: pd.DataFrame, plot: Callable[..., object]) -> Figure:
     for alpha, ax in zip(alphas, axes, strict=True):
         plot(table[table["alpha"] == alpha], ax=ax)
         ax.set_title(rf"$\alpha$ = {alpha:g}")
+    _share_legend(axes)
     return figure
+
+
+def _share_legend(axes: list[Axes]) -> None:
+    """One, beside the first row of panels, where it hides nothing."""
+    entries: dict[str, Any] = {}
+    for ax in axes if len(axes) > 1 else ():
+        if key := ax.get_legend():
+            own = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+            entries |= {text.get_text(): own[text.get_text()] for text in key.get_texts()}
+            key.remove()
+    if entries:
+        last = axes[min(axes[0].get_gridspec().ncols, len(axes)) - 1]  # type: ignore[union-attr]
+        last.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1, 1))

@@ -157,16 +157,18 @@ def clustering_by_degree(graph: "Graph", *, ax: Axes | None = None) -> Axes:
 
 @style()
 def overview(trajectory: pd.DataFrame, graph: "Graph", model: Model) -> Figure:
-    """A run on one page: its path and transitivity, and its network's degrees and components."""
+    """A run on one page: its path and transitivity, and its network's degrees and components.
+
+    If transitivity was not followed, the final clustering by degree takes its place.
+    """
     figure, axes = new_figure(2, 2)
     nodes = graph.num_vertices()
     mean_degree = 2 * graph.num_edges() / max(nodes, 1)
-    if "transitivity" not in trajectory:  # the last state can still be measured
-        last = trajectory["steps"] == trajectory["steps"].iloc[-1]
-        final = np.where(last, cvmnet.structure.transitivity(graph), np.nan)
-        trajectory = trajectory.assign(transitivity=final)
     path(trajectory, model, ax=axes[0])
-    transitivity_over_time(trajectory, model, mean_degree, ax=axes[1])
+    if "transitivity" in trajectory:
+        transitivity_over_time(trajectory, model, mean_degree, ax=axes[1])
+    else:
+        clustering_by_degree(graph, ax=axes[1])
     degree_distribution(graph, model, ax=axes[2])
     component_sizes(graph, ax=axes[3])
     title = rf"$\alpha$ = {model.alpha:g},  $\gamma$ = {model.gamma:g}"

@@ -22,6 +22,7 @@ from cvmnet.structure._catalogue import axis_label
 # Okabe and Ito's colour-blind-safe palette, from cold to warm for γ = 0, 0.2, … 1.
 _GAMMA_COLORS = ("#222222", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00")
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#222222")
+_FURTHER = ("#8c510a", "#332288", "#99dd55", "#e6194b", "#911eb4", "#004d40", "#ffc0cb", "#999933")
 GREY = "#777777"
 LIGHT_GREY = "#cccccc"
 
@@ -81,9 +82,9 @@ def gamma_color(gamma: float) -> str:
 
 
 def opinion_color(opinion: int) -> str:
-    """Eight safe colours, then hues a golden angle apart."""
-    if opinion < len(PALETTE):
-        return PALETTE[opinion]
+    """Eight safe colours, eight more that differ clearly, then hues a golden angle apart."""
+    if opinion < len(PALETTE + _FURTHER):
+        return (PALETTE + _FURTHER)[opinion]
     return to_hex(mpl.colormaps["hsv"](opinion * 0.618034 % 1))
 
 
@@ -130,7 +131,9 @@ def check_target(path: str | PathLike[str], *, overwrite: bool = False) -> None:
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists already; choose another name, or ask to overwrite it")
+        raise InputError(
+            f"{path} exists already; choose another name, or add overwrite (--overwrite)"
+        )
 
 
 @style()

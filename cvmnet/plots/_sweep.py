@@ -74,6 +74,9 @@ def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
     mesh = ax.pcolormesh(*edges, plane.to_numpy(), rasterized=True, **scale)
     ax.figure.colorbar(mesh, ax=ax, label=measure_label(measure))
     ax.set(xlabel=ALPHA_LABEL, ylabel=GAMMA_LABEL)
+    for axis, values in ((ax.xaxis, plane.columns), (ax.yaxis, plane.index)):
+        if len(values) < 8:  # a cell reaches far beyond its point, so show where that is
+            axis.set_ticks(values, [f"{value:g}" for value in values])
     ax.tick_params(direction="out", top=False, right=False)
     return ax
 

@@ -15,6 +15,7 @@ from cvmnet.structure._catalogue import suggestion
 
 Clock = Literal["steps", "time"]
 
+_FEW = 30  # samples, which are marked
 _UNEVEN = 4  # the last sample over the middle one, which is 2 for even gaps
 
 
@@ -31,8 +32,9 @@ def over_time(
     clock = clock or ("steps" if "steps" in table else "time")
     one_of("clock", clock, (name for name in ("steps", "time") if name in table))
     if measure not in table:
+        known = [x for x in table if f"{x}_se" in table] or [x for x in table if x != clock]
         raise InputError(
-            f"{measure!r} was not measured along the way; {suggestion(measure, table)}"
+            f"{measure!r} was not measured along the way; {suggestion(measure, known)}"
         )
     if "run" in table and table["run"].nunique() > 1:
         raise InputError("the table has several runs; select one, or use Sweep.over_time")
@@ -56,11 +58,15 @@ def over_time(
 def _mean(ax: Axes, rows: pd.DataFrame, measure: str, clock: str) -> pd.DataFrame:
     """Draw until the last run has ended, and return those rows."""
     rows = rows.sort_values(clock).iloc[: (rows["running"] > 0).sum() + 1]
+    if "last_end" in rows:  # which may be long before the grid's next moment
+        rows = rows.assign(**{clock: np.minimum(rows[clock], rows["last_end"])})
     at, mean, error = (rows[name].to_numpy(float) for name in (clock, measure, f"{measure}_se"))
     whole, gamma = (rows["running"] == rows["runs"]).sum(), rows["gamma"].iloc[0]
     look: dict[str, Any] = {"color": gamma_color(gamma)}
     ax.plot(at[:whole], mean[:whole], label=gamma_label(gamma), **look)
     ax.plot(at[max(whole - 1, 0) :], mean[max(whole - 1, 0) :], ":", **look)
+    if len(at) < _FEW:
+        ax.scatter(at, mean, 4, **look)
     ax.fill_between(at, mean - error, mean + error, alpha=0.2, linewidth=0, **look)
     return rows
 

@@ -2,6 +2,7 @@
 
 import threading
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -11,7 +12,7 @@ import pandas as pd
 from cvmnet import structure
 from cvmnet._checks import whole_number
 from cvmnet._effort import expected_steps
-from cvmnet._errors import CvmnetError, InputError
+from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._seeds import resolve_seed, stream_key
 from cvmnet.model import Model
@@ -223,8 +224,13 @@ class Simulation:
         if not measures:
             return {}
         found = structure.measure(self.graph, measures, seed=self._seed, **self._opinions_at_start)
-        if own_names(measures):  # ours never edit the graph
-            self._stepper.adopt_edits()
+        if (own := own_names(measures)) and self._stepper.adopt_edits():  # ours never edit it
+            warnings.warn(
+                f"the graph was changed while measuring {', '.join(own)}, and the run goes on "
+                "from the changed graph; let the function work on graph.copy()",
+                CvmnetWarning,
+                stacklevel=1,
+            )
         return found
 
     @property

@@ -77,13 +77,13 @@ class Stepper:
         if self._in_place:
             self.update_graph()
 
-    def adopt_edits(self) -> None:
-        """Go on from the Graph as it now is, if the user has changed it."""
+    def adopt_edits(self) -> bool:
+        """Go on from the Graph as it now is, and tell whether the user has changed it."""
         if self._graph_lags:
-            return
+            return False
         _graph.check_graph(self.graph)
         if _graph.holds_opinions(self.graph, self.engine.opinions()) and self._has_our_edges():
-            return
+            return False
         opinions = _graph.read_opinions(self.graph)
         counters = self.engine.counters()
         # The clock's unit depends on the number of edges, which may have changed.
@@ -92,6 +92,7 @@ class Stepper:
         opinion_count = max(self.opinion_count, int(opinions.max()) + 1)
         edited = State(_graph.read_ends(self.graph), opinions, opinion_count, counters)
         self._start(edited, in_place=self._in_place, check=True)
+        return True
 
     @property
     def _graph_lags(self) -> bool:

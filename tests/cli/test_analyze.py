@@ -83,3 +83,11 @@ def test_files_and_snapshots_give_a_row_each(cli):
 )
 def test_bad_input_gets_one_line(cli, words, message):
     assert message in cli.error("analyze", words)
+
+
+def test_a_sweep_stands_for_its_saved_graphs(cli):
+    sweep = "sweep --alpha 0.8 --gamma 0,0.5 --nodes 100 --seed 1 --jobs 1 --out s"
+    cli(sweep)
+    assert "--save-graphs" in cli.error("analyze s")
+    cli(sweep + " --save-graphs")
+    assert sorted(row["gamma"] for row in cli.json("analyze s/graphs")["table"]) == [0, 0.5]

@@ -225,3 +225,17 @@ def test_a_workbook_is_not_taken_on_trust(read, monkeypatch):
         archive.writestr("xl/padding.xml", " " * 2_000_000)
     monkeypatch.setattr(_bytes, "memory_limit", lambda: 8_000_000)
     assert "the limit" in read.error(file.getvalue())
+
+
+def test_runs_of_plain_graphml_edges_keep_their_context(read):
+    run = '<edge source="a" target="b"/>\n<edge source="b" target="c"/>\n'
+    stray = run.replace('"b"', '"z"')
+    graph = read(
+        GRAPHML.format(
+            '<key id="w" for="edge" attr.type="int"><default>1</default></key><graph>'
+            f'<node id="a"/><node id="b"/><node id="c"/><!--{stray}--><x:old>{stray}</x:old>{run}'
+            '<edge source="a" target="c"><data key="w">5</data></edge></graph>'
+        )
+    )
+    assert read.links(graph) == "a-b|a-c|b-c"
+    assert list(graph.ep["w"]) == [1, 5, 1]

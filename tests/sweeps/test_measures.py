@@ -176,3 +176,24 @@ def test_over_time_does_not_bridge_undefined_values(sweep):
 def test_a_folder_of_version_1_gives_its_runs_over_time(tmp_path):
     done = studies.load_sweep(Path(__file__).parents[1] / "studies/sweep_v1")
     assert done.over_time().n1.iloc[-1] == pytest.approx(done.runs.n1.mean())
+
+
+def emptied(graph):
+    edges = graph.num_edges()
+    graph.clear_edges()
+    return edges
+
+
+def test_a_function_that_edits_its_graph_changes_no_run(tmp_path):
+    plain, edited = (
+        studies.sweep(tmp_path / name, alpha=0.8, nodes=100, seed=1, jobs=1, measures=measures).runs
+        for name, measures in (("plain", ()), ("edited", emptied))
+    )
+    assert_frame_equal(edited[plain.columns], plain)
+    assert list(edited["emptied"]) == [200]
+
+
+def test_a_simulation_warns_of_a_function_that_edits_its_graph():
+    run = cvmnet.Simulation(cvmnet.erdos_renyi(50, 4, seed=1), cvmnet.Model(1), measures=emptied)
+    with pytest.warns(CvmnetWarning, match="changed while measuring emptied"):
+        run.run()

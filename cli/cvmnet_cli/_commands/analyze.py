@@ -67,7 +67,8 @@ def analyze(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...", help="Network files, bundled networks' names, or run folders."
+            metavar="FILE...",
+            help="Network files, bundled networks' names, or run or sweep folders.",
         ),
     ],
     asking: Asking,
@@ -131,7 +132,8 @@ def _measured(
     stored, asked = cvmnet.io.snapshot_parameters(graph), names(asking.measure)
     seed = source.seed(graph) if asking.seed is None else asking.seed
     start = source.initial_share(graph)
-    row = {"file": source.name} | {key: stored[key] for key in ("steps", "time") if key in stored}
+    row: dict[str, Any] = {"file": source.name}
+    row |= {k: stored[k] for k in _analysis.LABELS[1:] if isinstance(stored.get(k), int | float)}
     if asking.null == "mixing" and "opinion" not in graph.vp:
         raise InputError(
             f"--null mixing needs opinions, and {source.name} has none; {_analysis.MEND}"

@@ -4,8 +4,10 @@ graph-tool's reader would unpickle objects, and turn a missing value into opinio
 igraph's drop nested graphs.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from cvmnet.io._formats.markup import Given, Walk, starts_with, typed
@@ -18,6 +20,8 @@ from cvmnet.io._source import Source, choose
 
 START = starts_with("graphml")
 
+_PLAIN_EDGE = r'<edge(?: id="[\w.-]*")? source="([\w. -]*)" target="([\w. -]*)" ?/>\s*'
+_RUN = "cvmnet-run"
 _NO_DATA: dict[str, Any] = {}  # shared by all bare edges, to spare memory
 _TYPES = {"bool": "boolean", "int16_t": "int", "int32_t": "int", "int64_t": "long"}
 _TYPES |= {"double": "double", "long double": "double", "string": "string"}
@@ -50,13 +54,33 @@ class _Reader(Walk):
         self._text: list[str] | None = None
         self._label: list[str] = []
         self._depth = 0  # within a value
+        self._runs: list[str] = []
+
+    def folded(self, text: str) -> str:
+        """One element stands for each run of plain edges, which spares a call for every edge."""
+
+        def fold(run: re.Match[str]) -> str:
+            self._runs.append(run[0])
+            return f'<edge {_RUN}="{len(self._runs) - 1}"/>' + "\n" * run[0].count("\n")
+
+        if "<![CDATA[" in text or _RUN in text:
+            return text
+        return re.sub(f"{_PLAIN_EDGE}(?:{_PLAIN_EDGE}){{1,5000}}", fold, text)
+
+    def _unfold(self, run: int) -> None:
+        pairs = re.findall(_PLAIN_EDGE, self._runs[run])
+        self._graph.ends += chain.from_iterable(pairs)
+        self._graph.edges += [self._defaults["edge"].copy()] * (len(pairs) - 1)
 
     def start(self, tag: str, parent: str, given: Given) -> None:
         graph = self._graph
         if not self._owners and tag in ("edge", "node"):
             self.refuse(f"has a {tag} outside any graph; put it in one")
         if tag == "edge":
-            graph.ends += given["source"], given["target"]
+            if _RUN in given and self._runs:
+                self._unfold(int(given[_RUN]))
+            else:
+                graph.ends += given["source"], given["target"]
             if "directed" in given:
                 graph.directed |= given["directed"] in ("true", "1")
             self._edges_open.append(len(graph.edges))  # an edge can hold a graph
@@ -122,7 +146,7 @@ class _Reader(Walk):
 
 def read(source: Source) -> Network:
     reader = _Reader()
-    reader.parse(source.text)
+    reader.parse(reader.folded(source.text))
     graphs = reader.graphs or [_Graph("", {})]
     graph = graphs[choose(source.layer, [each.name for each in graphs], "--layer", "graphs")]
     keys = reader.keys.values()
