@@ -76,6 +76,8 @@ def read_network(
             raise InputError("--node-sheet needs a workbook; give one as --node-table")
         with _without_collector():
             network = _formats.read(file, file_format)
+        if encoding and file.data and node_table is None:  # text would have been decoded
+            note(f"{name}: --encoding has no effect, as this file is not text")
         del file
         if not network.complete:
             _attach_own_table(network, path, packed_table, encoding)

@@ -326,3 +326,61 @@ def test_a_node_table_may_repeat_its_names(read, header, row, values, options, n
     graph = read(edge_table("from,to", "{a},{b}", name), node_table=table, **options)
     assert read.links(graph) == expected
     assert read.opinions(graph) == {name(node): int(node < 5) for node in NAMES}
+
+
+@pytest.mark.parametrize("cell", ['"{}"', '"[{}]"'])
+def test_several_friends_in_one_cell(read, cell):
+    lists = {"Al": "Bo, Cy", "Bo": "Cy", "Cy": "Di", "Di": "Cy, Ed", "Ed": "Flo, Di", "Flo": "Ed"}
+    text = lines("pupil,friends", (f"{node},{cell.format(x)}" for node, x in lists.items()))
+    assert read.links(follow(read, text, "several nodes in one cell")) == NAMED
+
+
+def test_the_respondent_is_not_the_class(read):
+    rows = (f"{1 + n % 3},{n},{n % 6 + 1},{(n + 1) % 6 + 1}" for n in NAMES)
+    graph = read(lines("class,id,friend1,friend2", rows), file_format="adjlist")
+    assert list(graph.get_out_degrees(range(6))) == [4] * 6
+
+
+def test_words_for_times_are_not_the_ends(read):
+    text = edge_table("pupil,friend,from,to", "{a},{b},term{odd},term2", NAMES.get)
+    assert read.links(follow(read, text, "ends may be in")) == NAMED
+
+
+def test_a_dyad_table_of_two_other_values_asks_which(read):
+    text = dyad_table("ego,alter,answer", "{a},{b},{tie}", words=(2, 1))
+    assert read.links(follow(read, text, "dyad table")) == NUMBERED
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (",a,b,c\na,,x,\nb,x,,X\nc,,x,\n", "a-b|b-c"),
+        (",a,b,c,Total\na,0,1,0,1\nb,1,0,0,1\nc,0,0,0,0\nTotal,1,1,0,2\n", "a-b|c"),
+        ("V1\tV2\n1\t7\t8\n2\t8\t9\n3\t7\t9\n", "7-8|7-9|8-9"),
+    ],
+)
+def test_crosses_totals_and_bare_row_names(read, text, expected):
+    assert read.links(read(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("ego,alter\n1,2\n3,-99\n", {}, "-99 is its only negative id"),
+        (",a,b,c\na,0,1,0\nb,1,0,0\nc,-9,-9,0\n", {}, "negative entries"),
+        ("from,to,,from,to\na,b,,c,d\nb,c,,d,e\n", {}, "left out columns 4 and 5"),
+        (
+            "id,friend1,friend2,foe1,foe2\n1,2,3,4,\n2,1,3,4,\n3,1,2,4,\n4,,,1,2\n",
+            {"file_format": "adjlist"},
+            "--edge-columns id,friend1,friend2",
+        ),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_note(read, text, options, words):
+    read(text, **options)
+    assert words in read.notes
+
+
+def test_neighbours_with_spaces_in_their_names_are_refused(read):
+    text = "Al Li Bo Wu Cy Ng\nBo Wu Cy Ng\nCy Ng Di Ho\nDi Ho\n"
+    assert "ids with spaces" in read.error(text, "net.adjlist")

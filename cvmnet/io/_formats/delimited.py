@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from cvmnet._errors import InputError
 from cvmnet.io._formats import excel
+from cvmnet.io._messages import note
 from cvmnet.io._network import Network
 from cvmnet.io._snapshots.sheet import Sheet
 from cvmnet.io._source import Source
@@ -33,6 +34,8 @@ def read(source: Source, layout: str | None = None) -> Network:
     if layout == "adjlist":
         return edge_list.read_neighbours(table)
     if layout in ("matrix", "one-mode", "two-mode"):
+        if dialect.edge_columns is not None:
+            note(f"{source.name}: --edge-columns has no effect on a matrix")
         return matrix.read_matrix(table, layout)
     undecided = layout is None and dialect.edge_columns is None and dialect.edges_where is None
     return (undecided and matrix.find_matrix(table)) or edge_list.read_edge_list(table)

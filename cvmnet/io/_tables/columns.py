@@ -14,7 +14,8 @@ from cvmnet.io._tables.names import Pair
 _MOST_CELLS = 60_000
 _DATE = re.compile(
     r"(\d{4}-\d\d(-\d\d)?|\d{4}[/.]\d\d?[/.]\d\d?|\d\d?([-/.])(\d\d?|[A-Z][a-z]{2})\3(\d\d){1,2})"
-    r"([ T]\d.*)?|\d\d?:\d\d(:\d\d)?( ?[AP]M)?"
+    r"([ T]\d.*)?|(19|20)\d\d/\d\d(\d\d)?|[A-Z][a-z]{2,8}[ -](19|20)\d\d|"
+    r"\d\d?:\d\d(:\d\d)?( ?[AP]M)?"
 )
 _FRACTION = re.compile(r"-?\d*+[.,]0*+[1-9]\d*")
 NO, YES = {"0", "0.0", "false", "f", "no", "n"}, {"1", "1.0", "true", "t", "yes", "y"}
@@ -53,7 +54,7 @@ class Columns:
 
     def called(self, *columns: int) -> str:
         """As a message names them."""
-        if self.names and all(map(self.name, columns)):
+        if all(self.name(c) and self.names.count(self.names[c]) == 1 for c in columns):
             titles = [shown(self.names[column]) for column in columns]
         else:
             titles = [str(column + 1) for column in columns]

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import shlex
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -135,10 +136,7 @@ def likely_choice(table: Columns, ends: Sequence[int], network: Network) -> str 
     marks = [column for column in others if _may_deny(table, column, dense)]
     if not marks:
         if others and dense and _lists_every_pair(network):
-            note(
-                f"{table.origin}: it lists every pair, so all nodes are linked; --edges-where "
-                f"chooses rows, as in --edges-where '{table.typed(others[-1])}>1'"
-            )
+            _refuse_or_note_complete(table, others[-1])
         return None
     ties = [column for column in marks if names.is_tie(table.name(column) or "")]
     weights = [column for column in marks if names.is_weight(table.name(column) or "")]
@@ -148,6 +146,11 @@ def likely_choice(table: Columns, ends: Sequence[int], network: Network) -> str 
                 f"{table.origin}: it lists every pair, so a row with 0 or nothing in "
                 f"{table.called(*marks)} is no edge; --edges-where all keeps every row"
             )
+            if any(cell[0] == "-" for cell in table.ids(marks[0])):
+                note(
+                    f"{table.origin}: rows with a negative value are edges too; --edges-where "
+                    f"'{table.typed(*marks)}>0' leaves them out"
+                )
             return table.typed(*marks)
         raise _which_rows(table, "it lists every pair, linked or not", ties or weights or marks)
     flags = [column for column in marks if table.is_flag(column)]
@@ -160,6 +163,20 @@ def likely_choice(table: Columns, ends: Sequence[int], network: Network) -> str 
             f"--edges-where {table.typed(*doubtful)} leaves them out"
         )
     return None
+
+
+def _refuse_or_note_complete(table: Columns, column: int) -> None:
+    """Two values in a table of all pairs most likely say yes and no, but not which is which."""
+    values, name = sorted(table.ids(column)), table.typed(column)
+    if len(values) == 2 and table.width == 3:
+        choices = (f"--edges-where {shlex.quote(f'{name}={value}')}" for value in values)
+        raise table.doubt(
+            f"it lists every pair, as a dyad table does, and {table.called(column)} may tell "
+            f"which are linked; give {' or '.join(choices)}, or --edges-where all"
+        )
+    note(
+        f"{table.origin}: it lists every pair, so all nodes are linked; --edges-where chooses rows"
+    )
 
 
 def _may_deny(table: Columns, column: int, dense: bool) -> bool:

@@ -17,7 +17,7 @@ from cvmnet.io._tables.announced import apply_comments
 from cvmnet.io._tables.ends import find_ends, given_ends
 from cvmnet.io._tables.fields import MISSING, NUMBER, SPACE, SPREADSHEET_ERROR, is_missing, numeric
 from cvmnet.io._tables.header import Layout, edge_layout, neighbour_layout
-from cvmnet.io._tables.lookalikes import refuse_lookalikes
+from cvmnet.io._tables.lookalikes import refuse_lookalikes, refuse_spaced_neighbours
 from cvmnet.io._tables.table import Table
 
 _BRACKETS = (("(", ")"), ("[", "]"), ("{", "}"))
@@ -43,11 +43,23 @@ def read_edge_list(table: Table) -> Network:
         ends = [(column,) for column in find_ends(layout.columns, table.separator != SPACE)]
     if len(ends) > 2:
         return _neighbours(table, layout, ends)
+    if neighbours.has_lists(layout.columns, (ends[0][0], ends[1][0])):
+        raise layout.columns.doubt(
+            f"{layout.columns.called(ends[1][0])} has several nodes in one cell; give "
+            "--file-format adjlist"
+        )
     where = dialect.edges_where
     network = _edges(table, layout, ends, where)
     if where is None and (where := dyads.likely_choice(layout.columns, ends[0] + ends[1], network)):
         network = _edges(table, layout, ends, where)
+    _note_code(network, table.name)
     return apply_comments(network, comments, table.name)
+
+
+def _note_code(network: Network, name: str) -> None:
+    ids = network.ids
+    if ids is not None and ids.dtype.kind == "i" and len(ids) > 2 and ids[0] < 0 <= ids[1]:
+        note(f"{name}: {ids[0]} is its only negative id; if it stands for nobody, write NA for it")
 
 
 def read_neighbours(table: Table) -> Network:
@@ -67,9 +79,18 @@ def _cells(fields: list[str], ends: Ends) -> list[str]:
 def _neighbours(table: Table, layout: Layout, ends: Ends) -> Network:
     chosen = dyads.conditions(table.dialect.edges_where or "all", layout.columns)
 
+    lists = neighbours.has_lists(layout.columns, (ends[0][0], ends[1][0]) if ends else (0, 1))
+    if table.separator == SPACE and not ends:
+        refuse_spaced_neighbours(layout)
+
     def rows() -> Iterator[tuple[int, list[str]]]:
         for line, fields, _ in table.rows(layout.rows[0]):
             cells = _cells(fields, ends) if ends else fields
+            if lists:
+                cells = [
+                    cells[0],
+                    *(part for x in cells[1:] for part in neighbours.items(x.strip())),
+                ]
             yield line, cells if not chosen or dyads.is_edge(fields, chosen) else cells[:1]
 
     network, typed = neighbours.from_rows(rows(), table.name)
@@ -130,11 +151,10 @@ def _gaps(table: Table, layout: Layout, ids: list[str]) -> list[str]:
     if (quoted and gaps == ["NA"]) or all(NUMBER.fullmatch(x) or x in gaps for x in ids):
         note(f"{table.name}: {listed(gaps)} is no node, so a row with it is no edge")
         return gaps
-    if "NA" in gaps:
-        note(
-            f"{table.name}: 'NA' was read as a node's name; if it stands for nobody, give "
-            "--file-format adjlist"
-        )
+    note(
+        f"{table.name}: {listed(gaps)} was read as a node's name; if it stands for nobody, give "
+        "--file-format adjlist"
+    )
     return []
 
 

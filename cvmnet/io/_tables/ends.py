@@ -61,10 +61,17 @@ def _objection(table: Columns, pair: NamedPair) -> str | None:
 
 
 def _is_sure(table: Columns, pair: NamedPair) -> bool:
-    """Bare from and to can also be a span of years or days."""
+    """Bare from and to can also be a span of time, and a source that of the data."""
     one, other = pair.columns
-    if not pair.plain or {table.names[one].lower(), table.names[other].lower()} != {"from", "to"}:
-        return pair.plain
+    if not pair.plain or table.names.count(table.names[one]) > 1:
+        return False
+    before = [column for column in _free(table, pair.columns) if column < one][:2]
+    if len(before) == 2 and not any(map(table.is_numeric, before)):
+        ours, theirs = (table.ids(a) | table.ids(b) for a, b in (pair.columns, before))
+        if len(theirs) > len(ours) and _could_be_ends(table, (before[0], before[1])):
+            return False
+    if {table.names[one].lower(), table.names[other].lower()} != {"from", "to"}:
+        return True
     spans = [(row[one], row[other]) for row in table.head if len(row) > max(one, other)]
     spans = [span for span in spans if all(span) and "NA" not in span]
     is_span = all(a.isdecimal() and b.isdecimal() and (len(a), a) <= (len(b), b) for a, b in spans)
@@ -107,6 +114,8 @@ def _rivals(table: Columns, rival: Pair, pair: NamedPair) -> bool:
     if table.describe(rival, ends) and theirs > ours and table.share_ids(rival, 0.02):
         return True
     if table.share_ids(ends) and table.describe(ends, rival):
+        return False
+    if table.names[rival[0]] == table.names[ends[0]]:  # a second block, which the note names
         return False
     leads = rival[1] < ends[0] and (pair.opposite or not pair.names_nodes)
     if leads and all(names.is_node(table.names[column]) for column in rival) and theirs >= ours:

@@ -16,7 +16,22 @@ _SEPARATORS = ("\t", ";", ",", "|", SPACE)
 MARK = re.compile(r"\s*(#+|%+|//+)(\S?)")
 FIRST_NAMES = {"source", "from", "src", "fromnodeid", "node1", "id", "node", "index", "name"}
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]\d+)?|", re.ASCII)
-MISSING = {"", "NA", "N/A", "n/a", "<NA>", "#N/A", "NaN", "nan", "NULL", "null", "None", ".", "-"}
+MISSING = {
+    "",
+    "NA",
+    "N/A",
+    "n/a",
+    "<NA>",
+    "#N/A",
+    "NaN",
+    "nan",
+    "NULL",
+    "null",
+    "None",
+    "none",
+    ".",
+    "-",
+}
 
 
 def is_missing(cell: str) -> bool:

@@ -6,7 +6,15 @@ from cvmnet._errors import InputError
 from cvmnet.io._messages import note, shown
 from cvmnet.io._tables.columns import Columns
 from cvmnet.io._tables.fields import SPACE, is_missing, numeric
-from cvmnet.io._tables.names import OPPOSITES, is_key, named_ends, named_pairs, series, words
+from cvmnet.io._tables.names import (
+    OPPOSITES,
+    is_key,
+    is_node,
+    named_ends,
+    named_pairs,
+    series,
+    words,
+)
 from cvmnet.io._tables.table import Row, Table
 
 _MOST_TITLES = 20
@@ -75,7 +83,7 @@ def _is_header(table: Table, first: Row, rest: list[Row]) -> bool:
         worded = any(names[column].lower() not in ("", "na", "nan", "null") for column in numbers)
         if worded and all(strange):
             return True
-        if all(strange) and _has_numbered_names(names, rest):
+        if all(strange) and (_has_numbered_names(names, rest) or all(map(_is_usual, names[:2]))):
             return True
     usual_name = any(
         name.lower() in _USUAL_NAMES and unseen
@@ -87,6 +95,10 @@ def _is_header(table: Table, first: Row, rest: list[Row]) -> bool:
     if any(name.startswith("{") for name in names):
         return False
     raise _doubt(table, first, "the column names or an edge")
+
+
+def _is_usual(name: str) -> bool:
+    return is_node(name) and not any(map(str.isdigit, name)) and name.lower() not in ("who", "whom")
 
 
 def _has_numbered_names(names: list[str], rest: list[Row]) -> bool:
@@ -136,7 +148,8 @@ def _layout(table: Table, rows: list[Row], header: bool, names: list[str]) -> La
     """`names` are those of a comment, which serve if there is no header."""
     if header:
         names, rows = rows[0].fields, rows[1:]
-        if rows and len(names) == table.width - 1 and table.text[rows[0].start] == '"':
+        counted = [row.fields[0] for row in rows[:3]] == ["1", "2", "3"]
+        if rows and len(names) == table.width - 1 and (counted or table.text[rows[0].start] == '"'):
             names = ["", *names]  # R gives its column of row names no name
     head = [_without_remark(row.fields) for row in rows] if not names else [r.fields for r in rows]
     width = table.width if names else max(table.width, 2)
@@ -190,7 +203,10 @@ def neighbour_layout(table: Table) -> Layout:
         cells = [cell for row in rows[1:] for cell in row.fields if not is_missing(cell)]
         strange = not any(numeric([name]) or table.recurs(name, rows[0]) for name in names[:20])
         telling = (
-            numeric(cells) or named_ends(names) or _has_numbered_names(rows[0].fields, rows[1:])
+            all(map(_is_usual, names[:2]))
+            or numeric(cells)
+            or named_ends(names)
+            or _has_numbered_names(rows[0].fields, rows[1:])
         )
         header = _asks_by_name(table) or (len(names) > 1 and strange and bool(telling))
         if not header and strange and len(names) > 1 and is_key(names[0]):

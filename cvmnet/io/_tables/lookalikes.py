@@ -89,3 +89,16 @@ def _refuse_uneven_rows(table: Table, layout: Layout) -> None:
             "have fewer; give --file-format adjlist if they are neighbours or --edge-columns 1,2 "
             "to ignore the extra ones, and quote any id with a space"
         )
+
+
+def refuse_spaced_neighbours(layout: Layout) -> None:
+    """Words that only ever come in the pairs with which the rows start are halves of names."""
+    rows = layout.columns.head
+    if len(rows) > 3 and not any(len(row) % 2 or numeric(row[:1]) for row in rows):
+        owners = {tuple(row[:2]) for row in rows}
+        named = [pair for row in rows for pair in zip(row[2::2], row[3::2], strict=True)]
+        if named and sum(pair in owners for pair in named) > 0.9 * len(named):
+            raise InputError(
+                f"line {layout.rows[0].line} seems to have ids with spaces; quote them, or save "
+                "the file with NetworkX's write_adjlist(G, path, delimiter=';')"
+            )

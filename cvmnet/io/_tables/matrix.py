@@ -12,7 +12,7 @@ from cvmnet.io import _ids
 from cvmnet.io._messages import listed, note
 from cvmnet.io._network import Network, objects
 from cvmnet.io._tables.fields import numeric
-from cvmnet.io._tables.names import named_ends
+from cvmnet.io._tables.names import is_key, is_nomination, named_ends
 from cvmnet.io._tables.r_names import is_counter, same_nodes
 from cvmnet.io._tables.table import Row, Table
 
@@ -117,6 +117,13 @@ def _cells(table: Table) -> list[list[str]]:
     rows = [[cell.strip() for cell in fields] for _, fields, _ in table.rows()]
     while len(rows) > 1 and not any(rows[0][1:]) and _values([rows[0][:1]]) is None:
         del rows[0]  # a title
+    if len(rows) > 2 and {cell.lower() for row in rows[1:] for cell in row[1:]} - {"-"} == {
+        "",
+        "x",
+    }:
+        rows[1:] = [
+            [row[0], *(str(int(x in ("x", "X"))) if x else x for x in row[1:])] for row in rows[1:]
+        ]
     while all(len(row) > 2 and row[-1] == "" for row in rows) and len(rows[-1]) > len(rows):
         rows = [row[:-1] for row in rows]
     return rows
@@ -126,6 +133,9 @@ def _labelled(
     table: Table, rows: list[list[str]], top: bool, left: bool, layout: str = "matrix"
 ) -> Network:
     """`top` and `left` tell whether the first row and the first column hold ids."""
+    if top and left and {rows[0][-1].lower(), rows[-1][0].lower()} <= {"total", "sum"}:
+        note(f"{table.name}: left out the last row and column, which are totals")
+        rows = [row[:-1] for row in rows[:-1]]
     body = rows[top:]
     values = _values([row[left:] for row in body])
     if values is None or not values.size or (top and len(rows[0]) < values.shape[1]):
@@ -139,6 +149,8 @@ def _labelled(
             f"line {min(wrong, default=lines[-1])} is not a full row of a matrix; mend it, or "
             "give --file-format edgelist or adjlist"
         )
+    if (values < 0).any():
+        note(f"{table.name}: its negative entries are edges too; if they mean no tie, blank them")
     row_ids = objects(_ids.canonical([row[0] for row in body])) if left else None
     column_ids = objects(_ids.canonical(rows[0][-values.shape[1] :])) if top else None
     unnamed = None if top or left else np.arange(len(values))
@@ -194,6 +206,8 @@ def find_matrix(table: Table) -> Network | None:
     """The network, if the table is plainly an adjacency matrix. If it may be one, it asks."""
     head = table.head
     if table.width < 3 or any(named_ends(row.fields) for row in head[:3]):
+        return None
+    if is_key(head[0].fields[0]) and is_nomination(head[0].fields[1 % len(head[0].fields)]):
         return None
     short = len(head) <= table.width + 20 and table.text.count("\n") < 2 * table.width + 100
     if short and (network := _square(table)):

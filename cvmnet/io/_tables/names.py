@@ -46,7 +46,7 @@ _TIES = _NOMINATIONS | _set(
     "tie ties tied edge link linked connected adjacent knows friendship advice exists present"
 )
 _KEYS = _set(
-    "id ids node nodeid vertex name label key caseid respondent person student user actor "
+    "id ids node nodeid vertex name label key caseid respondent pupil person student user actor "
     "participant subject member individual ego"
 )
 _NODES = _KEYS | _set(

@@ -27,7 +27,7 @@ def nominations(table: Columns) -> list[int] | None:
         c for c, name in enumerate(table.names) if c not in members and not names.is_measure(name)
     ]
     owners += [0] * (table.name(0) == "")  # R's row names
-    for owner in owners[:10] if groups else ():
+    for owner in sorted(owners[:10], key=lambda c: -len(table.ids(c))) if groups else ():
         named = [c for group in groups if _nominates(table, owner, group) for c in group]
         if named:
             return [owner, *sorted(named)]
@@ -111,6 +111,12 @@ def listing_columns(table: Columns) -> list[int] | None:
     if len(columns) < 2 or not any(table.names[1:]):
         return None
     left_out = [c for c, name in enumerate(table.names) if c not in columns and name]
+    kinds = [group for group in names.series(table.names) if group[0] in columns]
+    if len(kinds) > 1:
+        note(
+            f"{table.origin}: took {table.called(*columns[1:])} together as neighbours; for one "
+            f"kind of tie, give --edge-columns {table.typed(columns[0], *kinds[0])}"
+        )
     if left_out:
         note(
             f"{table.origin}: took {table.called(*columns[1:])} as the neighbours of "
@@ -118,6 +124,21 @@ def listing_columns(table: Columns) -> list[int] | None:
             "chooses others"
         )
     return columns
+
+
+def items(cell: str) -> list[str]:
+    """Of a list in one cell, as forms and pandas write it."""
+    return [part.strip(" '\"") for part in re.split("[,;|]", cell.strip("[]{}"))]
+
+
+def has_lists(table: Columns, ends: names.Pair) -> bool:
+    """Whether the second column's cells are no ids, but lists of the first column's."""
+    owners = table.first_cells(ends[0])
+    cells = [cell for cell in table.first_cells(ends[1]) if items(cell) != [cell]]
+    if not cells or any(items(cell) != [cell] for cell in owners):
+        return False
+    parts = [part for cell in cells for part in items(cell) if part]
+    return sum(part in table.ids(ends[0]) for part in parts) > len(parts) / 2
 
 
 def from_rows(rows: Iterable[tuple[int, Sequence[str]]], name: str) -> tuple[Network, list[str]]:
@@ -141,5 +162,7 @@ def from_rows(rows: Iterable[tuple[int, Sequence[str]]], name: str) -> tuple[Net
         gaps += [node for node in strangers if _NO_ANSWER.fullmatch(node) and node not in inner]
     if codes := [node for node in gaps if not is_missing(node)]:
         note(f"{name}: took {listed(codes)} for no neighbour; if it is a node, give it a row")
-    typed = list(places)
+    typed, few = list(places), len(widths) == 1 and len(strangers) < len(owners) / 4
+    if few and (absent := [node for node in strangers if node not in gaps]):
+        note(f"{name}: kept as nodes, though they have no row of their own: {listed(absent)}")
     return _ids.from_texts(typed, np.array(ends, dtype=np.int64), name, gaps), typed

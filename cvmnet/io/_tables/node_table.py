@@ -189,6 +189,7 @@ def _id_columns(table: NodeTable) -> list[str]:
     if names[0] in ("column1", "index") and len(names) > 2:
         second = list(map(str, table.columns[names[1]]))
         leading[:2] = names[1::-1] if len(set(second)) == len(second) else names[:2]
+    leading.sort(key=lambda name: not is_key(name))
     return [table.key] if table.key is not None else list(dict.fromkeys(usual + leading))
 
 
@@ -207,9 +208,20 @@ def _join(network: Network, table: NodeTable) -> tuple[str, list[str], np.ndarra
     return best[1:]
 
 
+def _note_other_ids(table: NodeTable, key: str, ids: list[str]) -> None:
+    if table.key is None and not is_key(key) and len(ids) > 2:
+        for name, cells in table.columns.items():
+            if (texts := list(map(str, cells))) != ids and set(texts) == set(ids):
+                note(
+                    f"{table.name}: took the ids from its column {shown(key)}; if they are in "
+                    f"{shown(name)}, call that column id"
+                )
+
+
 def attach(network: Network, table: NodeTable) -> list[str]:
     """Add the table's columns and return their names. An edge list also gains isolated nodes."""
     key, listed_ids, ids = _join(network, table)
+    _note_other_ids(table, key, listed_ids)
     row_of = {node: row for row, node in enumerate(listed_ids)}
     if "" in row_of:
         raise InputError(f"row {row_of[''] + 1} has no id in the column {shown(key)}; fill it in")
