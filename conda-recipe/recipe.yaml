@@ -41,7 +41,7 @@ requirements:
     - python
     - graph-tool >=2.45
     # The in-place engine works only with the release that it was compiled against.
-    - ${{ pin_compatible('graph-tool-base', lower_bound='x.x', upper_bound='x.x') }}
+    - ${{ pin_compatible('graph-tool-base', lower_bound='x.x.x', upper_bound='x.x.x') }}
     - cloudpickle >=2.2
     - matplotlib-base >=3.6
     - numpy >=1.24
@@ -65,11 +65,9 @@ tests:
       site_packages:
         - cvmnet/py.typed
   - script:
-      - cvmnet --version
-      # Fails if the build fell back to the packed engine alone.
-      - cvmnet simulate --alpha 0.5 --gamma 0.5 --nodes 1000 --seed 1 --engine graph-tool
-      - cvmnet simulate --alpha 0.5 --gamma 0.5 --nodes 1000 --seed 1 --engine packed --out run
-      - cvmnet ame --alpha 0.4 --time 1
+      - cvmnet check
+      # Fails if the build fell back to the packed engine alone, which the check allows.
+      - cvmnet simulate --alpha 0.5 --gamma 0.5 --nodes 1000 --seed 1 --engine graph-tool --out run
       - cvmnet reproduce --figure 2 --nodes 1000
 
 about:

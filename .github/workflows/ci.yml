@@ -39,6 +39,7 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
         with:
           environment-file: environment.yml
+      - run: make setup && .venv/bin/cvmnet check
       - run: make test
 
   recipe:

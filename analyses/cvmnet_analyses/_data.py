@@ -43,7 +43,9 @@ class Data:
 
     @cached_property
     def growth(self) -> studies.Sweep:
-        return self._sweep("growth", **_plan.growth_batch(self.size))
+        with warnings.catch_warnings():  # only the start of these runs is wanted
+            warnings.filterwarnings("ignore", ".*stopped by max_steps")
+            return self._sweep("growth", **_plan.growth_batch(self.size))
 
     @cached_property
     def critical(self) -> studies.Critical:

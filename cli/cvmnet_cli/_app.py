@@ -10,14 +10,16 @@ import typer
 import cvmnet
 from cvmnet_cli._measures import listing
 from cvmnet_cli._output import note
+from cvmnet_cli._unheeded import Command
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 
 # In the order of the help. Each is the function of that name in its own file.
-_COMMANDS = "simulate resume analyze draw sweep plot arch critical ame compare reproduce"
+_COMMANDS = "simulate resume analyze draw sweep plot arch critical ame compare reproduce check"
 for _name in _COMMANDS.split():
     _command = getattr(import_module(f"cvmnet_cli._commands.{_name}"), _name)
-    app.command(epilog=listing() if "measure" in _command.__annotations__ else None)(_command)
+    _epilog = listing() if "measure" in _command.__annotations__ else None
+    app.command(cls=Command, epilog=_epilog)(_command)
 
 
 def _print_version(asked: bool) -> None:

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cvmnet import InputError
+
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
 
@@ -105,6 +107,12 @@ class Reading:
         """The flags in use, for a command to refuse when it has no file to read."""
         used = (name for name, value in asdict(self).items() if value is not None)
         return ["--" + name.replace("_", "-") for name in used]
+
+    def refuse_drawn_opinions(self, initial_share: object) -> None:
+        if initial_share is not None and self.opinions_from not in (None, "none"):
+            raise InputError(
+                "--initial-share would replace the opinions of --opinions-from; drop one"
+            )
 
     def read(self, source: str | Path) -> "Graph":
         from cvmnet.io import read_network

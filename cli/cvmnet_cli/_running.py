@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cvmnet._notebook import of_a_run
 from cvmnet_cli._output import note, print_record
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -24,7 +25,7 @@ def watching(out: Path | None, max_steps: int | None) -> Iterator[Callable[["Sim
         now, steps = time.monotonic(), simulation.steps
         if before is not None and now - before[0] < 0.25:
             return
-        text = f"{steps:,} steps  n1 {simulation.n1:.3f}  l01 {simulation.l01:.3f}"
+        text = of_a_run(simulation)
         if before is not None:
             text += f"  {(steps - before[1]) / (now - before[0]) / 1e6:.1f}M/s"
         before = now, steps
@@ -45,5 +46,7 @@ def report(result: "Result", out: Path | None, *, as_json: bool) -> None:
             "the network is too dense for the discordant edges to find a place. Lower --alpha or "
             "the density, or give --max-steps to run it regardless"
         )
+    if result.status == "max_steps" and not result.noise:
+        note("note: the run was stopped before consensus, so rho and s1 are not its final values")
     if out is not None:
         note(f"results are in {out}; the figure is {out / 'overview.png'}")

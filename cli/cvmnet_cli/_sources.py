@@ -58,6 +58,8 @@ def networks_in(name: str, reading: Reading, *, snapshots: bool) -> list[Source]
     if folder.name == "graphs" and (folder.parent / "sweep.json").exists():
         folder = folder.parent
     if (folder / "sweep.json").exists():
+        if snapshots:
+            raise InputError(f"--snapshots is for run folders, and {name} is a sweep; leave it out")
         if not (saved := sorted(folder.glob("graphs/[!.]*.gt"))):
             raise InputError(f"{folder} has no graphs; run the sweep again with --save-graphs")
         return [Source(str(path), partial(reading.read, path), None, True) for path in saved]

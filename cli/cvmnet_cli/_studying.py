@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +9,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet._notebook import of_many_runs
 from cvmnet_cli._output import print_table
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -38,10 +38,7 @@ def following(out: Path | None) -> Iterator[Callable[[int, int, float | None], N
     """Yield a study's `progress`."""
 
     def progress(done: int, total: int, seconds_left: float | None) -> None:
-        text = f"{done:,} of {total:,} runs"
-        if seconds_left is not None:
-            text += f", about {timedelta(seconds=round(seconds_left))} left"
-        show(text, done / total)
+        show(of_many_runs(done, total, seconds_left), done / total)
 
     advice = "the same command goes on from here" if out else "with --out it could be resumed"
     with interruptible(advice), progress_line() as show:

@@ -9,7 +9,7 @@ from cvmnet._errors import CvmnetError
 from cvmnet._lock import exclusive
 from cvmnet._signals import held_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
-from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.grid import Run
 from cvmnet._sweeps.job import Job, given_network
 from cvmnet._sweeps.lease import Lease
@@ -50,10 +50,17 @@ def complete(
         if left:
             forget_timelines(folder.path)
         job = Job(
-            folder, settings, Lease(folder.path), save_graphs, checkpoint_every, asked.shipped
+            folder,
+            settings,
+            Lease(folder.path),
+            save_graphs,
+            checkpoint_every,
+            asked.shipped,
+            cvmnet.__version__,
         )
         with held_signals() as signals:
             contents = Dispatch(job, records, executor, signals).complete(left, len(runs), progress)
+        note_releases(folder.path, contents.records)
         if timelines:
             Tables(*contents)._write_timelines()
         return contents

@@ -12,13 +12,13 @@ from typing import Any
 
 from cvmnet._errors import CvmnetError, CvmnetWarning
 from cvmnet._sweeps.executors import WorkerDied
-from cvmnet._sweeps.job import FolderError, Job, Outcome
+from cvmnet._sweeps.job import FolderError, Job, Outcome, other_release
+from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.tables import Contents, Tables
 
 Progress = Callable[[int, int, float | None], object]
 
-_ATTEMPTS = 3
 _FAILURES_NOTED = 5
 _BATCH_COST = 5e6  # about a tenth of a second
 _MIN_BATCHES = 64  # so that a small sweep still spreads over the workers
@@ -38,7 +38,8 @@ class Dispatch:
         self._costs: dict[Task, float] = {}
         self._cost_done = 0.0
         self._settled = 0
-        self._attempts: Counter[Task] = Counter()
+        self._pauses: Counter[Task] = Counter()
+        self._losses = Losses(job.folder)
         self._pending: dict[Future[list[Outcome]], list[Task]] = {}
         self._returned: SimpleQueue[Future[list[Outcome]]] = SimpleQueue()
 
@@ -105,7 +106,14 @@ class Dispatch:
         except (BrokenExecutor, CancelledError) as error:
             raise _lost(error) from error
         except Exception as error:
-            return [Outcome(task, error=error) for task in batch]
+            return [Outcome(task, error=self._in_our_words(error)) for task in batch]
+
+    def _in_our_words(self, error: Exception) -> Exception:
+        if type(error).__name__ == "KilledWorker":  # Dask's, after it has tried a few workers
+            return WorkerDied("the cluster gave it to several")
+        if isinstance(error, ImportError | AttributeError) and "cvmnet" in str(error):
+            return other_release("another release of cvmnet, or none", self._job.release)
+        return error
 
     def _settle(self, outcome: Outcome) -> None:
         task, error = outcome.task, outcome.error
@@ -114,17 +122,24 @@ class Dispatch:
         if isinstance(error, FolderError):
             raise error
         if not self._store(outcome) or error:
-            self._attempts[task] += 1
-            worth_retrying = error is None or isinstance(error, WorkerDied)
-            if worth_retrying and self._attempts[task] < _ATTEMPTS:
-                self._submit([task])
-                return
-            reason = str(error or "its worker keeps losing touch with the sweep")
+            if error is None or isinstance(error, WorkerDied):
+                if self._losses.allow_another(task) if error else self._may_pause_again(task):
+                    self._submit([task])
+                    return
+                lost = f"{NO_PROGRESS} ({error})"
+                error = CvmnetError(
+                    lost if error else "its worker keeps losing touch with the sweep"
+                )
+            reason = str(error)
             self._failed.append(task.run.columns() | {"error": reason})
             if len(self._failed) <= _FAILURES_NOTED:
                 warnings.warn(f"run {task.run.name} failed: {reason}", CvmnetWarning, stacklevel=2)
         self._settled += 1
         self._cost_done += self._costs[task]
+
+    def _may_pause_again(self, task: Task) -> bool:
+        self._pauses[task] += 1
+        return self._pauses[task] < ATTEMPTS
 
     def _store(self, outcome: Outcome) -> bool:
         job, task = self._job, outcome.task

@@ -5,7 +5,8 @@ import json
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -87,6 +88,10 @@ class Folder:
     def checkpoint(self, run: str, repeated: bool) -> Path:
         """A run that is repeated for its graph is not measured on the way, and so is kept apart."""
         return self.path / "checkpoints" / f"{run}{'-again' * repeated}.npz"
+
+    def starts(self, run: str) -> Path:
+        """Where a worker notes that it has taken the run up."""
+        return self.path / "checkpoints" / f".starts-{run}"
 
     def graph(self, run: str) -> Path:
         return self.path / "graphs" / f"{run}.gt"
@@ -185,7 +190,7 @@ class Folder:
                     f"{self.result(name)} is of another study than {self.manifest} "
                     f"({_difference(theirs, settings)}); remove the one that is wrong"
                 )
-            records[name] = header["record"]
+            records[name] = header["record"] | {"release": header["cvmnet"]}
         return records
 
     def arrays(self, run: str, *names: str) -> dict[str, np.ndarray]:
@@ -211,6 +216,16 @@ class Folder:
                 yield header
             else:
                 _note(f"{path} is damaged and left out; a sweep that covers it runs it again")
+
+
+def note_releases(folder: Path, records: Iterable[Record]) -> None:
+    releases = Counter(record["release"] for record in records)
+    if len(releases) > 1:
+        counts = ", ".join(f"{runs:,} of {release}" for release, runs in sorted(releases.items()))
+        _note(
+            f"{folder} mixes runs from several releases of cvmnet ({counts}). Each is a valid run, "
+            "but its seed repeats it only in its own release, which the column release gives"
+        )
 
 
 def _difference(stored: Settings, wanted: Settings) -> str:

@@ -23,6 +23,7 @@ from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings, pack
 from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.lease import Lease
+from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
 
 if TYPE_CHECKING:
@@ -34,6 +35,13 @@ _OF_ONE_RUN = "seed", "steps", "votes", "n1", "isolated"  # two runs that share 
 
 class FolderError(CvmnetError):
     """The folder fails a worker, and would fail every other run too."""
+
+
+def other_release(theirs: str, ours: str) -> FolderError:
+    return FolderError(
+        f"a worker has {theirs}, and this is cvmnet {ours}. A seed fixes a run within one release "
+        "only, so it added no run; install the same release on every worker"
+    )
 
 
 class _Paused(Exception):
@@ -83,14 +91,22 @@ class Job:
     save_graphs: bool
     checkpoint_every: float
     own_measures: Mapping[str, Any]
+    release: str
 
     def __call__(self, batch: list[Task]) -> list[Outcome]:
+        if cvmnet.__version__ != self.release:
+            return [
+                Outcome(batch[0], error=other_release(f"cvmnet {cvmnet.__version__}", self.release))
+            ]
         shared, outcomes = self.sees_folder(), [Outcome(task) for task in batch]
         for outcome in outcomes:
             lease = copy(self.lease) if shared else None  # each run counts its own looks
             try:
-                if lease is None or lease.holds():
-                    self._complete(outcome, lease)
+                if lease is None:
+                    self._complete(outcome, None)
+                elif lease.holds():
+                    with attempt(self.folder, outcome.task, lease.token):
+                        self._complete(outcome, lease)
             except _Paused:
                 break
             except Exception as error:
@@ -108,7 +124,8 @@ class Job:
         if task.earlier:
             outcome.record = task.earlier | self._measure_end(outcome, graph, task.earlier)
         else:
-            outcome.record = record | self._measure_end(outcome, graph, record)
+            ends = self._measure_end(outcome, graph, record)
+            outcome.record = record | ends | {"release": cvmnet.__version__}
             outcome.packed = pack(self.settings, outcome.record, **arrays)
 
     def _saved_graph(self, outcome: Outcome) -> "Graph | None":

@@ -18,12 +18,12 @@ _PATIENCE = 60
 class Lease:
     def __init__(self, folder: Path) -> None:
         self._path = folder / ".lease"
-        self._token = secrets.token_hex(8)
+        self.token = secrets.token_hex(8)
         self._touched = 0
         self._silent_looks = 0
 
     def grant(self) -> None:
-        write_text(self._path, self._token)
+        write_text(self._path, self.token)
 
     def renew(self) -> None:
         with suppress(OSError):
@@ -41,4 +41,4 @@ class Lease:
             return False
         self._silent_looks = self._silent_looks + 1 if touched == self._touched else 0
         self._touched = touched
-        return token == self._token.encode() and self._silent_looks < _PATIENCE
+        return token == self.token.encode() and self._silent_looks < _PATIENCE

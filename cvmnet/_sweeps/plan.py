@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures, Named
 
 _CONSTANT = ("nodes", "mean_degree")  # along a run; the tables have them as axes
-_TABLES_HAVE = {*LABELS, "network", "runs", "consensus", "running", "last_end"}
+_TABLES_HAVE = {*LABELS, "network", "runs", "consensus", "running", "last_end", "release"}
+_TABLES_HAVE |= {"unfinished", "idle"}
 
 
 @dataclass(frozen=True)

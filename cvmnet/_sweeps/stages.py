@@ -12,6 +12,7 @@ import pandas as pd
 
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._lock import exclusive
+from cvmnet._notebook import of_many_runs, progress_or_line
 from cvmnet._seeds import resolve_seed
 from cvmnet._sweeps.complete import complete
 from cvmnet._sweeps.dispatch import Progress
@@ -60,6 +61,7 @@ def open_stages(
         folder = Path(out or stack.enter_context(TemporaryDirectory(prefix="cvmnet-")))
         workers = stack.enter_context(open_executor(jobs, scheduler, executor))
         stack.enter_context(exclusive(folder))
+        progress = stack.enter_context(progress_or_line(progress, of_many_runs))
         for path in sorted(folder.glob("[!.]*")):
             if stored := Folder(path).settings():
                 seed = stored.seed if seed is None else seed

@@ -1,5 +1,6 @@
 """A sweep's results as pandas tables."""
 
+import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from functools import cached_property
@@ -11,8 +12,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cvmnet._atomic import write_text
+from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import one_of
-from cvmnet._errors import InputError
+from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, POINT
 from cvmnet._sweeps.timeline import CLOCKS, Average, default_grid
@@ -54,7 +56,8 @@ class Tables:
         self.measures = further_measures(runs.columns, settings)
         # In one order, whichever run or call brought them first. An undefined value is None.
         further = {name: pd.to_numeric(runs.pop(name)) for name in self.measures}
-        self.runs = runs.assign(**further)
+        releases = {"release": runs.pop("release")} if "release" in runs else {}
+        self.runs = runs.assign(**releases, **further)
         self.failed = _table(failed, [*LABELS, "error"])
 
     def __repr__(self) -> str:
@@ -64,16 +67,46 @@ class Tables:
     def summary(self) -> pd.DataFrame:
         """One row per point: counts of runs, and each measure's mean with its standard error.
 
-        For each of the further `measures`, `NAME_runs` counts the runs that have a value.
+        The means include the `unfinished` runs, which were stopped short of consensus, and the
+        `idle` ones, which started at it. For each of the further `measures`, `NAME_runs` counts
+        the runs that have a value.
         """
         runs = self.runs.astype(dict.fromkeys(_AVERAGED + self.measures, float))
-        points = runs.assign(consensus=runs["status"] == "consensus").groupby(POINT, sort=False)
+        ended = runs["status"] == "consensus"
+        runs = runs.assign(consensus=ended, unfinished=~ended, idle=ended & (runs["steps"] == 0))
+        points = runs.groupby(POINT, sort=False)
         columns = {"runs": points.size(), "consensus": points["consensus"].sum()}
         for name in _AVERAGED + self.measures:
             columns |= {name: points[name].mean(), f"{name}_se": points[name].sem()}
             if name in self.measures:
                 columns[f"{name}_runs"] = points[name].count()
-        return pd.DataFrame(columns).reset_index()
+        columns |= {mark: points[mark].sum() for mark in ("unfinished", "idle")}
+        shared = {name: self.settings[name] for name in ("network", "target", "noise")}
+        return pd.DataFrame(columns).reset_index().assign(**shared)
+
+    def _caution(self) -> None:
+        """Tell of runs that do not mean what they seem to."""
+        runs, summary = self.runs, self.summary
+        if idle := summary["idle"].sum():
+            warn_of_consensus(
+                "so those runs took no step, and say nothing about alpha or gamma",
+                f"the start of {idle:,} of the {len(runs):,} runs",
+            )
+        if (cut := (runs["status"] == "max_steps").sum()) and not self.settings["noise"]:
+            _note(
+                f"{cut:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
+                "consensus, so their rho and s1 are not final. The means include them; the column "
+                "unfinished counts them, and figures mark those points"
+            )
+        if stuck := (runs["status"] == "stuck").sum():
+            _note(
+                f"{stuck:,} of the runs can never reach consensus, as their network is too dense "
+                "for alpha 1; they have the status stuck"
+            )
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        shown = [*POINT, "runs", "unfinished", "rho", "s1", "transitivity", *self.measures]
+        printer.text(f"{self!r}\n{self.summary[shown].to_string(index=False, max_rows=20)}")
 
     def over_time(
         self, clock: Literal["steps", "time"] = "steps", at: ArrayLike | None = None
@@ -132,9 +165,14 @@ class Tables:
 
     @cached_property
     def degrees(self) -> pd.DataFrame:
-        """The final degree histograms in long form: the `count` of nodes of each `degree`."""
+        """The final degree histograms in long form: the `count` of nodes of each `degree`.
+
+        `unfinished` marks those of runs that were stopped short of consensus.
+        """
         counts = (Folder(self.folder).arrays(run, "degrees")["degrees"] for run in self.runs["run"])
         tables = [pd.DataFrame({"degree": np.arange(len(c)), "count": c}) for c in counts]
+        cut = (self.runs["status"] != "consensus") & (not self.settings["noise"])
+        tables = [table.assign(unfinished=mark) for table, mark in zip(tables, cut, strict=True)]
         return self._long(self.runs, tables)
 
     def trajectory(self, run: str) -> pd.DataFrame:
@@ -172,3 +210,7 @@ def _table(records: Iterable[dict[str, Any]], columns_if_empty: list[str]) -> pd
 
     rows = sorted(records, key=order)
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=columns_if_empty)
+
+
+def _note(message: str) -> None:
+    warnings.warn(message, CvmnetWarning, stacklevel=4)

@@ -4,6 +4,7 @@ A plot of one panel draws on `ax`, or on a new figure without one, and returns t
 """
 
 from cvmnet.plots._arch import arch, arches
+from cvmnet.plots._captions import name_the_model
 from cvmnet.plots._drawing import layouts, network, network_panels, save_animation
 from cvmnet.plots._gallery import run_figures, sweep_figures
 from cvmnet.plots._run import (
@@ -41,6 +42,7 @@ __all__ = [
     "finite_size",
     "gamma_color",
     "layouts",
+    "name_the_model",
     "network",
     "network_panels",
     "new_figure",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 from cvmnet._errors import InputError
 from cvmnet.plots._arch import arch, arches
+from cvmnet.plots._captions import name_the_model
 from cvmnet.plots._run import overview
 from cvmnet.plots._style import new_figure, style
 from cvmnet.plots._sweep import against, against_alpha, degree_distributions, phase_diagram
@@ -37,7 +39,7 @@ def run_figures(
     figures, trajectory = {}, run.trajectory
     if measures is None:
         if run.result is not None:
-            figures["overview"] = overview(trajectory, run.graph(), run.model)
+            figures["overview"] = overview(trajectory, run.graph(), run.model, network=run.source)
         if "n2" not in trajectory:
             figures["arch"], (ax,) = new_figure()
             arch(trajectory.assign(gamma=run.model.gamma), ax=ax)
@@ -51,6 +53,9 @@ def run_figures(
         figures[f"measures_over_{clock}"], axes = _panels(len(measures))
         for name, ax in zip(measures, axes, strict=True):
             over_time(trajectory, name, clock, ax=ax)
+    about = pd.DataFrame([asdict(run.model) | {"network": run.source}])
+    for name in figures.keys() - {"overview"}:
+        name_the_model(figures[name], about)
     if not figures:
         raise InputError(f"the run in {run.folder} is unfinished; run `cvmnet resume` first")
     return figures
@@ -78,26 +83,39 @@ def sweep_figures(
             if name in at_end and (name in sweep.summary or name not in timeline):
                 _require_stored(sweep, name)
                 for suffix, rows in _split(sweep.summary, *_SETS):
-                    figures[stem + suffix] = _at_the_end(rows, [name])
+                    figures[stem + suffix] = _named(_at_the_end(rows, [name]), sweep, rows)
             if name in along and f"{name}_se" in timeline:
                 plot = partial(over_time, measure=name, clock=clock)
                 for suffix, rows in _split(timeline, *_SETS):
-                    figures[f"{stem}_over_{clock}{suffix}"] = _by_alpha(rows, plot)
+                    figures[f"{stem}_over_{clock}{suffix}"] = _named(
+                        _by_alpha(rows, plot), sweep, rows
+                    )
     return figures
 
 
 def _usual(sweep: "Sweep") -> dict[str, Figure]:
     figures = {}
     for suffix, rows in _split(sweep.summary, *_SETS):
-        figures[f"phase{suffix}"] = _at_the_end(rows, ["rho", "s1"])
-        figures[f"transitivity{suffix}"], (ax,) = new_figure(panel=(4.8, 3.0))
+        figures[f"phase{suffix}"] = _named(_at_the_end(rows, ["rho", "s1"]), sweep, rows)
+        figure, (ax,) = new_figure(panel=(4.8, 3.0))
+        figures[f"transitivity{suffix}"] = _named(figure, sweep, rows)
         against_alpha(rows, "transitivity", ax=ax)
     if "n2" not in sweep.runs:
         for suffix, rows in _split(sweep.trajectories, "nodes", "mean_degree"):
-            figures[f"arches{suffix}"] = _by_alpha(rows, arches)
+            figures[f"arches{suffix}"] = _named(_by_alpha(rows, arches), sweep, rows)
     for suffix, rows in _split(sweep.degrees, *_SETS):
-        figures[f"degrees{suffix}"] = _by_alpha(rows, degree_distributions)
+        figures[f"degrees{suffix}"] = _named(_by_alpha(rows, degree_distributions), sweep, rows)
     return figures
+
+
+def _named(figure: Figure, sweep: "Sweep", rows: pd.DataFrame) -> Figure:
+    settings = sweep.settings
+    about = rows[["nodes", "mean_degree"]].assign(
+        **{k: settings[k] for k in ("network", "target", "noise")}
+    )
+    noisy = f"after {settings['max_steps']:,} steps" if settings["noise"] else ""
+    name_the_model(figure, about, noisy)
+    return figure
 
 
 def _require_stored(sweep: "Sweep", name: str) -> None:

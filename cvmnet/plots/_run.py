@@ -1,6 +1,7 @@
 """Plots of one run and of one network."""
 
 from contextlib import suppress
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 import cvmnet  # its `structure` loads on first use, so that plots of theory need no graph-tool
 from cvmnet._errors import InputError
 from cvmnet.model import Model
+from cvmnet.plots._captions import caption, is_papers_model
 from cvmnet.plots._style import (
     GREY,
     LIGHT_GREY,
@@ -68,16 +70,19 @@ def transitivity_over_time(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Transitivity against steps. With a model and mean degree, also its mean-field value."""
+    """Transitivity against steps. With a mean degree and the paper's model, and from a start
+    with few triangles, also its mean-field value.
+    """
     rows = _require(trajectory, "steps", "transitivity")
     steps, values = rows["steps"].to_numpy(), rows["transitivity"].to_numpy()
     ax, color = axes_or_new(ax), _color(model)
     first = not ax.lines
     label = "simulation" if first else None
     ax.plot(steps, values, "o-", color=color, markevery=[-1], label=label)
-    if model is not None and mean_degree is not None and mean_degree > 1 and model.alpha > 0:
+    applies = model and is_papers_model(asdict(model)) and model.alpha > 0 and values[0] < 0.1
+    if model and applies and mean_degree is not None and mean_degree > 1 and steps[-1] > 0:
         label = r"mean field, $3\gamma\,/\,(3\langle k\rangle-2)$" if first else None
-        level = 3 * model.gamma / (3 * mean_degree - 2)
+        level = cvmnet.theory.mean_field_transitivity(model.gamma, mean_degree)
         ax.plot(steps, np.full(len(steps), level), "--", color=color, linewidth=0.8, label=label)
     # A long run builds its triangles in its first moments, which a linear axis would hide.
     risen = steps[np.argmax(abs(values - values[0]) >= abs(values[-1] - values[0]) / 2)]
@@ -156,24 +161,32 @@ def clustering_by_degree(graph: "Graph", *, ax: Axes | None = None) -> Axes:
 
 
 @style()
-def overview(trajectory: pd.DataFrame, graph: "Graph", model: Model) -> Figure:
+def overview(
+    trajectory: pd.DataFrame, graph: "Graph", model: Model, *, network: str | None = None
+) -> Figure:
     """A run on one page: its path and transitivity, and its network's degrees and components.
 
     If transitivity was not followed, the final clustering by degree takes its place.
+    `network` names the start, as in ``"erdos-renyi"``.
     """
     figure, axes = new_figure(2, 2)
     nodes = graph.num_vertices()
     mean_degree = 2 * graph.num_edges() / max(nodes, 1)
     path(trajectory, model, ax=axes[0])
     if "transitivity" in trajectory:
-        transitivity_over_time(trajectory, model, mean_degree, ax=axes[1])
+        as_in_paper = is_papers_model({"network": network})
+        transitivity_over_time(trajectory, model, mean_degree if as_in_paper else None, ax=axes[1])
     else:
         clustering_by_degree(graph, ax=axes[1])
     degree_distribution(graph, model, ax=axes[2])
     component_sizes(graph, ax=axes[3])
-    title = rf"$\alpha$ = {model.alpha:g},  $\gamma$ = {model.gamma:g}"
-    title += rf",  $N$ = {nodes:,},  $\langle k\rangle$ = {mean_degree:.3g}"
-    title += ",  rewire to same" if model.target == "same" else ""
-    title += f",  noise {model.noise:g}" if model.noise else ""
-    figure.suptitle(title, fontsize=10)
+    about = asdict(model) | {"nodes": nodes, "mean_degree": mean_degree, "network": network}
+    figure.suptitle(caption(about) + _how_it_ended(trajectory, model), fontsize=10)
     return figure
+
+
+def _how_it_ended(trajectory: pd.DataFrame, model: Model) -> str:
+    steps, l01 = trajectory[["steps", "l01"]].iloc[-1]
+    if l01 and not model.noise:
+        return f"\nunfinished: stopped after {steps:,.0f} steps, before consensus"
+    return "" if steps or l01 else "\nno step was taken: the start was at consensus already"

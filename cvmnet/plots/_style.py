@@ -1,7 +1,9 @@
 """The look of every figure. Nothing here touches pyplot or needs a display."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -114,7 +116,17 @@ def new_figure(
     """
     figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
     FigureCanvasAgg(figure)
-    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for returned in (figure, *axes):  # a notebook shows either as the picture
+        vars(returned)["_repr_png_"] = partial(_png, figure)
+    return figure, axes
+
+
+@style()
+def _png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=130)
+    return buffer.getvalue()
 
 
 def axes_or_new(ax: Axes | None) -> Axes:

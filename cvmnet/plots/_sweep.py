@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 from scipy.stats import poisson
 
 import cvmnet
 from cvmnet._checks import one_of
 from cvmnet._errors import InputError
+from cvmnet.plots._captions import is_papers_model
 from cvmnet.plots._style import (
     GREY,
     LIGHT_GREY,
@@ -29,6 +31,10 @@ ALPHA_LABEL = r"rewiring probability, $\alpha$"
 GAMMA_LABEL = r"triangle closure, $\gamma$"
 _FULL_SCALE = {"rho": 0.5, "s1": 1.0, "transitivity": None}
 _MAX_LEGEND = 13
+_ALL_CUT, _SOME_CUT, _IDLE = "unfinished runs", "some runs unfinished", "started at consensus"
+# The hatching and the marker of each.
+_MARKS = {_ALL_CUT: ("xxxx", "X"), _SOME_CUT: ("////", "D"), _IDLE: ("....", "s")}
+_HATCH = "#d55e00"
 
 
 def require_one(table: pd.DataFrame, *columns: str) -> None:
@@ -54,24 +60,29 @@ def gamma_label(gamma: float) -> str:
 
 
 def legend(ax: Axes, **place: Any) -> None:
-    """Of many entries, an even selection."""
+    """Of many values of a parameter, an even selection."""
     handles, labels = ax.get_legend_handles_labels()
-    if handles:
-        every = -(-len(handles) // _MAX_LEGEND)
-        ax.legend(handles[::every], labels[::every], **place)
+    every = -(-len(handles) // _MAX_LEGEND)
+    kept = [i for i, label in enumerate(labels) if i % every == 0 or not label.startswith("$")]
+    if kept:
+        ax.legend([handles[i] for i in kept], [labels[i] for i in kept], **place)
 
 
 @style()
 def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | None = None) -> Axes:
-    """A measure's mean over the α–γ plane, from `Sweep.summary`. Missing points stay blank."""
+    """A measure's mean over the α–γ plane, from `Sweep.summary`. Missing points stay blank,
+    and those with unfinished runs are hatched.
+    """
     _require_measure(summary, measure)
     plane = summary.pivot(index="gamma", columns="alpha", values=measure)
     ax = axes_or_new(ax)
-    edges = (_cell_edges(axis.to_numpy()).clip(0, 1) for axis in (plane.columns, plane.index))
+    edges = [_cell_edges(axis.to_numpy()).clip(0, 1) for axis in (plane.columns, plane.index)]
     scale: dict[str, Any] = (
         {"vmin": 0, "vmax": _FULL_SCALE[measure]} if measure in _FULL_SCALE else {}
     )
     mesh = ax.pcolormesh(*edges, plane.to_numpy(), rasterized=True, **scale)
+    marked = _marked(summary).pivot(index="gamma", columns="alpha", values="mark")
+    _hatch(ax, marked.to_numpy(), *edges)
     ax.figure.colorbar(mesh, ax=ax, label=measure_label(measure))
     ax.set(xlabel=ALPHA_LABEL, ylabel=GAMMA_LABEL)
     for axis, values in ((ax.xaxis, plane.columns), (ax.yaxis, plane.index)):
@@ -79,6 +90,30 @@ def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
             axis.set_ticks(values, [f"{value:g}" for value in values])
     ax.tick_params(direction="out", top=False, right=False)
     return ax
+
+
+def _marked(summary: pd.DataFrame) -> pd.DataFrame:
+    """With the `mark` of each point whose runs did not all go from disagreement to consensus."""
+    mark = pd.Series("", summary.index)
+    if {"runs", "consensus"} <= set(summary):
+        cut = (summary["consensus"] < summary["runs"]) & (summary.get("noise", 0) == 0)
+        mark[cut] = np.where(summary["consensus"][cut] > 0, _SOME_CUT, _ALL_CUT)
+    if "idle" in summary:
+        mark[summary["idle"] > 0] = _IDLE
+    return summary.assign(mark=mark)
+
+
+def _hatch(ax: Axes, marks: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> None:
+    keys = []
+    for mark, (hatch, _) in _MARKS.items():
+        look: dict[str, Any] = {"hatch": hatch, "fill": False, "color": _HATCH, "linewidth": 0}
+        for row, column in np.argwhere(marks == mark):
+            size = np.diff(xs)[column], np.diff(ys)[row]
+            ax.add_patch(Rectangle((xs[column], ys[row]), *size, **look))
+        keys += [Patch(label=mark, **look)] * bool((marks == mark).any())
+    if keys:
+        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+        ax.legend(handles=keys, ncol=2, fontsize=7, **place)
 
 
 def _cell_edges(centres: np.ndarray) -> np.ndarray:
@@ -93,32 +128,44 @@ def against(
     summary: pd.DataFrame, measure: str, axis: str = "alpha", *, ax: Axes | None = None
 ) -> Axes:
     """A measure's mean and standard error from `Sweep.summary`: against α for each γ, or against
-    γ for each α.
+    γ for each α. A point with unfinished runs gets a hollow marker of its own.
     """
     one_of("axis", axis, ("alpha", "gamma"))
     _require_measure(summary, measure)
     ax, other = axes_or_new(ax), "gamma" if axis == "alpha" else "alpha"
+    summary = _marked(summary)
     for place, (value, rows) in enumerate(summary.sort_values(axis).groupby(other)):
         color = gamma_color(value) if other == "gamma" else opinion_color(place)
         at, mean, error = rows[[axis, measure, f"{measure}_se"]].to_numpy(float).T
         ax.plot(at, mean, "o-", color=color, label=rf"$\{other}$ = {value:g}")
+        for mark, part in rows[rows["mark"] != ""].groupby("mark"):
+            _mark(ax, part[axis], part[measure], mark, color)
         error = np.nan_to_num(error)
         ax.vlines(at, mean - error, mean + error, color=color, linewidth=0.8)
         ax.scatter([*at, *at], [*(mean - error), *(mean + error)], 0)  # a legend avoids only these
+    for mark in sorted(set(summary["mark"]) - {""}):
+        _mark(ax, [], [], mark, GREY).set_label(mark)
     ax.set(xlabel=ALPHA_LABEL if axis == "alpha" else GAMMA_LABEL, ylabel=measure_label(measure))
     legend(ax)
     return ax
+
+
+def _mark(ax: Axes, x: Any, y: Any, mark: str, color: str) -> Any:
+    marker: Any = _MARKS[mark][1]
+    return ax.scatter(x, y, 26, "white", marker=marker, edgecolors=color, linewidths=0.8, zorder=3)
 
 
 @style()
 def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | None = None) -> Axes:
     """A measure's mean and standard error against α for each γ, from `Sweep.summary`.
 
-    Transitivity comes with its mean-field value 3γ/(3⟨k⟩ − 2), dashed.
+    For the paper's model and network, transitivity comes with its mean-field value
+    3γ/(3⟨k⟩ − 2), dashed.
     """
     ax = against(summary, measure, ax=ax)
     mean_degree = summary["mean_degree"].iloc[0]
-    if measure == "transitivity" and mean_degree > 1:
+    applies = all(map(is_papers_model, summary.to_dict("records")))
+    if measure == "transitivity" and mean_degree > 1 and applies:
         dashed: Any = {"linestyle": "--", "linewidth": 0.7}
         for gamma in summary["gamma"].unique():
             level = cvmnet.theory.mean_field_transitivity(gamma, mean_degree)
@@ -143,6 +190,8 @@ def degree_distributions(degrees: pd.DataFrame, *, ax: Axes | None = None) -> Ax
             "markersize": 2.5,
             "label": gamma_label(gamma),
         }
+        if "unfinished" in rows and rows["unfinished"].any():
+            look |= {"fillstyle": "none", "label": f"{gamma_label(gamma)}, unfinished runs"}
         ax.plot(share.index.to_numpy(), share.to_numpy(), "o", **look)
         least = min(least, share.min())
     ax.set_ylim(least / 2, 1)
@@ -173,15 +222,16 @@ def critical_points(critical: "Critical", *, ax: Axes | None = None) -> Axes:
 
 @style()
 def finite_size(critical: "Critical", *, ax: Axes | None = None) -> Axes:
-    """The threshold at each size against 1/√N, with the lines that extrapolate it to α_c."""
+    """The threshold at each size against 1/√N, with the curves that extrapolate it to α_c."""
     ax = axes_or_new(ax)
     for limit in critical.table.itertuples():
         rows = critical.sizes[critical.sizes["gamma"] == limit.gamma]
         x, color = rows["nodes"].to_numpy() ** -0.5, gamma_color(limit.gamma)
         ax.plot(x, rows["alpha_c"].to_numpy(), "o", color=color, label=gamma_label(limit.gamma))
         ax.vlines([0, *x], [limit.low, *rows["low"]], [limit.high, *rows["high"]], color=color)
-        span = np.array([0, x.max()])
-        ax.plot(span, limit.alpha_c + limit.slope * span, color=color, linewidth=0.7)
+        span = np.linspace(0, x.max(), 50)
+        curve = limit.alpha_c + limit.slope * span + getattr(limit, "bend", 0) * span**2
+        ax.plot(span, curve, color=color, linewidth=0.7)
     ax.set(xlabel=r"$1/\sqrt{N}$", ylabel=r"threshold in $\alpha$")
     legend(ax)
     return ax

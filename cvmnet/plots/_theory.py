@@ -1,5 +1,6 @@
 """Solutions of the master equations, alone or beside a simulation."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from cvmnet.plots._captions import caption
 from cvmnet.plots._style import GREY, PALETTE, gamma_color, new_figure, style
 
 if TYPE_CHECKING:
@@ -37,10 +39,15 @@ def solution(solution: "Solution", arch: "Arch | None" = None) -> Figure:
 
 
 @style()
-def comparison(comparison: "Comparison") -> Figure:
-    """Simulation as dots and theory as lines: l01, the arch, the degrees and transitivity."""
+def comparison(comparison: "Comparison", *, network: str | None = None) -> Figure:
+    """Simulation as dots and theory as lines: l01, the arch, the degrees and transitivity.
+
+    `network` names the start in the title.
+    """
     solution = comparison.solution
-    figure, (l01, plane, degrees, transitivity) = _page(solution)
+    figure, (l01, plane, degrees, transitivity) = _page(
+        solution, nodes=comparison.nodes, network=network
+    )
     color = gamma_color(solution.model.gamma) if solution.model.gamma else GREY  # not black
     dots: dict[str, Any] = {"linestyle": "", "marker": "o", "color": color, "label": "simulation"}
     rows = comparison.trajectory
@@ -80,7 +87,7 @@ def _source_of_transitivity(solution: "Solution") -> str:
     return "master equations" if solution.closure == "clustered" else "mean field"
 
 
-def _page(solution: "Solution") -> tuple[Figure, list[Axes]]:
+def _page(solution: "Solution", **about: Any) -> tuple[Figure, list[Axes]]:
     figure, axes = new_figure(2, 2)
     l01, plane, degrees, transitivity = axes
     l01.set(xlabel="time", ylabel=_L01)
@@ -88,10 +95,9 @@ def _page(solution: "Solution") -> tuple[Figure, list[Axes]]:
     degrees.set(xlabel="degree, $k$", ylabel="share of nodes, $p(k)$", yscale="log")
     degrees.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     transitivity.set(xlabel="time", ylabel=r"transitivity, $\mathcal{C}$")
-    model = solution.model
-    title = rf"$\alpha$ = {model.alpha:g},  $\gamma$ = {model.gamma:g}"
-    title += rf",  $\langle k\rangle$ = {solution.start.mean_degree:.3g}"
-    figure.suptitle(f"{title},  {solution.closure} closure", fontsize=10)
+    about |= asdict(solution.model) | {"mean_degree": solution.start.mean_degree}
+    idle = "" if solution.start.l01 else "\nnothing happens: the start is at consensus already"
+    figure.suptitle(caption(about, f"{solution.closure} closure") + idle, fontsize=10)
     return figure, axes
 
 

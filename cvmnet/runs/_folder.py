@@ -113,6 +113,7 @@ class Run:
         result: None while the run is unfinished.
         trajectory: of an unfinished run, up to its last checkpoint.
         snapshots: the snapshot files, in the order of their steps.
+        source: where its network came from, if that was recorded.
     """
 
     folder: Path
@@ -121,6 +122,7 @@ class Run:
     result: Result | None
     trajectory: pd.DataFrame = field(repr=False)
     snapshots: list[Path] = field(repr=False)
+    source: str | None = None
 
     def initial_graph(self) -> Graph:
         return load_stored(self.folder / INITIAL_GRAPH)
@@ -146,7 +148,15 @@ def load_run(folder: str | PathLike[str]) -> Run:
     name = re.compile(rf"step-\d+\.{re.escape(manifest['plan']['snapshot_format'] or '')}")
     files = (path for path in folder.glob(f"{SNAPSHOTS}/step-*") if name.fullmatch(path.name))
     snapshots = sorted(files, key=lambda path: (len(path.name), path.name))
-    return Run(folder, Model(**manifest["model"]), manifest["seed"], result, trajectory, snapshots)
+    return Run(
+        folder,
+        Model(**manifest["model"]),
+        manifest["seed"],
+        result,
+        trajectory,
+        snapshots,
+        manifest.get("source"),
+    )
 
 
 def _read_trajectory(path: Path, steps: int) -> pd.DataFrame:

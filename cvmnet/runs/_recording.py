@@ -20,6 +20,7 @@ from cvmnet._atomic import PARTIAL_PREFIX, write_text
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import graph_tool
 from cvmnet._lock import exclusive
+from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._signals import held_signals
 from cvmnet.io._snapshots.write import format_of, load_stored
 from cvmnet.runs import _folder
@@ -156,7 +157,10 @@ class _Recorder:
     def run(self) -> Result:
         for leftover in self._folder.glob(f"**/{PARTIAL_PREFIX}*"):
             leftover.unlink()
-        with held_signals() as self._signals:
+        with (
+            progress_or_line(self._progress, of_a_run) as self._progress,
+            held_signals() as self._signals,
+        ):
             status = self._step_with_snapshots()
             self._checkpoint()
         result = self._course.result(status)
@@ -204,7 +208,12 @@ class _Recorder:
         self._snapshot()
         self.write_graph(folder / _folder.FINAL_GRAPH)
         write_text(folder / _folder.TRAJECTORY, result.trajectory.to_csv(index=False))
-        figure = cvmnet.plots.overview(result.trajectory, simulation.graph, simulation.model)
+        figure = cvmnet.plots.overview(
+            result.trajectory,
+            simulation.graph,
+            simulation.model,
+            network=self._manifest.get("source"),
+        )
         cvmnet.plots.save(figure, folder / _folder.FIGURE, overwrite=True)
         self.announce("finished", result)
         if result.status == "consensus":  # any other run can be taken up again

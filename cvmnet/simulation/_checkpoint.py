@@ -3,7 +3,6 @@
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,13 +14,10 @@ from cvmnet._atomic import atomic_path
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._graph_tool import Graph
-from cvmnet.model import Model
 from cvmnet.simulation import _graph
 from cvmnet.simulation._engines import State
 from cvmnet.simulation._measures import RunMeasures
-from cvmnet.simulation._simulation import Simulation
-from cvmnet.simulation._stall import StallWatch
-from cvmnet.simulation._trajectory import Rows
+from cvmnet.simulation._simulation import Saved, Simulation
 from cvmnet.structure._measuring import Measures, as_number, own_names
 
 FORMAT, VERSION = "cvmnet-checkpoint", 2
@@ -32,23 +28,17 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeE
 
 def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
     """Replace the file in one move. This may be called from the `progress` of a run."""
-    simulation._stepper.adopt_edits()
-    state, columns = simulation._stepper.state, simulation._rows.columns
+    own, state, columns = simulation._saved()
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "model": asdict(simulation.model),
-        "seed": simulation.seed,
-        "engine": simulation._stepper.choice,
-        "sample_every": simulation._schedule.every,
+        **own,
         "measures": list(simulation._measures.along),
         "own_measures": own_names(simulation._measures.along),
         "measures_end": list(simulation._measures.end),
         "own_measures_end": own_names(simulation._measures.end),
-        "initial_shares": simulation._initial_shares,
         "opinion_count": state.opinion_count,
         "counters": state.counters,
-        "stall_watch": asdict(simulation._stall_watch),
         "columns": list(columns),
     }
     arrays: dict[str, Any] = {
@@ -96,16 +86,7 @@ def load_checkpoint(
     if graph.num_vertices() != len(state.opinions):
         raise InputError(f"{path} is of a graph with {len(state.opinions):,} nodes, not this one")
     _graph.write_ends(graph, state.ends)
-
-    simulation = Simulation.__new__(Simulation)
-    # The engine is a matter of speed alone, and this machine may lack the in-place one.
-    engine = "packed" if header["engine"] == "packed" else "auto"
-    model, sample_every = Model(**header["model"]), header["sample_every"]
-    simulation._assemble(graph, model, header["seed"], state, engine, sample_every, named)
-    simulation._initial_shares = tuple(header["initial_shares"])
-    simulation._rows = Rows(columns)
-    simulation._stall_watch = StallWatch(**header["stall_watch"])
-    return simulation
+    return Simulation._revived(Saved(header, state, columns), graph, named)
 
 
 def stored_trajectory(path: Path) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The compiled engines: what goes into one, and which ones work on this machine."""
 
 import os
+import warnings
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -10,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from cvmnet._checks import one_of
-from cvmnet._errors import CvmnetError
+from cvmnet._errors import CvmnetError, CvmnetWarning
 from cvmnet._graph_tool import Graph, graph_tool, interface
 from cvmnet.model import Model
 
@@ -70,6 +71,28 @@ def in_place_engine(
     return _compiled("in_place").Engine(model, key, state, sampling, interface(graph))
 
 
+def in_place_was_built() -> bool:
+    return not _compiled("build_info").IN_PLACE_FAILURE
+
+
+def _release(version: str) -> str:
+    """What the conda recipe pins. Only between releases does the commit after it count."""
+    return version if "dev" in version else version.partition(" ")[0]
+
+
+@cache
+def in_place_is_usable() -> bool:
+    """For the engine auto, which can do without it, and says so once."""
+    if failure := in_place_failure():
+        warnings.warn(
+            f"the graph-tool engine is not available: {failure}. Runs are the same, but short "
+            "advances are slower; install cvmnet again to get it",
+            CvmnetWarning,
+            stacklevel=1,
+        )
+    return not failure
+
+
 @cache
 def in_place_failure() -> str | None:
     """Why the in-place engine cannot be used, if it cannot."""
@@ -78,7 +101,7 @@ def in_place_failure() -> str | None:
         return f"it was not built, because {build.IN_PLACE_FAILURE}"
     # Compare before importing: the layout of the adjacency list changes between releases.
     built_for, installed = build.GRAPH_TOOL_VERSION, graph_tool.__version__
-    if built_for != installed:
+    if _release(built_for) != _release(installed):
         return f"it was built for graph-tool {built_for}, and this is {installed}"
     try:
         nothing = State(np.empty((0, 2), np.uint32), np.empty(0, np.uint8), 2)

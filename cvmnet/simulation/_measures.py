@@ -1,9 +1,11 @@
 """What a run measures, along its way and at its end, and what that costs."""
 
+import pickle
 import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import fields
+from typing import Any
 
 from cvmnet._effort import SECONDS_PER_STEP, duration
 from cvmnet._errors import CvmnetWarning
@@ -41,6 +43,23 @@ class RunMeasures:
             if not _IN_EVERY_ROW.fullmatch(name) and (not isinstance(found, Entry) or found.numeric)
         }
         self.end: Named = {name: last[name] for name in beyond_result(last) if name not in asked}
+
+    def __deepcopy__(self, _: object) -> "RunMeasures":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The catalogue's go by name, and the user's whole, as they may be a notebook's."""
+        import cloudpickle
+
+        given = [
+            {name: x.name if isinstance(x, Entry) else x for name, x in named.items()}
+            for named in (self.along, self.end)
+        ]
+        return _unpickled, (cloudpickle.dumps(given),)
+
+
+def _unpickled(payload: bytes) -> RunMeasures:
+    return RunMeasures(*pickle.loads(payload))
 
 
 def beyond_result(names: Iterable[str]) -> list[str]:

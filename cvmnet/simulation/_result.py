@@ -57,6 +57,13 @@ class Result:
         named = (f.name for f in fields(self) if f.name not in ("measures", "trajectory"))
         return {name: getattr(self, name) for name in named} | self.measures
 
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """For IPython: a name and a value on each line."""
+        values = self.summary()
+        width = max(map(len, values))
+        shown = {k: f"{x:.4g}" if isinstance(x, float) else x for k, x in values.items()}
+        printer.text("\n".join(f"{name:{width}}  {value}" for name, value in shown.items()))
+
     if not TYPE_CHECKING:  # so that a type checker still finds misspelt attributes
 
         def __getattr__(self, name: str) -> Any:

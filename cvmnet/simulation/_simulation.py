@@ -1,23 +1,26 @@
 """A run of the model on a Graph."""
 
+import copy
 import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from cvmnet import structure
+from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import whole_number
 from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
+from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._seeds import resolve_seed, stream_key
 from cvmnet.model import Model
-from cvmnet.simulation._engines import State, check_engine
-from cvmnet.simulation._graph import write_opinions
+from cvmnet.simulation._engines import State, check_engine, in_place_failure
+from cvmnet.simulation._graph import restore_indices, write_opinions
 from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import StallWatch, is_too_dense
@@ -30,6 +33,14 @@ Progress = Callable[["Simulation"], object]
 
 NO_LIMIT = 2**63
 _SLICE_SECONDS = 0.1  # the compiled loop returns this often, for Ctrl-C and progress
+
+
+class Saved(NamedTuple):
+    """All of a run but its Graph and its measures, as plain values and arrays."""
+
+    header: dict[str, Any]
+    state: State
+    columns: dict[str, list[Any]]
 
 
 class Simulation:
@@ -66,9 +77,7 @@ class Simulation:
         measures: Measures = (),
         measures_end: Measures = (),
     ) -> None:
-        if not isinstance(model, Model):
-            raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
-        seed = resolve_seed(seed)
+        model, seed = _checked(model), resolve_seed(seed)
         taken = RunMeasures(measures, measures_end)
         state = initial_state(graph, seed, initial_share)
         self._assemble(graph, model, seed, state, engine, sample_every, taken)
@@ -164,7 +173,56 @@ class Simulation:
         """
         course = Course(self, max_steps)
         course.note_cost()
-        return course.result(course.proceed(progress))
+        with progress_or_line(progress, of_a_run) as shown:
+            return course.result(course.proceed(shown))
+
+    def branch(self, *, seed: int | None = None, model: Model | None = None) -> "Simulation":
+        """A new run from step 0, on a copy of the graph and its opinions as they are now.
+
+        It has the same measures, a fresh seed unless one is given, and by default the same model.
+        To go on exactly as this run would, use `copy.deepcopy`.
+        """
+        twin = copy.deepcopy(self)
+        state, graph = replace(twin._stepper.state, counters={}), twin.graph
+        other, measures = self._model if model is None else _checked(model), twin._measures
+        every, engine = self._schedule.every, self._stepper.choice
+        twin._assemble(graph, other, resolve_seed(seed), state, engine, every, measures)
+        twin._initial_shares = twin.shares
+        return twin
+
+    def _saved(self) -> Saved:
+        self._stepper.adopt_edits()
+        header = {
+            "model": asdict(self._model),
+            "seed": self._seed,
+            "engine": self._stepper.choice,
+            "sample_every": self._schedule.every,
+            "initial_shares": self._initial_shares,
+            "stall_watch": asdict(self._stall_watch),
+        }
+        return Saved(header, self._stepper.state, self._rows.columns)
+
+    @classmethod
+    def _revived(cls, saved: Saved, graph: Graph, measures: RunMeasures) -> "Simulation":
+        """`graph` has the saved edges, in their order."""
+        simulation, header = cls.__new__(cls), saved.header
+        # The engine is a matter of speed alone, and this machine may lack the in-place one.
+        lacking = header["engine"] == "graph-tool" and in_place_failure()
+        engine, model = "auto" if lacking else header["engine"], Model(**header["model"])
+        seed, every = header["seed"], header["sample_every"]
+        simulation._assemble(graph, model, seed, saved.state, engine, every, measures)
+        simulation._initial_shares = tuple(header["initial_shares"])
+        simulation._rows = Rows(saved.columns)
+        simulation._stall_watch = StallWatch(**header["stall_watch"])
+        return simulation
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy or a pickle has its own graph, and goes on exactly as this run would."""
+        graph = self.graph
+        return _rebuilt, (copy.deepcopy(self._saved()), graph, self._measures)
+
+    def __copy__(self) -> "Simulation":
+        return copy.deepcopy(self)
 
     def __repr__(self) -> str:
         return f"<Simulation of {self._model}, seed {self._seed}, at step {self.steps:,}>"
@@ -177,6 +235,8 @@ class Simulation:
             raise CvmnetError("this simulation is running already; let that call return first")
         try:
             self._stepper.adopt_edits()
+            if limit and not self.steps and self.status == "consensus":
+                warn_of_consensus("so the run takes no step, and says nothing about the model")
             if until_stuck and is_too_dense(self._stepper):
                 return "stuck"
             return self._loop(min(limit, NO_LIMIT), progress, until_stuck)
@@ -236,6 +296,17 @@ class Simulation:
     @property
     def _opinions_at_start(self) -> dict[str, Any]:
         return {"num_opinions": self._stepper.opinion_count, "initial_share": self._initial_shares}
+
+
+def _checked(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
+    return model
+
+
+def _rebuilt(saved: Saved, graph: Graph, measures: RunMeasures) -> Simulation:
+    restore_indices(graph, saved.state.ends)
+    return Simulation._revived(saved, graph, measures)
 
 
 class Course:

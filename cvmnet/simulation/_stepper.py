@@ -106,7 +106,7 @@ class Stepper:
     def _prefers_in_place(self, steps: int, edges: int) -> bool:
         if self.choice != "auto":
             return self.choice == "graph-tool"
-        return steps < _PACKING_PAYS * edges + 1000 and not _engines.in_place_failure()
+        return steps < _PACKING_PAYS * edges + 1000 and _engines.in_place_is_usable()
 
     def _start(self, state: State, *, in_place: bool, check: bool = False) -> None:
         engine: Engine

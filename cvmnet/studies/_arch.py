@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from cvmnet._checks import whole_number
 from cvmnet._errors import InputError
@@ -15,6 +16,7 @@ MAX_MSE = 0.001  # the paper's rule, in the caption of its Figure S4
 
 _BLOCKS = 16
 _SIGNIFICANT = 3  # standard errors
+_NARROWEST = 0.05  # in n1. With the rule on the height, it bounds c1 by 80.
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,12 @@ def fit_arch(
 
 
 def _jackknife_error(left_out: np.ndarray) -> float:
-    return float(np.sqrt((len(left_out) - 1) * left_out.var()))
+    """Widened by Student's t, so that 1.96 errors give 95%. The few blocks near the arch's ends
+    can carry most of the variance, and then count as few degrees of freedom.
+    """
+    squares = (left_out - left_out.mean()) ** 2
+    freedom = np.clip(np.nan_to_num(2 * squares.sum() ** 2 / (squares**2).sum()), 2, _BLOCKS - 1)
+    return float(np.sqrt((len(left_out) - 1) * squares.mean()) * stdtrit(freedom, 0.975) / 1.96)
 
 
 def _objection(arch: Arch) -> str:
@@ -104,6 +111,11 @@ def _objection(arch: Arch) -> str:
         return f"no parabola fits: the mean squared error is {arch.mse:.3g}, above {MAX_MSE}"
     if not arch.c1 > _SIGNIFICANT * arch.c1_se or not arch.apex > 0:
         return f"the samples show no downward curve: c1 is {arch.c1:.2g} ± {arch.c1_se:.2g}"
+    if (width := 1 - 2 * arch.rho) < max(arch.apex, _NARROWEST):
+        return (
+            f"n1 spans only {width:.2g} between the roots while l01 falls by {arch.apex:.2g}: a "
+            "spike, as when the network shatters and l01 falls at any n1"
+        )
     return ""
 
 

@@ -1,6 +1,7 @@
 """A simulation beside the master equations that start from its measured state."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 
 import cvmnet
 from cvmnet._checks import positive
-from cvmnet._errors import InputError
+from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._seeds import resolve_seed
 from cvmnet.model import Model
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_arch
@@ -98,7 +99,9 @@ def compare(
     simulation = cvmnet.Simulation(graph, model, seed=seed, initial_share=initial_share)
     start = cvmnet.theory.State.from_graph(graph)
     how: dict[str, Any] = {"closure": closure, "k_max": k_max}
-    cvmnet.theory.solve(model, start, time=0, **how)  # refuses a variant before any long work
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CvmnetWarning)  # they come again below
+        cvmnet.theory.solve(model, start, time=0, **how)  # refuses a variant before any long work
 
     ladder = _ladder(graph, model, seed) if arch else []
     if run is None:
@@ -136,6 +139,9 @@ def compare(
         errors["arch_rms"] = _rms(pd.Series(curve(n1) - fit.c1 * n1 * (1 - n1) - fit.c2))
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["simulation", "theory"])
     table["error"] = table["theory"] - table["simulation"]
+    if start.l01 == 0:  # neither side has moved, so their agreement is no evidence
+        errors |= dict.fromkeys(("l01_rms", "transitivity_rms", "degree_distance"), math.nan)
+        table.loc[["l01", "transitivity", "degree_variance"], "error"] = math.nan
     nodes = graph.num_vertices()
     return Comparison(
         seed, nodes, trajectory, degrees, table, errors, samples, fit, solution, curve

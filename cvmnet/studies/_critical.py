@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -25,6 +25,7 @@ from cvmnet.studies._threshold import Threshold, extrapolate
 _ROUND = 8  # runs between two updates of the estimate
 _MIN_NODES = 1000
 _Z95 = 1.96
+_BEND = 2.0  # see `_limit`. Measured as 2.1 at mean degree 4, for gamma 0 and 0.4.
 _STRAINED = 3.0  # the misfit from which to warn
 
 
@@ -34,14 +35,14 @@ class Critical:
 
     Attributes:
         table: one row per γ: `alpha_c` extrapolated to infinite size, `alpha_c_se`, `low`, `high`,
-            the `slope` and `misfit` of that extrapolation, and the `paper`'s law.
+            the `slope`, `bend` and `misfit` of that extrapolation, and the `paper`'s law.
         sizes: one row per γ and size, with the threshold at that size.
         runs: every run made. Those with status ``max_steps`` survived.
     """
 
     table: pd.DataFrame
     sizes: pd.DataFrame
-    runs: pd.DataFrame
+    runs: pd.DataFrame = field(repr=False)
     seed: int
 
 
@@ -62,7 +63,7 @@ def critical(
     """Estimate α_c for each γ, with a confidence interval.
 
     Below α_c a run lasts O(N²) steps and above it O(N). At each size this finds the α at which
-    half of the runs last 25 steps per edge, and then extrapolates in 1/√N. With a single size
+    half of the runs last 25 steps per edge, and then extrapolates in N. With a single size
     the result is that size's threshold, which lies below α_c.
 
     Args:
@@ -87,7 +88,9 @@ def critical(
                 rows.append({"gamma": gamma, "nodes": size[0]} | _interval(*belief.estimate()))
     sizes = pd.DataFrame(rows).sort_values("gamma", kind="stable", ignore_index=True)
     as_in_paper = (mean_degree, target) == (4, "any")
-    limits = [_limit(gamma, part, as_in_paper) for gamma, part in sizes.groupby("gamma")]
+    limits = [
+        _limit(gamma, part, mean_degree, as_in_paper) for gamma, part in sizes.groupby("gamma")
+    ]
     return Critical(pd.DataFrame(limits), sizes, pd.concat(made, ignore_index=True), stages.seed)
 
 
@@ -122,15 +125,26 @@ def _interval(value: float, error: float) -> dict[str, float]:
     return {"alpha_c": value, "alpha_c_se": error, "low": low, "high": high}
 
 
-def _limit(gamma: float, sizes: pd.DataFrame, as_in_paper: bool) -> dict[str, float]:
-    value, error, slope, misfit = extrapolate(*sizes[["nodes", "alpha_c", "alpha_c_se"]].T.values)
-    if math.isnan(value):
+def _limit(
+    gamma: float, sizes: pd.DataFrame, mean_degree: float, as_in_paper: bool
+) -> dict[str, float]:
+    """To survive, n1 must not cross the arch within the horizon. Its mean square walk is
+    horizon × (1 − α)/N², and the arch's squared width grows as α_c − α: hence a term in 1/N.
+    """
+    nodes, values, errors = sizes[["nodes", "alpha_c", "alpha_c_se"]].to_numpy(float).T
+    walk = TRANSIENT_STEPS_PER_EDGE * mean_degree / 2 * max(1 - values[-1], 0.01)
+    limit = extrapolate(
+        nodes, values, errors, -_BEND * walk, _BEND * walk / (2 if as_in_paper else 1)
+    )
+    if math.isnan(limit.value):
         _note(f"no transition at gamma {gamma:g}: at some size, no run or every run survived")
-    elif misfit > _STRAINED:
-        _note(f"at gamma {gamma:g} the sizes stray from a line in 1/sqrt(N); try larger ones")
+    elif limit.misfit > _STRAINED:
+        _note(f"at gamma {gamma:g} the sizes stray from the fitted curve; try larger ones")
+    elif len(sizes) == 1:
+        _note("with one size the result is that size's threshold, which lies below alpha_c")
     paper = float(cvmnet.theory.alpha_c_law(gamma)) if as_in_paper else math.nan
-    fit = {"slope": slope, "misfit": misfit, "paper": paper}
-    return {"gamma": gamma} | _interval(value, error) | fit
+    fit = {"slope": limit.slope, "misfit": limit.misfit, "paper": paper, "bend": limit.bend}
+    return {"gamma": gamma} | _interval(limit.value, limit.error) | fit
 
 
 def _note(message: str) -> None:

@@ -4,10 +4,11 @@ import math
 import os
 import warnings
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 import cvmnet
 from cvmnet._checks import positive, whole_number
@@ -45,8 +46,21 @@ class ShortArch:
     finishes: int
     steps: int
     seed: int
-    runs: pd.DataFrame
-    trajectories: pd.DataFrame
+    runs: pd.DataFrame = field(repr=False)
+    trajectories: pd.DataFrame = field(repr=False)
+
+    @property
+    def rho_low(self) -> float:
+        """With `rho_high`, a 95% interval by Student's t: few runs give only a rough `rho_se`."""
+        return max(self.rho - self._half_width, 0)
+
+    @property
+    def rho_high(self) -> float:
+        return min(self.rho + self._half_width, 0.5)
+
+    @property
+    def _half_width(self) -> float:
+        return float(stdtrit(self.finishes - 1, 0.975)) * self.rho_se
 
 
 def short_arch(

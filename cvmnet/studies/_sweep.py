@@ -12,11 +12,12 @@ import pandas as pd
 import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import InputError
+from cvmnet._notebook import of_many_runs, progress_or_line
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, check_networks, complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
-from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.functions import Shipped
 from cvmnet._sweeps.grid import GIVEN, POINT, Axis
 from cvmnet._sweeps.job import fingerprint
@@ -134,7 +135,10 @@ def sweep(
     default_share: list[float | str] = [GIVEN if has_opinions else 0.5]
     shares = default_share if initial_share is None else grid.starts(initial_share)
     runs = grid.grid(alphas, gammas, sizes, shares, whole_number("replicates", replicates, 1))
-    with open_executor(jobs, scheduler, executor) as workers:
+    with (
+        open_executor(jobs, scheduler, executor) as workers,
+        progress_or_line(progress, of_many_runs) as progress,
+    ):
         contents = complete(
             Path(out),
             replace(settings, network=kind, network_options=options),
@@ -147,7 +151,9 @@ def sweep(
             checkpoint_every=positive("checkpoint_every", checkpoint_every),
             timelines=True,
         )
-    return Sweep(*contents)
+    done = Sweep(*contents)
+    done._caution()
+    return done
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
@@ -156,7 +162,9 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     settings = stored.settings()
     if settings is None:
         raise InputError(f"{folder} is not a sweep folder: it has no sweep.json")
-    return Sweep(stored.path, settings, stored.records(settings).values())
+    records = stored.records(settings)
+    note_releases(stored.path, records.values())
+    return Sweep(stored.path, settings, records.values())
 
 
 def _optional(name: str, value: int | None, minimum: int) -> int | None:

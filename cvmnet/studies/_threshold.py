@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,19 +50,31 @@ class Threshold:
         return [round(float(alpha), 4) for alpha in np.clip(alphas, 0, 1)]
 
 
+class Limit(NamedTuple):
+    """The curve value + slope/√N + bend/N, and its χ² per degree of freedom."""
+
+    value: float
+    error: float
+    slope: float = math.nan
+    bend: float = math.nan
+    misfit: float = math.nan
+
+
 def extrapolate(
-    nodes: np.ndarray, values: np.ndarray, errors: np.ndarray
-) -> tuple[float, float, float, float]:
-    """The intercept, its error, the slope and χ² per degree of freedom of a line in 1/√N.
+    nodes: np.ndarray, values: np.ndarray, errors: np.ndarray, bend: float, bend_error: float
+) -> Limit:
+    """A few sizes cannot fix the bend, so what is known of it counts as one more observation.
 
     If the points scatter more than their errors allow, the error grows to match.
     """
     if len(nodes) == 1 or np.isnan(values).any():
-        return float(values.mean()), float(errors.mean()), math.nan, math.nan
-    design = np.column_stack([np.ones(len(nodes)), nodes**-0.5]) / errors[:, None]
-    covariance = np.linalg.inv(design.T @ design)
-    line = covariance @ design.T @ (values / errors)
-    residuals = design @ line - values / errors
+        return Limit(float(values.mean()), float(errors.mean()))
+    powers = np.column_stack([np.ones(len(nodes)), nodes**-0.5, 1 / nodes])
+    design = np.vstack([powers / errors[:, None], [0, 0, 1 / bend_error]])
+    observed = np.append(values / errors, bend / bend_error)
+    inverse = np.linalg.pinv(design)
+    curve = inverse @ observed
+    residuals = design @ curve - observed
     misfit = float(residuals @ residuals) / (len(nodes) - 2) if len(nodes) > 2 else math.nan
-    error = math.sqrt(covariance[0, 0] * np.fmax(misfit, 1))
-    return float(line[0]), error, float(line[1]), misfit
+    error = math.sqrt(inverse[0] @ inverse[0] * np.fmax(misfit, 1))
+    return Limit(float(curve[0]), error, float(curve[1]), float(curve[2]), misfit)

@@ -58,7 +58,7 @@ def test_critical_points_are_drawn_with_their_intervals():
     ax = plots.critical_points(critical)
     assert np.array_equal(ax.collections[0].get_segments(), [[[0, 0.72], [0, 0.74]]])
     assert ax.lines[0].get_ydata()[0] == 0.72
-    assert plots.finite_size(critical).lines[1].get_ydata() == pytest.approx([0.73, 0.72])
+    assert plots.finite_size(critical).lines[1].get_ydata()[[0, -1]] == pytest.approx([0.73, 0.72])
 
 
 def test_any_measure_is_drawn_against_gamma_with_its_error(sweep):

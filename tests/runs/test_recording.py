@@ -28,7 +28,7 @@ class Killed(BaseException):
 def no_waiting(monkeypatch):
     """Report progress after every row, and leave figures to the tests of the command line."""
     monkeypatch.setattr(_simulation, "_SLICE_SECONDS", 0)
-    monkeypatch.setattr(cvmnet.plots, "overview", lambda *_: None)
+    monkeypatch.setattr(cvmnet.plots, "overview", lambda *_, **__: None)
     monkeypatch.setattr(cvmnet.plots, "save", lambda *_, **__: None)
 
 

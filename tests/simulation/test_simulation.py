@@ -1,5 +1,6 @@
 """`Simulation` as a user meets it."""
 
+import functools
 import itertools
 import math
 import os
@@ -258,6 +259,10 @@ def test_an_engine_built_for_another_graph_tool_is_left_alone(monkeypatch):
     monkeypatch.setattr(graph_tool, "__version__", "9.99")
     monkeypatch.setattr(_engines, "in_place_failure", _engines.in_place_failure.__wrapped__)
     monkeypatch.setattr(_engines, "in_place_engine", None)
-    assert fingerprint(ran()) == expected
+    usable = functools.cache(_engines.in_place_is_usable.__wrapped__)
+    monkeypatch.setattr(_engines, "in_place_is_usable", usable)
+    with pytest.warns(CvmnetWarning, match="engine is not available") as said:
+        assert fingerprint(ran()) == fingerprint(ran()) == expected
+    assert len(said) == 1
     with pytest.raises(CvmnetError, match=r"built for graph-tool .*, and this is 9\.99"):
         simulation(engine="graph-tool")

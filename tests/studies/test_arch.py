@@ -27,13 +27,12 @@ def test_an_exact_parabola_is_recovered():
     assert (arch.rho, arch.apex) == pytest.approx((RHO, C1 / 4 + C2))
 
 
-def test_errors_match_the_scatter_where_naive_ones_are_far_too_small():
-    runs = [trajectory(seed) for seed in range(150)]
+def test_errors_give_95_percent_intervals_where_naive_ones_are_far_too_small():
+    runs = [trajectory(seed) for seed in range(600)]
     fits = [fit_arch(run) for run in runs]
     for name, truth in {"c1": C1, "c2": C2, "ratio": C2 / C1, "rho": RHO}.items():
-        scatter = np.sqrt(np.mean([(getattr(fit, name) - truth) ** 2 for fit in fits]))
-        claimed = np.sqrt(np.mean([getattr(fit, f"{name}_se") ** 2 for fit in fits]))
-        assert claimed / scatter == pytest.approx(1, abs=4 / np.sqrt(2 * len(fits)))
+        held = [abs(vars(fit)[name] - truth) < 1.96 * vars(fit)[f"{name}_se"] for fit in fits]
+        assert np.mean(held) == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / len(fits)))
     _, naive = np.polyfit(runs[0].n1 * (1 - runs[0].n1), runs[0].l01, 1, cov=True)
     assert np.sqrt(naive[0, 0]) < np.std([fit.c1 for fit in fits]) / 4
 

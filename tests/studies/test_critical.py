@@ -32,14 +32,14 @@ def test_intervals_cover_a_known_threshold_95_times_in_100():
     assert np.std(misses) == pytest.approx(1, abs=3 / np.sqrt(2 * trials))
 
 
-def test_extrapolation_is_exact_on_a_line_and_widens_off_it():
+def test_extrapolation_is_exact_on_its_curve_and_widens_off_it():
     nodes, errors = np.array([1e4, 4e4, 16e4]), np.full(3, 0.001)
-    line = 0.73 - 1.2 / np.sqrt(nodes)
-    value, error, slope, misfit = extrapolate(nodes, line, errors)
-    assert (value, slope, misfit) == pytest.approx((0.73, -1.2, 0), abs=1e-9)
-    _, wider, _, misfit = extrapolate(nodes, line + np.array([0, 0.005, 0]), errors)
-    assert wider == pytest.approx(error * np.sqrt(misfit))
-    assert misfit > 10
+    curve = 0.73 - 1.2 / np.sqrt(nodes) - 30 / nodes
+    on = extrapolate(nodes, curve, errors, -30, 15)
+    assert (on.value, on.slope, on.bend, on.misfit) == pytest.approx((0.73, -1.2, -30, 0), abs=1e-8)
+    off = extrapolate(nodes, curve + np.array([0, 0.005, 0]), errors, -30, 15)
+    assert off.error == pytest.approx(on.error * np.sqrt(off.misfit))
+    assert off.misfit > 10
 
 
 def test_a_small_study_resumes_without_running_anything(critical, tmp_path, monkeypatch):

@@ -274,7 +274,7 @@ def test_workers_that_do_not_see_the_folder_still_deliver(sweep, tmp_path, monke
 def test_the_first_format_still_opens_and_resumes(tmp_path, inline):
     folder = shutil.copytree(Path(__file__).with_name("sweep_v1"), tmp_path / "v1")
     loaded = load_sweep(folder)
-    assert_frame_equal(loaded.runs, pd.read_csv(folder / "runs.csv"))
+    assert_frame_equal(loaded.runs.drop(columns="release"), pd.read_csv(folder / "runs.csv"))
     assert loaded.degrees["count"].sum() == 2 * 30
     assert loaded.trajectories.steps.max() == loaded.runs.steps.max()
     wider = studies.sweep(folder, alpha=0.8, nodes=30, replicates=3, executor=inline)

@@ -8,6 +8,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -21,7 +22,7 @@ from cvmnet._sweeps import lease as _lease
 from cvmnet._sweeps.executors import LocalWorkers, WorkerDied
 from cvmnet.simulation.door import Course
 
-STUDY = {"alpha": "0.3,0.4", "nodes": 1000, "noise": 0.01, "max_steps": 20_000_000, "seed": 1}
+STUDY = {"alpha": "0.3,0.4", "nodes": 1000, "noise": 0.01, "max_steps": 40_000_000, "seed": 1}
 FLAGS = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in STUDY.items())
 
 
@@ -85,7 +86,7 @@ def midway(cli, flags=FLAGS):
     ],
 )
 def test_a_signal_ends_all_processes_of_an_endless_sweep(cli, number, send):
-    with midway(cli, FLAGS + " --max-steps 1e15") as (parent, worker):
+    with midway(cli, FLAGS.replace("40000000", "1e15")) as (parent, worker):
         with pytest.raises(CvmnetError, match="another process is writing"):
             run_here(cli.folder / "out")
         send(parent.pid, number)
@@ -112,9 +113,25 @@ def test_after_kill_9_a_run_goes_on_from_its_checkpoint(cli, unbroken, monkeypat
     assert_same(cli.folder / "out", unbroken)
 
 
-def test_a_killed_worker_is_replaced(cli, unbroken):
+def after_progress(folder):
+    """Wait until some checkpoint is newer than all that are there now."""
+
+    def newest():
+        with suppress(FileNotFoundError):
+            return max((path.stat().st_mtime_ns for path in checkpoints(folder)), default=0)
+        return 0
+
+    before = newest()
+    wait_for(lambda: newest() > before)
+
+
+def test_a_run_that_gets_further_outlives_any_number_of_local_workers(cli, unbroken):
     with midway(cli) as (parent, worker):
-        worker.kill()
+        for _ in range(6):
+            worker.kill()
+            wait_for(partial(is_gone, worker))
+            after_progress(cli.folder / "out")
+            (worker,) = psutil.Process(parent.pid).children()
         assert parent.wait(timeout=120) == 0
     assert_same(cli.folder / "out", unbroken)
 
@@ -136,7 +153,7 @@ def test_a_damaged_checkpoint_costs_only_time(tmp_path):
     short = {"max_steps": 1000, "alpha": 0.3}
     expected = run_here(tmp_path / "whole", **short)
     (result,) = run_here(tmp_path / "out", **short).folder.glob("runs/*")
-    (tmp_path / "out/checkpoints").mkdir()
+    (tmp_path / "out/checkpoints").mkdir(exist_ok=True)
     (tmp_path / "out/checkpoints" / result.name).write_bytes(b"PK\3\4 cut")
     result.unlink()
     with pytest.warns(CvmnetWarning, match="damaged; its run started again"):
@@ -224,7 +241,7 @@ def test_an_unguarded_process_pool_is_explained(tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A real Dask scheduler and two worker processes, on loopback."""
+    """A real Dask scheduler and a worker on loopback, and the means to start more."""
     pytest.importorskip("distributed")
     processes, card = [], tmp_path / "scheduler.json"
 
@@ -233,16 +250,18 @@ def cluster(tmp_path):
         command = [sys.executable, "-m", "dask", *words, *common, "--scheduler-file", str(card)]
         processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
 
+    def add_worker():
+        start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path))
+
     try:
         start("scheduler", "--port", "0")
-        for _ in range(2):
-            start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path))
+        add_worker()
         from distributed import Client
 
         with Client(scheduler_file=str(card), timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
+            client.wait_for_workers(1, timeout=120)
             address = client.scheduler.address
-        yield address, processes
+        yield address, processes, add_worker
     finally:
         for process in processes:
             process.kill()
@@ -257,17 +276,27 @@ def killing_midway(process, folder):
         killed.result()
 
 
-def test_dask_gives_the_local_table_though_a_worker_is_killed(tmp_path, cluster, unbroken):
-    (address, (_, worker, _)), out = cluster, tmp_path / "out"
-    with killing_midway(worker, out):
+def test_dask_gives_the_local_table_though_six_workers_are_lost(tmp_path, cluster, unbroken):
+    (address, processes, add_worker), out = cluster, tmp_path / "out"
+
+    def lose_workers():
+        for _ in range(6):
+            after_progress(out)
+            processes[-1].kill()
+            processes[-1].wait()
+            add_worker()
+
+    with ThreadPoolExecutor(1) as thread:
+        losing = thread.submit(lose_workers)
         studies.sweep(out, **STUDY, scheduler=address, checkpoint_every=0.01)
+        losing.result()
     assert_same(out, unbroken)
     assert (out / "runs.csv").read_bytes() == (unbroken.folder / "runs.csv").read_bytes()
 
 
 @pytest.mark.slow
 def test_a_lost_scheduler_is_a_clear_error(tmp_path, cluster):
-    (address, (scheduler, *_)), out = cluster, tmp_path / "out"
+    (address, (scheduler, *_), _), out = cluster, tmp_path / "out"
     endless = STUDY | {"max_steps": 10**15, "checkpoint_every": 0.01}
     with killing_midway(scheduler, out), pytest.raises(CvmnetError, match="stopped working"):
         studies.sweep(out, **endless, scheduler=address)
@@ -280,3 +309,41 @@ def test_functions_that_the_cluster_cannot_import_reach_it(tmp_path, cluster):
     study = {"alpha": 0.9, "nodes": 50, "seed": 1, "measures": [leaves], "measures_end": "s2"}
     done = studies.sweep(tmp_path / "out", **study, scheduler=cluster[0])
     assert list(done.runs.leaves) == list(done.degrees.query("degree == 1")["count"])
+
+
+def test_a_run_that_kills_dask_workers_without_progress_fails_in_our_words(tmp_path, cluster):
+    (address, processes, add_worker), done = cluster, threading.Event()
+
+    def replace_workers():
+        while not done.wait(0.05):
+            if processes[-1].poll() is not None:
+                add_worker()
+
+    def deadly(_):
+        os._exit(1)
+
+    with ThreadPoolExecutor(1) as thread, pytest.warns(CvmnetWarning, match="no new checkpoint"):
+        thread.submit(replace_workers)
+        try:
+            study = {"alpha": 0.9, "nodes": 50, "measures_end": deadly}
+            failed = studies.sweep(tmp_path / "out", **study, scheduler=address).failed
+        finally:
+            done.set()
+    assert len(failed) == 1
+    assert len(processes) == 5  # the scheduler, three workers lost, and the one that gave up
+
+
+def test_a_worker_of_another_release_adds_no_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(cvmnet, "__version__", "9.9")
+    with pytest.raises(CvmnetError, match=r"a worker has cvmnet .* and this is cvmnet 9\.9"):
+        studies.sweep(tmp_path, alpha=0.9, nodes=50, jobs=1)
+    assert studies.load_sweep(tmp_path).runs.empty
+
+
+def test_a_folder_that_mixes_releases_says_so(tmp_path, monkeypatch):
+    ours = run_here(tmp_path, alpha=0.3, max_steps=10).runs.release[0]
+    monkeypatch.setattr(cvmnet, "__version__", "9.9")
+    with pytest.warns(CvmnetWarning, match="mixes runs from several releases"):
+        run_here(tmp_path, max_steps=10)
+    with pytest.warns(CvmnetWarning, match="1 of 9.9"):
+        assert list(studies.load_sweep(tmp_path).runs.release) == [ours, "9.9"]

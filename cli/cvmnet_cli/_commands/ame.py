@@ -3,7 +3,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import cvmnet
-from cvmnet import InputError
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
 from cvmnet_cli._options import Alpha, Gamma, Json, numbers
 from cvmnet_cli._output import note, print_record
@@ -32,7 +31,7 @@ def ame(
     closure: Closure = "clustered",
     time: Annotated[float, typer.Option(help="When to stop, on the simulation's clock.")] = 2000.0,
     k_max: KMax = None,
-    tolerance: Annotated[float, typer.Option(help="The solver's relative tolerance.")] = 1e-6,
+    tolerance: Annotated[float, typer.Option(help="The trajectory's relative tolerance.")] = 1e-6,
     arch: Annotated[bool, typer.Option("--arch", help="Also find the arch and rho.")] = False,
     critical: Annotated[
         bool, typer.Option("--critical", help="Also find alpha_c at this gamma and start.")
@@ -72,8 +71,7 @@ def _start(
     shares: Any = 0.5 if initial_share is None else numbers("--initial-share", initial_share)
     if source is None:
         return State.poisson(4 if mean_degree is None else mean_degree, shares)
-    if initial_share is not None and reading.opinions_from:
-        raise InputError("--initial-share would replace the opinions of --opinions-from; drop one")
+    reading.refuse_drawn_opinions(initial_share)
     graph = reading.read(source)
     if initial_share is None and "opinion" in graph.vp:
         return State.from_graph(graph)

@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from cvmnet.studies import Sweep
 
 
+_ROOT = "this rho is the parabola's root; runs end up to 0.015 from it, which rho_se does not cover"
+
+
 @dataclass(frozen=True)
 class ShortWay:
     """The arguments of `cvmnet.studies.short_arch`, as flags."""
@@ -74,9 +77,10 @@ def arch(
     if folder is None:
         with following(short.out) as progress:
             found = cvmnet.studies.short_arch(**flags, progress=progress)
-        fit, trajectories = found.arch, found.trajectories
+        fit, trajectories, about = found.arch, found.trajectories, found.runs
         record = {name: found.runs[name][0] for name in ("alpha", "gamma", "nodes", "mean_degree")}
         record |= asdict(fit) | {"rho": found.rho, "rho_se": found.rho_se}
+        record |= {"rho_low": found.rho_low, "rho_high": found.rho_high}
         record |= {"root": fit.rho, "root_se": fit.rho_se, "finishes": found.finishes}
         record |= {"runs": len(found.runs), "steps": found.steps, "seed": found.seed}
     elif isinstance(results := load_results(folder), cvmnet.studies.Sweep):
@@ -86,6 +90,7 @@ def arch(
     else:
         record = {"alpha": results.model.alpha, "gamma": results.model.gamma}
         trajectories = results.trajectory.assign(**record)
+        about = trajectories[["steps"]].assign(**asdict(results.model), network=results.source)
         fit = cvmnet.studies.fit_arch(trajectories, transient=transient)
         record |= asdict(fit)
 
@@ -94,8 +99,15 @@ def arch(
         hidden = ("found", "reason")  # said above; and NaN, unequal to itself, says nothing
         record = {key: x for key, x in record.items() if key not in hidden and x == x}
     print_record(record, as_json=as_json)
+    if fit.found and folder is not None:
+        note(f"note: {_ROOT}. From one run, 1.96 errors hold the truth about 9 times in 10")
+    elif fit.found and record["finishes"] < 10:
+        note("note: from so few finishes rho_se is rough; rho_low and rho_high give 95%")
     if figure:
-        cvmnet.plots.save(cvmnet.plots.arch(trajectories, fit), figure, overwrite)
+        page, (ax,) = cvmnet.plots.new_figure()
+        cvmnet.plots.arch(trajectories, fit, ax=ax)
+        cvmnet.plots.name_the_model(page, about)
+        cvmnet.plots.save(page, figure, overwrite)
         note(f"wrote {figure}")
     return None
 
@@ -104,6 +116,8 @@ def _report_sweep(sweep: "Sweep", transient: int | None, as_json: bool) -> None:
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run yet")
     arches = sweep.arches(transient=transient)
+    if arches["found"].any():
+        note(f"note: {_ROOT}")
     if as_json:
         print_json({"arches": arches.to_dict("records")})
     else:

@@ -8,7 +8,7 @@ import cvmnet
 from cvmnet import InputError
 from cvmnet_cli._network import Generating, MeanDegree, Nodes, starting_network
 from cvmnet_cli._options import Json, Seed, numbers
-from cvmnet_cli._output import print_json, print_record, print_table
+from cvmnet_cli._output import note, print_json, print_record, print_table
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._solving import Closure, Files, KMax
 
@@ -63,21 +63,24 @@ def compare(
     if source is not None and Path(source).is_dir():
         flags = rule | making | {"initial_share": initial_share} | asdict(reading)
         _refuse(flags, f"the run in {source} has its own network and parameters")
-        found = cvmnet.studies.compare(cvmnet.runs.load_run(source), seed=seed, **how)
+        if seed is not None and not arch:
+            note("note: --seed has no effect on a run folder with --no-arch, as nothing is run")
+        run = cvmnet.runs.load_run(source)
+        found, network = cvmnet.studies.compare(run, seed=seed, **how), run.source
     else:
         if source is not None:
             _refuse(making, f"the network comes from {source}")
         elif alpha is None:
             raise InputError("name a run folder or a snapshot, or give --alpha")
         if initial_share is not None:
-            if reading.opinions_from:
-                raise InputError("--initial-share would replace those of --opinions-from; drop one")
+            reading.refuse_drawn_opinions(initial_share)
             how["initial_share"] = numbers("--initial-share", initial_share)
         seed = resolve_seed(seed)
         graph = starting_network(source, reading, generating, nodes, mean_degree, seed)
         found = cvmnet.studies.compare(graph, _model(graph, rule), seed=seed, **how)
+        network = source or generating.describe()
 
-    files.write(found.trajectory, lambda: cvmnet.plots.comparison(found))
+    files.write(found.trajectory, lambda: cvmnet.plots.comparison(found, network=network))
     record = found.summary()
     if as_json:
         print_json(record | {"degree_distribution": found.degrees.to_dict("list")})

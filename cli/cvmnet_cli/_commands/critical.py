@@ -25,7 +25,9 @@ def critical(
     ] = "10000,30000,100000",
     mean_degree: Annotated[float, typer.Option(help="Of the Erdős–Rényi networks.")] = 4.0,
     target: Target = "any",
-    runs: Annotated[int, typer.Option(help="Runs for each gamma and size, 32 or more.")] = 64,
+    runs: Annotated[
+        int, typer.Option(help="Runs for each gamma and size: 32 or more, in rounds of 8.")
+    ] = 64,
     seed: Seed = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -64,5 +66,6 @@ def critical(
         page, axes = cvmnet.plots.new_figure(1, 2)
         cvmnet.plots.critical_points(found, ax=axes[0])
         cvmnet.plots.finite_size(found, ax=axes[1])
+        cvmnet.plots.name_the_model(page, found.runs.drop(columns=["gamma", "nodes"]))
         cvmnet.plots.save(page, figure, overwrite)
         note(f"wrote {figure}")

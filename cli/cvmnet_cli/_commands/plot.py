@@ -36,6 +36,8 @@ def plot(
         figures = plots.sweep_figures(results, **which)
     else:
         figures = plots.run_figures(results, **which)
+    if clock != "steps" and not any(f"_over_{clock}" in name for name in figures):
+        note("note: --clock has no effect without a measure along the runs; see --measure")
     paths = [(out or folder / "figures") / f"{name}.{suffix.lower()}" for name in figures]
     for path in paths:
         plots.check_target(path, overwrite=overwrite)

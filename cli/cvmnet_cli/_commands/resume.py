@@ -5,6 +5,7 @@ import typer
 
 import cvmnet
 from cvmnet_cli._options import Json, count
+from cvmnet_cli._output import note
 from cvmnet_cli._running import report, watching
 
 
@@ -21,4 +22,6 @@ def resume(
     """Finish an interrupted run, exactly as if it had never stopped."""
     with watching(folder, max_steps) as progress:
         result = cvmnet.runs.resume(folder, max_steps=max_steps, progress=progress)
+    if max_steps is not None and result.status == "consensus" and result.steps > max_steps:
+        note("note: --max-steps has no effect, as the run had reached consensus already")
     report(result, folder, as_json=as_json)

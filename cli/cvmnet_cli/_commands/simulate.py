@@ -94,8 +94,7 @@ def simulate(
     model = cvmnet.Model(alpha, gamma, target, noise)  # type: ignore[arg-type]
     recording = saving.arguments(out)
     shares = None if initial_share is None else numbers("--initial-share", initial_share)
-    if shares and reading.opinions_from:
-        raise InputError("--initial-share would replace the opinions of --opinions-from; drop one")
+    reading.refuse_drawn_opinions(shares)
     along, at_end = names(measure or ["transitivity"]), names(measure_end)
     if out is None:  # nobody would see the rows
         if measure and along:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import cvmnet
-from cvmnet import CvmnetError, InputError
+from cvmnet import CvmnetError
 from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
 from cvmnet_cli._options import Json, MaxSteps, Noise, Target, count
@@ -77,8 +77,7 @@ def sweep(
     VALUES are a number, a list such as 0.1,0.2 or a range such as 0:1:0.1, with its stop included.
     """
     refuse_mixed_flags(graph, reading, generating, nodes=nodes, mean_degree=mean_degree)
-    if initial_share and reading.opinions_from:
-        raise InputError("--initial-share would replace the opinions of --opinions-from; drop one")
+    reading.refuse_drawn_opinions(initial_share)
     along, at_end = names(measure), names(measure_end)
     with following(out) as progress:
         done = cvmnet.studies.sweep(
@@ -106,11 +105,6 @@ def sweep(
             progress=progress,
         )
     _report(done, out, along + at_end, as_json)
-    if stuck := (done.runs["status"] == "stuck").sum():
-        note(
-            f"note: {stuck:,} of the runs can never reach consensus, as their network is too dense "
-            "for alpha 1; they have the status stuck"
-        )
     if len(done.failed):
         raise CvmnetError(
             f"{len(done.failed):,} of the runs failed, see {out / 'failed.csv'}; "
@@ -136,6 +130,8 @@ def _report(done: "Sweep", out: Path, asked: list[str], as_json: bool) -> None:
         columns = columns or ["rho", "rho_se", "s1", "transitivity"]
         if not done.measures:
             columns = list(dict.fromkeys(["rho", "rho_se", "s1", *columns]))
-        print_frame(summary, [*point_columns(summary), "runs", "consensus", *columns, "steps"])
+        marks = [name for name in ("unfinished", "idle") if summary[name].any()]
+        counts = ["runs", "consensus", *marks]
+        print_frame(summary, [*point_columns(summary), *counts, *columns, "steps"])
     print(f"{len(done.runs):,} run{'s' * (len(done.runs) != 1)} with seed {seed}")
     note(f"results are in {out / 'runs.csv'} and {out / 'summary.csv'}")

@@ -1,0 +1,14 @@
+"""Warnings that several parts give, of results that do not mean what they seem to."""
+
+import warnings
+
+from cvmnet._errors import CvmnetWarning
+
+
+def warn_of_consensus(consequence: str, start: str = "the start") -> None:
+    warnings.warn(
+        f"{start} is at consensus already, with no discordant edge, {consequence}. To draw new "
+        "opinions, give initial_share (--initial-share 0.5)",
+        CvmnetWarning,
+        stacklevel=3,
+    )

@@ -1,0 +1,51 @@
+"""In a notebook, long work shows a line of progress. Elsewhere nothing here has an effect."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+_PATIENCE, _REFRESH = 1.0, 0.3  # seconds
+
+
+def _display() -> Any:
+    ipython = sys.modules.get("IPython")
+    in_kernel = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+    return sys.modules["IPython.display"].display if in_kernel else None
+
+
+@contextmanager
+def progress_or_line(given: Any, words: Callable[..., str]) -> Iterator[Any]:
+    """The caller's own `progress`, or else one that shows what `words` makes of its arguments."""
+    if given is not None or (display := _display()) is None:
+        yield given
+        return
+    due, line = time.monotonic() + _PATIENCE, None
+
+    def progress(*state: Any) -> None:
+        nonlocal due, line
+        if time.monotonic() >= due:
+            text = {"text/plain": words(*state)}
+            if line is None:
+                line = display(text, raw=True, display_id=True)
+            else:
+                line.update(text, raw=True)
+            due = time.monotonic() + _REFRESH
+
+    try:
+        yield progress
+    finally:
+        if line is not None:
+            line.update({"text/plain": ""}, raw=True)
+
+
+def of_a_run(simulation: Any) -> str:
+    return f"{simulation.steps:,} steps  n1 {simulation.n1:.3f}  l01 {simulation.l01:.3f}"
+
+
+def of_many_runs(done: int, total: int, seconds_left: float | None) -> str:
+    from datetime import timedelta
+
+    left = "" if seconds_left is None else f", about {timedelta(seconds=round(seconds_left))} left"
+    return f"{done:,} of {total:,} runs{left}"
