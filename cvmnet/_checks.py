@@ -30,6 +30,12 @@ def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     return int(value)
 
 
+def yes_or_no(name: str, value: Any) -> bool:
+    if isinstance(value, str) or value not in (0, 1):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)
+
+
 def one_of(name: str, value: Any, choices: Iterable[str]) -> None:
     known = list(choices)
     if value not in known:

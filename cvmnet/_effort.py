@@ -1,7 +1,10 @@
 """Rough guesses at how long work takes. They order runs and word notes, and affect no result."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
+from cvmnet._variants import departures
 from cvmnet.model import Model
 
 SECONDS_PER_STEP = 5e-8
@@ -15,6 +18,11 @@ def expected_steps(
     walk = nodes**2 * max(minority * (1 - minority) - ends, 0) / max(1 - model.alpha, 0.01)
     steps = math.inf if model.noise else walk + nodes * mean_degree / (model.alpha + 0.01)
     return min(steps, math.inf if max_steps is None else max_steps)
+
+
+def is_foreseeable(parameters: Mapping[str, Any]) -> bool:
+    """Whether `expected_steps` is good enough to show. It rests on n1 being a martingale."""
+    return set(departures(parameters)) <= {"target", "noise", "minority_on"}
 
 
 def duration(seconds: float) -> str:

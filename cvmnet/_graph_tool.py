@@ -47,7 +47,9 @@ except ImportError as error:
 __all__ = ["Graph", "GraphView", "graph_tool", "interface", "is_filtered", "routine"]
 
 # Routines move between releases. From 2.91 on, `inference` imports only after `draw`.
-_SUBMODULES = "structure clustering topology stats correlations generation draw inference"
+_SUBMODULES = (
+    "structure clustering topology stats correlations centrality generation draw inference"
+)
 
 
 @cache

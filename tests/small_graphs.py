@@ -31,10 +31,15 @@ def fingerprint(simulation):
     return clocks, indexed_edges(graph), graph.vp["opinion"].a.tolist()
 
 
-def bare_engine(name, model, key, edges, opinions, sampling="automatic", opinion_count=2):
+def bare_engine(
+    name, model, key, edges, opinions, sampling="automatic", opinion_count=2, zealots=()
+):
     """An engine without the driver: quick to start, and its sampler can be chosen."""
     ends = np.asarray(edges, np.uint32).reshape(-1, 2)
-    state = _engines.State(ends, np.asarray(opinions, np.uint8), opinion_count)
+    marks = np.bincount(zealots, minlength=len(opinions)) if zealots else []
+    state = _engines.State(
+        ends, np.asarray(opinions, np.uint8), opinion_count, zealots=np.asarray(marks, np.uint8)
+    )
     if name == "packed":
         return _engines.packed_engine(model, key, state, sampling)
     graph = Graph(directed=False)

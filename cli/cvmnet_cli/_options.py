@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cvmnet import InputError
+from cvmnet._variants import PARAMETERS
 
 
 def count(text: str | int) -> int:
@@ -26,17 +27,8 @@ def numbers(flag: str, text: str) -> list[float]:
         raise InputError(f"{flag} takes numbers separated by commas, not {text!r}") from None
 
 
-Alpha = Annotated[float, typer.Option(help="Probability of rewiring rather than copying, 0 to 1.")]
-Gamma = Annotated[
-    float, typer.Option(help="Probability that a rewiring seeks a friend of a friend, 0 to 1.")
-]
-Target = Annotated[
-    str, typer.Option(metavar="any|same", help="Rewire to any node, or only to like-minded ones.")
-]
-Noise = Annotated[
-    float,
-    typer.Option(help="Probability that a step flips a random node instead. Needs --max-steps."),
-]
+Alpha = Annotated[float, typer.Option(help=PARAMETERS["alpha"].help)]
+Gamma = Annotated[float, typer.Option(help=PARAMETERS["gamma"].help)]
 Seed = Annotated[int | None, typer.Option(help="Fixes the result. Default: drawn, and reported.")]
 MaxSteps = Annotated[
     int | None,

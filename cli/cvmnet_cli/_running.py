@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cvmnet._notebook import of_a_run
+from cvmnet._variants import without_usual
 from cvmnet_cli._output import note, print_record
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -39,13 +40,7 @@ def watching(out: Path | None, max_steps: int | None) -> Iterator[Callable[["Sim
 
 
 def report(result: "Result", out: Path | None, *, as_json: bool) -> None:
-    print_record(result.summary(), as_json=as_json)
-    if result.status == "stuck":
-        note(
-            "note: this run can never reach consensus: at alpha 1 nobody changes their mind, and "
-            "the network is too dense for the discordant edges to find a place. Lower --alpha or "
-            "the density, or give --max-steps to run it regardless"
-        )
+    print_record(result.summary() if as_json else without_usual(result.summary()), as_json=as_json)
     if result.status == "max_steps" and not result.noise:
         note("note: the run was stopped before consensus, so rho and s1 are not its final values")
     if out is not None:

@@ -10,6 +10,9 @@ import typer
 import cvmnet
 from cvmnet import InputError
 from cvmnet._atomic import write_text
+from cvmnet._parameters import values
+from cvmnet._variants import SOLVED, refuse_unsolved
+from cvmnet_cli import _variants
 from cvmnet_cli._output import note
 
 if TYPE_CHECKING:
@@ -25,6 +28,12 @@ Closure = Annotated[
 KMax = Annotated[
     int | None, typer.Option(help="The largest degree. Default: chosen from the start and gamma.")
 ]
+Variants: Any = _variants.flags(covered=SOLVED)
+
+
+def solved_variants(variants: Variants) -> dict[str, Any]:
+    refuse_unsolved(vars(variants))
+    return values(cvmnet.Model, _variants.given(variants))
 
 
 @dataclass(frozen=True)

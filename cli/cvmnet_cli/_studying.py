@@ -10,6 +10,7 @@ import typer
 import cvmnet
 from cvmnet import InputError
 from cvmnet._notebook import of_many_runs
+from cvmnet._variants import USUAL
 from cvmnet_cli._output import print_table
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -58,6 +59,7 @@ def print_frame(table: "pd.DataFrame", columns: Sequence[str]) -> None:
 
 
 def point_columns(table: "pd.DataFrame") -> list[str]:
-    """α, γ, and whichever other parameters vary."""
-    others = (name for name in ("nodes", "mean_degree", "initial_share") if name in table)
-    return ["alpha", "gamma", *(name for name in others if table[name].nunique() > 1)]
+    """α, γ, the sizes and shares that vary, and the variants in use."""
+    sizes = (name for name in ("nodes", "mean_degree", "initial_share") if name in table)
+    variants = (name for name, x in USUAL.items() if name in table and (table[name] != x).any())
+    return ["alpha", "gamma", *(name for name in sizes if table[name].nunique() > 1), *variants]

@@ -12,6 +12,7 @@ import numpy as np
 from cvmnet import networks, plots, structure
 from cvmnet._check import expect
 from cvmnet._graph_tool import Graph, routine
+from cvmnet.structure._centrality import ranked
 
 _SIDES = np.repeat([0, 1], 6)
 _Q = 30 / 31 - 1 / 2
@@ -63,6 +64,10 @@ def _information(_: Graph) -> float:
     return float(routine("mutual_information")(sides, sides))
 
 
+def _most_central(name: str) -> Callable[[Graph], Any]:
+    return lambda graph: sorted(ranked(graph, name, np.random.default_rng(1))[:2])
+
+
 # Each routine, how it is called, and what must come out.
 KNOWN: dict[str, tuple[Callable[[Graph], Any], Any]] = {
     "vertex_hist": (structure.degree_histogram, [0, 0, 0, 0, 0, 10, 2]),
@@ -82,6 +87,10 @@ KNOWN: dict[str, tuple[Callable[[Graph], Any], Any]] = {
     "random_rewire": (_shuffled, [True, True, True, 31]),
     "price_network": (_grown, [400, 2]),
     "sfdp_layout": (_laid_out, True),
+    **{
+        name: (_most_central(name), [5, 6])
+        for name in ("betweenness", "closeness", "eigenvector", "pagerank")
+    },
 }
 
 

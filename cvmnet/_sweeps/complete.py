@@ -38,7 +38,8 @@ def complete(
     """Make the folder hold these runs, which need not form a grid."""
     folder, asked = Folder(out.absolute()), asked or Asked()
     with exclusive(folder.path):
-        settings = folder.claim(settings)
+        settings = folder.claim(settings.begun_with(runs))
+        runs = settings.named(runs)
         if graph is not None:
             try:
                 given_network(folder, settings)

@@ -10,6 +10,7 @@ from queue import Empty, SimpleQueue
 from signal import SIGINT
 from typing import Any
 
+from cvmnet._effort import is_foreseeable
 from cvmnet._errors import CvmnetError, CvmnetWarning
 from cvmnet._sweeps.executors import WorkerDied
 from cvmnet._sweeps.job import FolderError, Job, Outcome, other_release
@@ -78,9 +79,10 @@ class Dispatch:
         started, cost = time.monotonic(), sum(self._costs.values())
         tables_due = started + _TABLES_SECONDS
         done, end = 0.0, None
+        foreseen = all(is_foreseeable(task.run.further) for task in self._costs)
         while True:
             now = time.monotonic()
-            if self._cost_done > done:
+            if self._cost_done > done and foreseen:
                 done = self._cost_done
                 end = started + (now - started) * cost / done
             if progress:

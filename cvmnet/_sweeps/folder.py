@@ -21,7 +21,7 @@ from cvmnet._formats import check_format
 from cvmnet._seeds import resolve_seed
 from cvmnet._sweeps.functions import differ
 from cvmnet._sweeps.grid import Run
-from cvmnet.model import Model
+from cvmnet._variants import USUAL, departures
 
 FORMAT, VERSION = "cvmnet-sweep", 2
 
@@ -33,7 +33,11 @@ _DAMAGE_IN_ZIP = (*_DAMAGE, zipfile.BadZipFile, zlib.error)
 
 @dataclass(frozen=True)
 class Settings:
-    """What all runs of a folder share. A sweep that differs in any of it is another study."""
+    """What all runs of a folder share. A sweep that differs in any of it is another study.
+
+    `target` and `noise` are no limit on the runs. They are the values that names leave out, as
+    those of version 1 did.
+    """
 
     seed: int | None = None
     network: str = "erdos-renyi"
@@ -46,12 +50,21 @@ class Settings:
     # The fingerprints of the user's own measures. A study may gain more.
     functions: dict[str, str] = field(default_factory=dict, compare=False)
 
-    def model(self, run: Run) -> Model:
-        return Model(run.alpha, run.gamma, self.target, self.noise)
+    @property
+    def implied(self) -> dict[str, Any]:
+        return {"target": self.target, "noise": self.noise}
+
+    def begun_with(self, runs: list[Run]) -> "Settings":
+        shared = {name: {run.further[name] for run in runs} for name in self.implied}
+        return replace(self, **{name: x.pop() for name, x in shared.items() if len(x) == 1})
+
+    def named(self, runs: list[Run]) -> list[Run]:
+        implied = tuple(departures(self.implied).items())
+        return [replace(run, implied=implied) for run in runs] if implied else runs
 
     def expected_steps(self, run: Run) -> float:
         minority = 1 - max(run.shares or [0.5])
-        return expected_steps(self.model(run), run.nodes, run.mean_degree, minority, self.max_steps)
+        return expected_steps(run.model, run.nodes, run.mean_degree, minority, self.max_steps)
 
 
 def _header(settings: Settings) -> dict[str, Any]:
@@ -127,6 +140,7 @@ class Folder:
             raise InputError(f"{self.path} holds other files; choose a new or empty folder")
         if wanted.seed is None:
             wanted = replace(wanted, seed=resolve_seed(stored.seed if stored else None))
+        wanted = replace(wanted, **stored.implied) if stored else wanted
         if stored and stored != wanted:
             raise InputError(
                 f"{self.path} holds another study ({_difference(stored, wanted)}); "
@@ -191,6 +205,7 @@ class Folder:
                     f"({_difference(theirs, settings)}); remove the one that is wrong"
                 )
             records[name] = header["record"] | {"release": header["cvmnet"]}
+            records[name] |= {key: x for key, x in USUAL.items() if key not in header["record"]}
         return records
 
     def arrays(self, run: str, *names: str) -> dict[str, np.ndarray]:

@@ -3,8 +3,8 @@
 import math
 import re
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal, DecimalException
 from functools import cached_property
 from itertools import product
@@ -12,7 +12,11 @@ from typing import Any
 
 from cvmnet._checks import opinion_shares, positive, probability, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._parameters import values
 from cvmnet._seeds import derive_seed
+from cvmnet._variants import USUAL, VARIANTS, Start, departures
+from cvmnet.model import Model
+from cvmnet.structure._catalogue import suggestion
 
 Axis = float | str | Iterable[Any]
 
@@ -21,10 +25,19 @@ LABELS = ["run", *POINT, "replicate"]
 GIVEN = "given"  # the initial_share of a network that brings its own opinions
 MAX_RUNS = 1_000_000
 
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+Variant = tuple[tuple[str, Any], ...]  # the further parameters that are not as in the paper
+
 
 @dataclass(frozen=True)
 class Run:
-    """A point of the grid and a replicate number. `initial_share` is as in the tables."""
+    """A point of the grid and a replicate number. `initial_share` is as in the tables.
+
+    Attributes:
+        implied: the values that its folder leaves out of names.
+    """
 
     alpha: float
     gamma: float
@@ -32,17 +45,38 @@ class Run:
     mean_degree: float
     initial_share: float | str
     replicate: int
+    variant: Variant = ()
+    implied: Variant = ()
 
     @cached_property
     def name(self) -> str:
-        """Names the run's files and, with the study's seed, fixes its seed: never change it."""
+        """Names the run's files: never change it."""
         share = str(self.initial_share)
         if "/" in share:
             share = f"{share.count('/') + 1}x{derive_seed(0, share):012x}"
+        implied = USUAL | dict(self.implied)
+        tags = "".join(f"_{k}-{x}" for k, x in sorted(self.further.items()) if x != implied[k])
         return (
             f"a{self.alpha:.13g}_g{self.gamma:.13g}_n{self.nodes}_k{self.mean_degree:.16g}"
-            f"_u{share}_r{self.replicate}"
+            f"_u{share}{tags}_r{self.replicate}"
         )
+
+    def seed(self, study: int) -> int:
+        return derive_seed(study, replace(self, implied=()).name)
+
+    @property
+    def further(self) -> dict[str, Any]:
+        return USUAL | dict(self.variant)
+
+    @property
+    def model(self) -> Model:
+        return Model(self.alpha, self.gamma, **values(Model, self.further))
+
+    @property
+    def start(self) -> dict[str, Any]:
+        """Keywords for a `Simulation`."""
+        given = values(Start, self.further) | {"initial_share": self.shares}
+        return given | {"zealots": None} if given["zealots"] == GIVEN else given
 
     @property
     def shares(self) -> tuple[float, ...] | None:
@@ -55,7 +89,7 @@ class Run:
         return self.nodes * self.mean_degree / 2
 
     def columns(self) -> dict[str, Any]:
-        return {"run": self.name} | {key: getattr(self, key) for key in LABELS[1:]}
+        return {"run": self.name} | {key: getattr(self, key) for key in LABELS[1:]} | self.further
 
 
 def axis(name: str, given: Axis) -> list[Any]:
@@ -64,13 +98,15 @@ def axis(name: str, given: Axis) -> list[Any]:
         if re.search(r"\d,0\d\d\b", given):
             raise InputError(f"commas separate the values of {name}; write 100,000 as 100000")
         return [value for part in given.split(",") for value in _expand(name, part.strip())]
-    values = list(given) if isinstance(given, Iterable) else [given]
-    if not values:
+    items = list(given) if isinstance(given, Iterable) else [given]
+    if not items:
         raise InputError(f"{name} needs at least one value")
-    return [v for item in values for v in (axis(name, item) if isinstance(item, str) else [item])]
+    return [v for item in items for v in (axis(name, item) if isinstance(item, str) else [item])]
 
 
 def _expand(name: str, text: str) -> list[Any]:
+    if name in VARIANTS and not isinstance(usual := USUAL[name], float):
+        return [_TRUTH.get(text.lower(), text) if isinstance(usual, bool) else text]
     try:
         if "/" in text and name == "initial_share":
             return [tuple(float(part) for part in text.split("/"))]
@@ -117,17 +153,33 @@ def starts(initial_share: Axis) -> list[float | str]:
     return list(dict.fromkeys(u[1] if len(u) == 2 else "/".join(map(str, u)) for u in listed))
 
 
+def variants(given: Mapping[str, Axis | None]) -> list[Variant]:
+    """Every combination of the values of these further parameters."""
+    axes = {}
+    for name, asked in given.items():
+        if name not in VARIANTS:
+            raise InputError(f"there is no parameter {name!r}; {suggestion(name, VARIANTS)}")
+        if asked is not None:
+            checked = (VARIANTS[name].check(name, value) for value in axis(name, asked))
+            axes[name] = dict.fromkeys(tidy(x) if isinstance(x, float) else x for x in checked)
+    _require_few(math.prod(map(len, axes.values())))
+    points = (dict(zip(axes, point, strict=True)) for point in product(*axes.values()))
+    return [tuple(departures(point).items()) for point in points]
+
+
 def grid(
     alphas: list[float],
     gammas: list[float],
     networks: list[tuple[int, float]],
     shares: list[float | str],
     replicates: int,
+    further: Sequence[Variant] = ((),),
 ) -> list[Run]:
-    _require_few(len(alphas) * len(gammas) * len(networks) * len(shares) * replicates)
+    axes: list[Sequence[Any]] = [alphas, gammas, networks, shares, further]
+    _require_few(math.prod(map(len, axes)) * replicates)
     return [
-        Run(alpha, gamma, *size, share, replicate)
-        for alpha, gamma, size, share in product(alphas, gammas, networks, shares)
+        Run(alpha, gamma, *size, share, replicate, variant)
+        for alpha, gamma, size, share, variant in product(*axes)
         for replicate in range(replicates)
     ]
 

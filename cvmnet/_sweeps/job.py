@@ -21,7 +21,7 @@ from cvmnet._errors import CvmnetError
 from cvmnet._seeds import derive_seed
 from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings, pack
-from cvmnet._sweeps.grid import GIVEN, Run
+from cvmnet._sweeps.grid import GIVEN, LABELS, Run
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
@@ -63,12 +63,15 @@ class Outcome:
 
 
 def fingerprint(graph: "Graph") -> str:
-    """Tells given networks apart, by their edges and opinions."""
+    """Tells given networks apart, by their edges, opinions and zealots."""
+    from cvmnet.simulation.door import read_zealots
+
     digest = hashlib.blake2b(str(graph.num_vertices()).encode(), digest_size=12)
     ends = np.sort(graph.get_edges()[:, :2], axis=1)
     digest.update(ends[np.lexsort(ends.T)].astype("<i8").tobytes())
     if "opinion" in graph.vp:
         digest.update(graph.vp["opinion"].a.astype("<i8").tobytes())
+    digest.update(read_zealots(graph).tobytes())
     return digest.hexdigest()
 
 
@@ -152,12 +155,15 @@ class Job:
             )
         along = self._named(() if earlier else settings.measures)
         checkpoint = self.folder.checkpoint(run.name, repeated=earlier is not None)
-        simulation = self._start(run, along)
+        seed = earlier["seed"] if earlier else run.seed(settings.seed or 0)
+        simulation = self._start(run, seed, along)
         if lease and checkpoint.exists():
-            simulation = _restore(checkpoint, simulation, along, outcome)
+            seeds = seed, derive_seed(settings.seed or 0, run.name)  # the second is version 1's
+            simulation = _restore(checkpoint, simulation, seeds, along, outcome)
         course = Course(simulation, settings.max_steps)
         result = course.result(course.proceed(_Watch(self, checkpoint, lease) if lease else None))
-        record = run.columns() | {"network": settings.network} | _row(result) | run.columns()
+        labels = {name: run.columns()[name] for name in LABELS}
+        record = labels | {"network": settings.network} | _row(result) | run.columns()
         if earlier and not _same_run(record, earlier):
             raise CvmnetError(
                 "repeated, it is not the run that the folder holds, which stays as it is. A seed "
@@ -191,9 +197,8 @@ class Job:
                 )
         return {name: found[name] for name in named if name in found}
 
-    def _start(self, run: Run, measures: dict[str, Any]) -> "cvmnet.Simulation":
+    def _start(self, run: Run, seed: int, measures: dict[str, Any]) -> "cvmnet.Simulation":
         settings = self.settings
-        seed = derive_seed(settings.seed or 0, run.name)
         if settings.network == GIVEN:
             graph = given_network(self.folder, settings)
         else:
@@ -202,9 +207,9 @@ class Job:
             )
         return cvmnet.Simulation(
             graph,
-            settings.model(run),
+            run.model,
             seed=seed,
-            initial_share=run.shares,
+            **run.start,
             sample_every=settings.sample_every,
             measures=measures,
         )
@@ -216,11 +221,15 @@ def _on_a_copy(function: Any, graph: "Graph") -> Any:
 
 
 def _restore(
-    path: Path, fresh: "cvmnet.Simulation", measures: dict[str, Any], outcome: Outcome
+    path: Path,
+    fresh: "cvmnet.Simulation",
+    seeds: tuple[int, int],
+    measures: dict[str, Any],
+    outcome: Outcome,
 ) -> "cvmnet.Simulation":
     with suppress(CvmnetError):
         restored = cvmnet.runs.load_checkpoint(path, fresh.graph.copy(), measures=measures)
-        if (restored.seed, restored.model) == (fresh.seed, fresh.model):
+        if restored.seed in seeds and restored.model == fresh.model:
             return restored
     outcome.notes.append(f"{path} is damaged; its run started again, to the same result")
     return fresh

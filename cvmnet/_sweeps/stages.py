@@ -34,9 +34,8 @@ class Stages:
     def run(self, name: str, settings: Settings, runs: list[Run]) -> tuple[pd.DataFrame, Tables]:
         """The rows of these runs, and the sweep of this name that now holds them."""
         settings = replace(settings, seed=self.seed)
-        sweep = Tables(
-            *complete(self.folder / name, settings, runs, self.executor, progress=self._report)
-        )
+        held = complete(self.folder / name, settings, runs, self.executor, progress=self._report)
+        sweep, runs = Tables(*held), held.settings.named(runs)
         if len(sweep.failed):
             raise CvmnetError(f"a run failed: {sweep.failed['error'][0]}")
         self.done += len(runs)

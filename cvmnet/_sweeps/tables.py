@@ -1,6 +1,7 @@
 """A sweep's results as pandas tables."""
 
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from functools import cached_property
@@ -18,6 +19,7 @@ from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, POINT
 from cvmnet._sweeps.timeline import CLOCKS, Average, default_grid
+from cvmnet._variants import USUAL, why_stuck
 from cvmnet.structure._catalogue import CATALOGUE, QUICK
 
 # The columns that every summary has, in their order.
@@ -52,7 +54,9 @@ class Tables:
     ) -> None:
         self.folder = folder
         self.settings = asdict(settings)
-        runs = _table(records, [*LABELS, "status", "end_state", *_AVERAGED])
+        runs = _table(records, [*LABELS, *USUAL, "status", "end_state", *_AVERAGED])
+        self._variants = [name for name, usual in USUAL.items() if (runs[name] != usual).any()]
+        self._point = POINT + self._variants
         self.measures = further_measures(runs.columns, settings)
         # In one order, whichever run or call brought them first. An undefined value is None.
         further = {name: pd.to_numeric(runs.pop(name)) for name in self.measures}
@@ -74,14 +78,15 @@ class Tables:
         runs = self.runs.astype(dict.fromkeys(_AVERAGED + self.measures, float))
         ended = runs["status"] == "consensus"
         runs = runs.assign(consensus=ended, unfinished=~ended, idle=ended & (runs["steps"] == 0))
-        points = runs.groupby(POINT, sort=False)
+        points = runs.groupby(self._point, sort=False)
         columns = {"runs": points.size(), "consensus": points["consensus"].sum()}
         for name in _AVERAGED + self.measures:
             columns |= {name: points[name].mean(), f"{name}_se": points[name].sem()}
             if name in self.measures:
                 columns[f"{name}_runs"] = points[name].count()
         columns |= {mark: points[mark].sum() for mark in ("unfinished", "idle")}
-        shared = {name: self.settings[name] for name in ("network", "target", "noise")}
+        shared = {"network": self.settings["network"]}
+        shared |= {name: usual for name, usual in USUAL.items() if name not in self._variants}
         return pd.DataFrame(columns).reset_index().assign(**shared)
 
     def _caution(self) -> None:
@@ -92,20 +97,18 @@ class Tables:
                 "so those runs took no step, and say nothing about alpha or gamma",
                 f"the start of {idle:,} of the {len(runs):,} runs",
             )
-        if (cut := (runs["status"] == "max_steps").sum()) and not self.settings["noise"]:
+        if cut := ((runs["status"] == "max_steps") & (runs["noise"] == 0)).sum():
             _note(
                 f"{cut:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
                 "consensus, so their rho and s1 are not final. The means include them; the column "
                 "unfinished counts them, and figures mark those points"
             )
-        if stuck := (runs["status"] == "stuck").sum():
-            _note(
-                f"{stuck:,} of the runs can never reach consensus, as their network is too dense "
-                "for alpha 1; they have the status stuck"
-            )
+        reasons = Counter(map(why_stuck, runs[runs["status"] == "stuck"].to_dict("records")))
+        for reason, stuck in reasons.items():
+            _note(f"{stuck:,} of the runs can never reach consensus, and are stuck: {reason}")
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
-        shown = [*POINT, "runs", "unfinished", "rho", "s1", "transitivity", *self.measures]
+        shown = [*self._point, "runs", "unfinished", "rho", "s1", "transitivity", *self.measures]
         printer.text(f"{self!r}\n{self.summary[shown].to_string(index=False, max_rows=20)}")
 
     def over_time(
@@ -130,13 +133,13 @@ class Tables:
             return {c: pd.DataFrame(columns=[*POINT, c, "runs", "running"]) for c in grids}
         grids = {clock: self._grid(clock, at) for clock, at in grids.items()}
         parts: dict[str, list[pd.DataFrame]] = {clock: [] for clock in grids}
-        for point, runs in self.runs.groupby(POINT, sort=False):
+        for point, runs in self.runs.groupby(self._point, sort=False):
             averages = {c: Average(grid, c, self.settings["measures"]) for c, grid in grids.items()}
             for run, status in zip(runs["run"], runs["status"], strict=True):
                 samples = self._samples(run)
                 for average in averages.values():
                     average.add(*samples, at_consensus=status == "consensus")
-            labels = dict(zip(POINT, point, strict=True))
+            labels = dict(zip(self._point, point, strict=True))
             for clock, average in averages.items():
                 parts[clock].append(pd.DataFrame(labels | average.columns()))
         return {clock: pd.concat(tables, ignore_index=True) for clock, tables in parts.items()}
@@ -167,21 +170,24 @@ class Tables:
     def degrees(self) -> pd.DataFrame:
         """The final degree histograms in long form: the `count` of nodes of each `degree`.
 
-        `unfinished` marks those of runs that were stopped short of consensus.
+        `unfinished` marks those of runs that were stopped short of consensus, and `idle` those of
+        runs that took no step.
         """
         counts = (Folder(self.folder).arrays(run, "degrees")["degrees"] for run in self.runs["run"])
         tables = [pd.DataFrame({"degree": np.arange(len(c)), "count": c}) for c in counts]
-        cut = (self.runs["status"] != "consensus") & (not self.settings["noise"])
-        tables = [table.assign(unfinished=mark) for table, mark in zip(tables, cut, strict=True)]
+        cut = (self.runs["status"] != "consensus") & (self.runs["noise"] == 0)
+        marks = zip(tables, cut, self.runs["steps"] == 0, strict=True)
+        tables = [table.assign(unfinished=short, idle=idle) for table, short, idle in marks]
         return self._long(self.runs, tables)
 
     def trajectory(self, run: str) -> pd.DataFrame:
         """The trajectory of the run of this name."""
         return pd.DataFrame(self._samples(run)[0])
 
-    @staticmethod
-    def _long(runs: pd.DataFrame, tables: list[pd.DataFrame]) -> pd.DataFrame:
-        labels = runs[LABELS].loc[runs.index.repeat([len(table) for table in tables])]
+    def _long(self, runs: pd.DataFrame, tables: list[pd.DataFrame]) -> pd.DataFrame:
+        labels = runs[LABELS + self._variants].loc[
+            runs.index.repeat([len(table) for table in tables])
+        ]
         values = pd.concat(tables or [pd.DataFrame()], ignore_index=True)
         return pd.concat([labels.reset_index(drop=True), values], axis=1)
 
@@ -206,7 +212,9 @@ def forget_timelines(folder: Path) -> None:
 
 def _table(records: Iterable[dict[str, Any]], columns_if_empty: list[str]) -> pd.DataFrame:
     def order(record: dict[str, Any]) -> list[Any]:
-        return [(isinstance(record[key], str), record[key]) for key in LABELS[1:]]
+        return [
+            (isinstance(record[key], str), record[key]) for key in (*POINT, *USUAL, "replicate")
+        ]
 
     rows = sorted(records, key=order)
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=columns_if_empty)

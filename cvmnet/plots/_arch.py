@@ -22,7 +22,7 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
 
     Without `fit`, the arch is fitted with the default transient.
     """
-    require_one(trajectories, "alpha", "gamma", "mean_degree")
+    require_one(trajectories, "nodes", "initial_share")
     fit = fit or cvmnet.studies.fit_arch(trajectories)
     ax, color, label = axes_or_new(ax), PALETTE[0], None
     if "gamma" in trajectories:
@@ -48,7 +48,7 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
 @style()
 def arches(trajectories: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """`arch` for each γ at one α, from `Sweep.trajectories`."""
-    require_one(trajectories, "alpha", "nodes", "mean_degree")
+    require_one(trajectories, "gamma", "initial_share")
     ax = axes_or_new(ax)
     for _, rows in trajectories.groupby("gamma"):
         arch(rows, ax=ax)

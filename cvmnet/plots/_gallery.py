@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cvmnet._errors import InputError
+from cvmnet._variants import VARIANTS
 from cvmnet.plots._arch import arch, arches
-from cvmnet.plots._captions import name_the_model
+from cvmnet.plots._captions import AXES, name_the_model
 from cvmnet.plots._run import overview
 from cvmnet.plots._style import new_figure, style
-from cvmnet.plots._sweep import against, against_alpha, degree_distributions, phase_diagram
+from cvmnet.plots._sweep import against, against_alpha, degree_distributions, phase_diagram, varied
 from cvmnet.plots._time import Clock, over_time
 from cvmnet.structure._catalogue import CATALOGUE
 
@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 _MAX_PANELS = 12
 _COLUMNS = 3
-_SETS = "nodes", "mean_degree", "initial_share"
+_MAX_LINES = 12
+_SETS = [name for name in AXES if name not in ("alpha", "gamma")]
 _IN_OVERVIEW = re.compile(r"steps|time|l01|n\d+|transitivity")
 
 
@@ -39,7 +40,7 @@ def run_figures(
     figures, trajectory = {}, run.trajectory
     if measures is None:
         if run.result is not None:
-            figures["overview"] = overview(trajectory, run.graph(), run.model, network=run.source)
+            figures["overview"] = overview(trajectory, run.graph(), run.result, network=run.source)
         if "n2" not in trajectory:
             figures["arch"], (ax,) = new_figure()
             arch(trajectory.assign(gamma=run.model.gamma), ax=ax)
@@ -53,7 +54,7 @@ def run_figures(
         figures[f"measures_over_{clock}"], axes = _panels(len(measures))
         for name, ax in zip(measures, axes, strict=True):
             over_time(trajectory, name, clock, ax=ax)
-    about = pd.DataFrame([asdict(run.model) | {"network": run.source}])
+    about = pd.DataFrame([run.parameters | {"network": run.source}])
     for name in figures.keys() - {"overview"}:
         name_the_model(figures[name], about)
     if not figures:
@@ -67,7 +68,7 @@ def sweep_figures(
     """By a name for their file: phase diagrams, transitivity, arches, degree distributions, and
     each further measure at the end and over the `clock`. With `measures`, those alone.
 
-    A sweep over several sizes, mean degrees or initial shares gets a set for each.
+    A sweep with further axes gets a set for each of their values, and figures against each axis.
     """
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run to plot yet")
@@ -78,12 +79,15 @@ def sweep_figures(
         timeline = sweep.over_time(clock) if along else pd.DataFrame()
         for name in dict.fromkeys([*at_end, *along]):
             stem = re.sub(r"\W", "_", name)
-            while any(re.match(f"{stem}($|_over_|_[a-z_]+-)", taken) for taken in figures):
+            while any(
+                re.match(f"{stem}($|_over_|_against_|_[a-z_]+-)", taken) for taken in figures
+            ):
                 stem += "_"
             if name in at_end and (name in sweep.summary or name not in timeline):
                 _require_stored(sweep, name)
-                for suffix, rows in _split(sweep.summary, *_SETS):
+                for suffix, rows in _planes(sweep.summary):
                     figures[stem + suffix] = _named(_at_the_end(rows, [name]), sweep, rows)
+                figures |= _against_each(sweep, [name], f"{stem}_")
             if name in along and f"{name}_se" in timeline:
                 plot = partial(over_time, measure=name, clock=clock)
                 for suffix, rows in _split(timeline, *_SETS):
@@ -94,27 +98,55 @@ def sweep_figures(
 
 
 def _usual(sweep: "Sweep") -> dict[str, Figure]:
-    figures = {}
-    for suffix, rows in _split(sweep.summary, *_SETS):
+    figures = _against_each(sweep, ["rho", "s1", "l01", "transitivity"], "")
+    for suffix, rows in _planes(sweep.summary):
         figures[f"phase{suffix}"] = _named(_at_the_end(rows, ["rho", "s1"]), sweep, rows)
         figure, (ax,) = new_figure(panel=(4.8, 3.0))
         figures[f"transitivity{suffix}"] = _named(figure, sweep, rows)
         against_alpha(rows, "transitivity", ax=ax)
     if "n2" not in sweep.runs:
-        for suffix, rows in _split(sweep.trajectories, "nodes", "mean_degree"):
+        for suffix, rows in _split(sweep.trajectories, *(x for x in _SETS if x != "initial_share")):
             figures[f"arches{suffix}"] = _named(_by_alpha(rows, arches), sweep, rows)
     for suffix, rows in _split(sweep.degrees, *_SETS):
         figures[f"degrees{suffix}"] = _named(_by_alpha(rows, degree_distributions), sweep, rows)
     return figures
 
 
+def _planes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Where only a variant varies, each would be a single point."""
+    axes = set(varied(summary))
+    if axes & {"alpha", "gamma"} or not axes & set(VARIANTS):
+        yield from _split(summary, *_SETS)
+
+
+def _against_each(sweep: "Sweep", measures: list[str], prefix: str) -> dict[str, Figure]:
+    """For a sweep with more axes than α and γ. Lines that are too many go to further figures."""
+    summary, figures = sweep.summary, {}
+    axes = varied(summary)
+    for axis in axes if set(axes) & set(_SETS) else ():
+        lines, apart = 1, []
+        for other in reversed([name for name in axes if name != axis]):
+            if lines * summary[other].nunique() <= _MAX_LINES:
+                lines *= summary[other].nunique()
+            else:
+                apart.append(other)
+        if summary[axis].dtype.kind not in "iuf" and len(axes) > 1 and apart:
+            continue  # its words are better read as the lines of the other figures
+        for suffix, rows in _split(summary, *apart):
+            figure, panels = _panels(len(measures))
+            for measure, ax in zip(measures, panels, strict=True):
+                against(rows, measure, axis, ax=ax)
+            _share_legend(panels)
+            figures[f"{prefix}against_{axis}{suffix}"] = _named(figure, sweep, rows)
+    return figures
+
+
 def _named(figure: Figure, sweep: "Sweep", rows: pd.DataFrame) -> Figure:
-    settings = sweep.settings
-    about = rows[["nodes", "mean_degree"]].assign(
-        **{k: settings[k] for k in ("network", "target", "noise")}
-    )
-    noisy = f"after {settings['max_steps']:,} steps" if settings["noise"] else ""
-    name_the_model(figure, about, noisy)
+    about = rows.filter([x for x in AXES if x != "initial_share"])
+    runs = sweep.runs.merge(about.drop_duplicates().astype(sweep.runs.dtypes[about.columns]))
+    cut = (runs["status"] == "max_steps").any()
+    limit = f"stopped at {sweep.settings['max_steps']:,} steps" if cut else ""
+    name_the_model(figure, about.assign(network=sweep.settings["network"]), limit)
     return figure
 
 
@@ -128,9 +160,11 @@ def _require_stored(sweep: "Sweep", name: str) -> None:
 
 
 def _split(table: pd.DataFrame, *columns: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    varied = [column for column in columns if table[column].nunique() > 1]
-    for _, rows in table.groupby(list(columns), sort=False):
-        suffix = "".join(f"_{column}-{rows[column].iloc[0]}" for column in varied)
+    axes = [column for column in varied(table) if column in columns]
+    for _, rows in (
+        table.groupby(table.groupby(axes, sort=False).ngroup()) if axes else [(0, table)]
+    ):
+        suffix = "".join(f"_{column}-{rows[column].iloc[0]}" for column in axes)
         yield suffix.replace("/", "+"), rows
 
 

@@ -1,7 +1,6 @@
 """Plots of one run and of one network."""
 
 from contextlib import suppress
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 import cvmnet  # its `structure` loads on first use, so that plots of theory need no graph-tool
 from cvmnet._errors import InputError
 from cvmnet.model import Model
-from cvmnet.plots._captions import caption, is_papers_model
+from cvmnet.plots._captions import caption, give_title, is_papers_model
 from cvmnet.plots._style import (
     GREY,
     LIGHT_GREY,
@@ -79,7 +78,7 @@ def transitivity_over_time(
     first = not ax.lines
     label = "simulation" if first else None
     ax.plot(steps, values, "o-", color=color, markevery=[-1], label=label)
-    applies = model and is_papers_model(asdict(model)) and model.alpha > 0 and values[0] < 0.1
+    applies = model and is_papers_model(vars(model)) and model.alpha > 0 and values[0] < 0.1
     if model and applies and mean_degree is not None and mean_degree > 1 and steps[-1] > 0:
         label = r"mean field, $3\gamma\,/\,(3\langle k\rangle-2)$" if first else None
         level = cvmnet.theory.mean_field_transitivity(model.gamma, mean_degree)
@@ -174,14 +173,14 @@ def overview(
     mean_degree = 2 * graph.num_edges() / max(nodes, 1)
     path(trajectory, model, ax=axes[0])
     if "transitivity" in trajectory:
-        as_in_paper = is_papers_model({"network": network})
+        as_in_paper = is_papers_model(vars(model) | {"network": network})
         transitivity_over_time(trajectory, model, mean_degree if as_in_paper else None, ax=axes[1])
     else:
         clustering_by_degree(graph, ax=axes[1])
     degree_distribution(graph, model, ax=axes[2])
     component_sizes(graph, ax=axes[3])
-    about = asdict(model) | {"nodes": nodes, "mean_degree": mean_degree, "network": network}
-    figure.suptitle(caption(about) + _how_it_ended(trajectory, model), fontsize=10)
+    about = vars(model) | {"nodes": nodes, "mean_degree": mean_degree, "network": network}
+    give_title(figure, caption(about), _how_it_ended(trajectory, model))
     return figure
 
 

@@ -12,7 +12,7 @@ from scipy.stats import poisson
 import cvmnet
 from cvmnet._checks import one_of
 from cvmnet._errors import InputError
-from cvmnet.plots._captions import is_papers_model
+from cvmnet.plots._captions import AXES, is_papers_model, phrase
 from cvmnet.plots._style import (
     GREY,
     LIGHT_GREY,
@@ -27,8 +27,7 @@ from cvmnet.structure._catalogue import suggestion
 if TYPE_CHECKING:
     from cvmnet.studies import Critical
 
-ALPHA_LABEL = r"rewiring probability, $\alpha$"
-GAMMA_LABEL = r"triangle closure, $\gamma$"
+ALPHA_LABEL, GAMMA_LABEL = AXES["alpha"][0], AXES["gamma"][0]
 _FULL_SCALE = {"rho": 0.5, "s1": 1.0, "transitivity": None}
 _MAX_LEGEND = 13
 _ALL_CUT, _SOME_CUT, _IDLE = "unfinished runs", "some runs unfinished", "started at consensus"
@@ -37,17 +36,16 @@ _MARKS = {_ALL_CUT: ("xxxx", "X"), _SOME_CUT: ("////", "D"), _IDLE: ("....", "s"
 _HATCH = "#d55e00"
 
 
-def require_one(table: pd.DataFrame, *columns: str) -> None:
-    """A plot must not mix runs that it has no way to tell apart."""
+def require_one(table: pd.DataFrame, *but: str) -> None:
+    """A plot must not mix runs that differ in anything `but` what it tells apart."""
     if table.empty:
         raise InputError("there are no runs to plot")
-    for column in columns:
+    for column in (name for name in AXES if name not in but):
         if column in table and table[column].nunique() > 1:
             raise InputError(f"the table has several values of {column}; select one to plot")
 
 
 def _require_measure(summary: pd.DataFrame, measure: str) -> None:
-    require_one(summary, "nodes", "mean_degree", "initial_share")
     if f"{measure}_se" not in summary:
         known = (name for name in summary if f"{name}_se" in summary)
         raise InputError(
@@ -73,6 +71,7 @@ def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
     """A measure's mean over the α–γ plane, from `Sweep.summary`. Missing points stay blank,
     and those with unfinished runs are hatched.
     """
+    require_one(summary, "alpha", "gamma")
     _require_measure(summary, measure)
     plane = summary.pivot(index="gamma", columns="alpha", values=measure)
     ax = axes_or_new(ax)
@@ -127,27 +126,54 @@ def _cell_edges(centres: np.ndarray) -> np.ndarray:
 def against(
     summary: pd.DataFrame, measure: str, axis: str = "alpha", *, ax: Axes | None = None
 ) -> Axes:
-    """A measure's mean and standard error from `Sweep.summary`: against α for each γ, or against
-    γ for each α. A point with unfinished runs gets a hollow marker of its own.
+    """A measure's mean and standard error from `Sweep.summary` against any of its axes, with a line
+    for each value of the others. A point with unfinished runs gets a hollow marker of its own.
     """
-    one_of("axis", axis, ("alpha", "gamma"))
+    one_of("axis", axis, (name for name in AXES if name in summary))
+    require_one(summary, *AXES)
     _require_measure(summary, measure)
-    ax, other = axes_or_new(ax), "gamma" if axis == "alpha" else "alpha"
-    summary = _marked(summary)
-    for place, (value, rows) in enumerate(summary.sort_values(axis).groupby(other)):
-        color = gamma_color(value) if other == "gamma" else opinion_color(place)
-        at, mean, error = rows[[axis, measure, f"{measure}_se"]].to_numpy(float).T
-        ax.plot(at, mean, "o-", color=color, label=rf"$\{other}$ = {value:g}")
+    others = [name for name in varied(summary) if name != axis]
+    others = others or ["gamma" if axis == "alpha" else "alpha"]
+    ax = axes_or_new(ax)
+    summary = _marked(summary).assign(place=_places(summary[axis], ax))
+    lines = summary.groupby(others, sort=False).ngroup()
+    for number, (_, rows) in enumerate(summary.groupby(lines)):
+        rows = rows.sort_values("place")
+        values = {name: rows[name].iloc[0] for name in others}
+        color = gamma_color(values["gamma"]) if others == ["gamma"] else opinion_color(number)
+        at, mean, error = rows[["place", measure, f"{measure}_se"]].to_numpy(float).T
+        ax.plot(at, mean, "o-", color=color, label=", ".join(map(phrase, values, values.values())))
         for mark, part in rows[rows["mark"] != ""].groupby("mark"):
-            _mark(ax, part[axis], part[measure], mark, color)
+            _mark(ax, part["place"], part[measure], mark, color)
         error = np.nan_to_num(error)
         ax.vlines(at, mean - error, mean + error, color=color, linewidth=0.8)
         ax.scatter([*at, *at], [*(mean - error), *(mean + error)], 0)  # a legend avoids only these
     for mark in sorted(set(summary["mark"]) - {""}):
         _mark(ax, [], [], mark, GREY).set_label(mark)
-    ax.set(xlabel=ALPHA_LABEL if axis == "alpha" else GAMMA_LABEL, ylabel=measure_label(measure))
+    ax.set(xlabel=AXES[axis][0], ylabel=measure_label(measure))
     legend(ax)
     return ax
+
+
+def varied(table: pd.DataFrame) -> list[str]:
+    return [name for name in AXES if name in table and table[name].nunique() > 1]
+
+
+def _places(values: pd.Series, ax: Axes) -> pd.Series:
+    """Words get even places, and numbers that span decades a logarithmic axis."""
+    if values.dtype.kind not in "iuf":
+        places, words = pd.factorize(values)
+        ax.set_xticks(range(len(words)), [str(word).lower() for word in words])
+        ax.set_xlim(-0.4, len(words) - 0.6)
+        return pd.Series(places, values.index)
+    distinct = np.unique(values)
+    if (
+        distinct[0] > 0
+        and distinct[-1] >= 50 * distinct[0]
+        and np.median(distinct[:-1]) < distinct[-1] / 5
+    ):
+        ax.set_xscale("log")
+    return values
 
 
 def _mark(ax: Axes, x: Any, y: Any, mark: str, color: str) -> Any:
@@ -165,6 +191,7 @@ def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
     ax = against(summary, measure, ax=ax)
     mean_degree = summary["mean_degree"].iloc[0]
     applies = all(map(is_papers_model, summary.to_dict("records")))
+    applies &= summary["mean_degree"].nunique() == 1
     if measure == "transitivity" and mean_degree > 1 and applies:
         dashed: Any = {"linestyle": "--", "linewidth": 0.7}
         for gamma in summary["gamma"].unique():
@@ -178,7 +205,7 @@ def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
 @style()
 def degree_distributions(degrees: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Final degrees at one α for each γ, from `Sweep.degrees`, over the Poisson law."""
-    require_one(degrees, "alpha", "nodes", "mean_degree", "initial_share")
+    require_one(degrees, "gamma")
     ax, least = axes_or_new(ax), 1.0
     k = np.arange(degrees["degree"].max() + 2)
     law = poisson.pmf(k, degrees["mean_degree"].iloc[0])
@@ -192,6 +219,8 @@ def degree_distributions(degrees: pd.DataFrame, *, ax: Axes | None = None) -> Ax
         }
         if "unfinished" in rows and rows["unfinished"].any():
             look |= {"fillstyle": "none", "label": f"{gamma_label(gamma)}, unfinished runs"}
+        if "idle" in rows and rows["idle"].any():
+            look |= {"fillstyle": "none", "label": f"{gamma_label(gamma)}, {_IDLE}"}
         ax.plot(share.index.to_numpy(), share.to_numpy(), "o", **look)
         least = min(least, share.min())
     ax.set_ylim(least / 2, 1)

@@ -28,7 +28,7 @@ def over_time(
     A mean is dotted from where it includes runs that have ended, at their final values.
     The `clock` is the steps if the table has them.
     """
-    require_one(table, "alpha", "nodes", "mean_degree", "initial_share")
+    require_one(table, "gamma")
     clock = clock or ("steps" if "steps" in table else "time")
     one_of("clock", clock, (name for name in ("steps", "time") if name in table))
     if measure not in table:

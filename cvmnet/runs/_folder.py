@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from cvmnet._atomic import write_text
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._graph_tool import Graph
+from cvmnet._variants import Start
 from cvmnet.io._snapshots.write import load_stored
 from cvmnet.model import Model
 from cvmnet.simulation import Result
@@ -123,6 +124,12 @@ class Run:
     trajectory: pd.DataFrame = field(repr=False)
     snapshots: list[Path] = field(repr=False)
     source: str | None = None
+    _start: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Those of the model, and how its zealots and its minority were placed."""
+        return asdict(self.model) | asdict(Start(**self._start))
 
     def initial_graph(self) -> Graph:
         return load_stored(self.folder / INITIAL_GRAPH)
@@ -156,6 +163,7 @@ def load_run(folder: str | PathLike[str]) -> Run:
         trajectory,
         snapshots,
         manifest.get("source"),
+        manifest.get("start", {}),
     )
 
 

@@ -21,7 +21,9 @@ from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import graph_tool
 from cvmnet._lock import exclusive
 from cvmnet._notebook import of_a_run, progress_or_line
+from cvmnet._parameters import values
 from cvmnet._signals import held_signals
+from cvmnet._variants import Start
 from cvmnet.io._snapshots.write import format_of, load_stored
 from cvmnet.runs import _folder
 from cvmnet.runs._plan import Plan
@@ -66,6 +68,7 @@ def record(
     manifest = {
         "stage": "starting",
         "model": asdict(simulation.model),
+        "start": values(Start, simulation._parameters),
         "seed": simulation.seed,
         "source": source,
         "initial_shares": simulation.shares,
@@ -197,7 +200,7 @@ class _Recorder:
 
     def write_graph(self, path: Path) -> None:
         simulation = self._simulation
-        parameters = asdict(simulation.model) | {
+        parameters = simulation._parameters | {
             name: getattr(simulation, name) for name in ("seed", "steps", "votes", "time")
         }
         parameters["initial_share"] = self._manifest["initial_shares"]  # names the end state
@@ -211,7 +214,7 @@ class _Recorder:
         figure = cvmnet.plots.overview(
             result.trajectory,
             simulation.graph,
-            simulation.model,
+            result,
             network=self._manifest.get("source"),
         )
         cvmnet.plots.save(figure, folder / _folder.FIGURE, overwrite=True)

@@ -46,6 +46,7 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "ends": state.ends,
         "opinions": state.opinions,
         "listed": state.listed,
+        "zealots": state.zealots,
     }
     for number, (name, values) in enumerate(columns.items()):
         whole = values[: len(columns["steps"])]
@@ -114,6 +115,7 @@ def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
                 header["opinion_count"],
                 header["counters"],
                 stored["listed"],
+                stored.get("zealots", np.empty(0, np.uint8)),
             )
             columns = {
                 name: stored[f"column{number}"].tolist()

@@ -25,6 +25,11 @@ class State:
     opinion_count: int
     counters: dict[str, Any] = field(default_factory=dict)
     listed: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint32))
+    zealots: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint8))  # empty for none
+
+    @property
+    def has_zealots(self) -> bool:
+        return len(self.zealots) > 0
 
 
 class Engine(Protocol):
@@ -32,6 +37,7 @@ class Engine(Protocol):
 
     def advance(self, steps: int, seconds: float, /) -> bool: ...
     def count_discordant(self) -> int: ...
+    def can_change(self) -> bool: ...
     def is_simple(self) -> bool: ...
     def steps(self) -> int: ...
     def time(self) -> float: ...

@@ -6,6 +6,10 @@ from cvmnet._checks import MAX_OPINIONS
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, GraphView, is_filtered
 
+_TRUTH = dict.fromkeys(("true", "yes", "y", "1"), 1) | dict.fromkeys(
+    ("false", "no", "n", "0", ""), 0
+)
+
 
 def check_graph(graph: Graph) -> None:
     if not isinstance(graph, Graph):
@@ -96,3 +100,25 @@ def write_opinions(graph: Graph, opinions: np.ndarray) -> None:
     if held is None or held.dtype.kind not in "iu":
         graph.vp["opinion"] = graph.new_vp("int32_t")
     graph.vp["opinion"].a = opinions
+
+
+def read_zealots(graph: Graph, name: str = "zealot") -> np.ndarray:
+    """1 for each zealot and 0 for the others, or empty if there are none."""
+    if name not in graph.vp:
+        return np.empty(0, np.uint8)
+    held = graph.vp[name]
+    if (values := held.a) is None:
+        values = np.array([_TRUTH.get(str(word).strip().lower(), np.nan) for word in held])
+    if not (sound := (values == 0) | (values == 1)).all():
+        raise InputError(
+            f"the vertex property {name!r} must say who is a zealot by true and false, 1 and 0, or "
+            f"yes and no, and it holds {held[int(sound.argmin())]!r}"
+        )
+    return np.array(values if values.any() else [], np.uint8)
+
+
+def write_zealots(graph: Graph, zealots: np.ndarray) -> None:
+    if len(zealots) or "zealot" in graph.vp:
+        if "zealot" not in graph.vp or graph.vp["zealot"].a is None:
+            graph.vp["zealot"] = graph.new_vp("bool")
+        graph.vp["zealot"].a = zealots if len(zealots) else 0

@@ -5,17 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from cvmnet._variants import PARAMETERS, Start, without_usual
+from cvmnet.model import Model
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
+class Result(Start, Model):
     """The parameters of a run and the state in which it stopped.
 
     Attributes:
         status: ``"consensus"``, ``"max_steps"``, or ``"stuck"`` for a run that cannot end.
         steps: picks of a discordant edge.
         votes: steps in which a node copied its neighbour.
-        time: the clock of the master equations, on which each end of a discordant edge acts at
-            rate 1.
+        time: the clock on which the update's rates hold. Under link updates it is that of the
+            master equations, and each end of a discordant edge acts at rate 1.
+        zealots: the share of nodes that are zealots.
         n1: the share of nodes with opinion 1.
         shares: the shares of opinions 0, 1, 2, …
         l01: the share of edges that are discordant.
@@ -31,10 +35,6 @@ class Result:
     nodes: int
     edges: int
     mean_degree: float
-    alpha: float
-    gamma: float
-    target: str
-    noise: float
     seed: int
     status: str
     steps: int
@@ -52,14 +52,17 @@ class Result:
     measures: dict[str, Any] = field(default_factory=dict)
     trajectory: pd.DataFrame = field(repr=False)
 
+    __eq__, __hash__ = object.__eq__, object.__hash__  # not those of the parameters
+
     def summary(self) -> dict[str, Any]:
         """Every attribute but the trajectory, with the `measures` each under its own name."""
         named = (f.name for f in fields(self) if f.name not in ("measures", "trajectory"))
-        return {name: getattr(self, name) for name in named} | self.measures
+        ordered = dict.fromkeys(["nodes", "edges", "mean_degree", *PARAMETERS, *named])
+        return {name: getattr(self, name) for name in ordered} | self.measures
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         """For IPython: a name and a value on each line."""
-        values = self.summary()
+        values = without_usual(self.summary())
         width = max(map(len, values))
         shown = {k: f"{x:.4g}" if isinstance(x, float) else x for k, x in values.items()}
         printer.text("\n".join(f"{name:{width}}  {value}" for name, value in shown.items()))

@@ -17,13 +17,15 @@ from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._notebook import of_a_run, progress_or_line
+from cvmnet._parameters import values
 from cvmnet._seeds import resolve_seed, stream_key
+from cvmnet._variants import Start, require_limit, why_stuck
 from cvmnet.model import Model
 from cvmnet.simulation._engines import State, check_engine, in_place_failure
-from cvmnet.simulation._graph import restore_indices, write_opinions
+from cvmnet.simulation._graph import restore_indices, write_opinions, write_zealots
 from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
 from cvmnet.simulation._result import Result
-from cvmnet.simulation._stall import StallWatch, is_too_dense
+from cvmnet.simulation._stall import StallWatch, freezing_period, is_frozen, is_too_dense
 from cvmnet.simulation._start import initial_state
 from cvmnet.simulation._stepper import Stepper
 from cvmnet.simulation._trajectory import Row, Rows, Schedule
@@ -55,6 +57,12 @@ class Simulation:
         seed: any whole number from 0. Without one, `seed` tells which was drawn.
         initial_share: draws new opinions, with this share of opinion 1 or these shares of
             opinions 0, 1, 2, … Without it the graph's own are used, or else drawn at 0.5.
+        zealots: draws this share of nodes that never change their opinion, and marks them in the
+            vertex property ``zealot``. Without it, the graph's own are used.
+        zealots_on, minority_on: puts the zealots, or the initial minority, on the nodes of highest
+            ``"degree"``, ``"core"``, ``"betweenness"``, ``"closeness"``, ``"eigenvector"`` or
+            ``"pagerank"``.
+        zealot_opinion: gives every zealot this opinion.
         engine: ``"graph-tool"`` works in place, ``"packed"`` is faster over long stretches, and
             ``"auto"`` picks for each stretch.
         sample_every: steps between the rows of `trajectory`. By default the gaps widen as the run
@@ -72,6 +80,10 @@ class Simulation:
         *,
         seed: int | None = None,
         initial_share: float | Sequence[float] | None = None,
+        zealots: float | None = None,
+        zealots_on: str = "random",
+        zealot_opinion: int | str = "own",
+        minority_on: str = "random",
         engine: str = "auto",
         sample_every: int | None = None,
         measures: Measures = (),
@@ -79,7 +91,10 @@ class Simulation:
     ) -> None:
         model, seed = _checked(model), resolve_seed(seed)
         taken = RunMeasures(measures, measures_end)
-        state = initial_state(graph, seed, initial_share)
+        self._start = Start(
+            0 if zealots is None else zealots, zealots_on, zealot_opinion, minority_on
+        )
+        state = initial_state(graph, seed, initial_share, self._start, own_zealots=zealots is None)
         self._assemble(graph, model, seed, state, engine, sample_every, taken)
         self._initial_shares = self.shares
 
@@ -105,6 +120,7 @@ class Simulation:
         self._busy = threading.Lock()
         self._stepper = Stepper(graph, model, stream_key(seed, "steps"), engine, state)
         write_opinions(graph, state.opinions)
+        write_zealots(graph, state.zealots)
 
     @property
     def graph(self) -> Graph:
@@ -190,10 +206,18 @@ class Simulation:
         twin._initial_shares = twin.shares
         return twin
 
+    @property
+    def _parameters(self) -> dict[str, Any]:
+        """With the share of zealots as it now is."""
+        zealots = self._stepper.zealots
+        share = float(zealots.mean()) if len(zealots) else 0.0
+        return asdict(self._model) | asdict(self._start) | {"zealots": share}
+
     def _saved(self) -> Saved:
         self._stepper.adopt_edits()
         header = {
             "model": asdict(self._model),
+            "start": asdict(self._start),
             "seed": self._seed,
             "engine": self._stepper.choice,
             "sample_every": self._schedule.every,
@@ -212,6 +236,7 @@ class Simulation:
         seed, every = header["seed"], header["sample_every"]
         simulation._assemble(graph, model, seed, saved.state, engine, every, measures)
         simulation._initial_shares = tuple(header["initial_shares"])
+        simulation._start = Start(**header.get("start", {}))
         simulation._rows = Rows(saved.columns)
         simulation._stall_watch = StallWatch(**header["stall_watch"])
         return simulation
@@ -228,7 +253,12 @@ class Simulation:
         return f"<Simulation of {self._model}, seed {self._seed}, at step {self.steps:,}>"
 
     def _proceed(
-        self, limit: int, progress: Progress | None = None, *, until_stuck: bool = False
+        self,
+        limit: int,
+        progress: Progress | None = None,
+        *,
+        until_stuck: bool = False,
+        until_frozen: bool = False,
     ) -> str:
         """Step until the limit, leave the graph current, and return why the run stopped."""
         if not self._busy.acquire(blocking=False):
@@ -239,12 +269,14 @@ class Simulation:
                 warn_of_consensus("so the run takes no step, and says nothing about the model")
             if until_stuck and is_too_dense(self._stepper):
                 return "stuck"
-            return self._loop(min(limit, NO_LIMIT), progress, until_stuck)
+            return self._loop(min(limit, NO_LIMIT), progress, until_stuck, until_frozen)
         finally:
             self._busy.release()
             self._stepper.update_graph()
 
-    def _loop(self, limit: int, progress: Progress | None, until_stuck: bool) -> str:
+    def _loop(
+        self, limit: int, progress: Progress | None, until_stuck: bool, until_frozen: bool
+    ) -> str:
         stepper, schedule = self._stepper, self._schedule
         reported = time.monotonic()
         self._take_due_row()
@@ -255,6 +287,10 @@ class Simulation:
             measuring = schedule.next_measurement(steps) if self._measures.along else limit
             graph_needed = min(limit, measuring)
             look = self._stall_watch.next_look(stepper) if until_stuck else limit
+            if until_frozen and (period := freezing_period(stepper)):
+                if steps % period == 0 and is_frozen(stepper):
+                    return "stuck"
+                look = min(look, (steps // period + 1) * period)
             stepper.prepare_for(graph_needed - steps)
             stop = int(min(limit, look, schedule.next_row(steps)))
             alive = stepper.advance_to(stop, _SLICE_SECONDS)
@@ -301,7 +337,7 @@ class Simulation:
 def _checked(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
-    return model
+    return model if type(model) is not Result else Model(**values(Model, model))
 
 
 def _rebuilt(saved: Saved, graph: Graph, measures: RunMeasures) -> Simulation:
@@ -313,8 +349,12 @@ class Course:
     """`Simulation.run` in its parts, for those who stop on the way."""
 
     def __init__(self, simulation: Simulation, max_steps: int | None) -> None:
-        if max_steps is None and simulation.model.noise:
-            raise InputError("a run with noise never reaches consensus; give it max_steps")
+        if max_steps is None:
+            simulation._stepper.adopt_edits()
+            state = simulation._stepper.state
+            sides = set(state.opinions[state.zealots.nonzero()].tolist())
+            if not is_frozen(simulation._stepper) and (simulation.status == "running"):
+                require_limit(simulation.model, zealots_disagree=len(sides) > 1)
         self._simulation, self._open_ended = simulation, max_steps is None
         self.limit = NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)
 
@@ -328,15 +368,20 @@ class Course:
     def proceed(self, progress: Progress | None, stop: int | None = None) -> str:
         """Step to `stop` or the limit, and return the status."""
         limit = self.limit if stop is None else stop
-        return self._simulation._proceed(limit, progress, until_stuck=self._open_ended)
+        run = self._simulation
+        status = run._proceed(limit, progress, until_stuck=self._open_ended, until_frozen=True)
+        return "stuck" if stop is None and is_frozen(run._stepper) else status
 
     def result(self, status: str) -> Result:
         run = self._simulation
         usual = structure.summary(run.graph, **run._opinions_at_start)
         last_row = run._row(measured=True)
         further = {name: last_row[name] for name in beyond_result(run._measures.along)}
+        if status == "stuck":
+            message = f"this run can never reach consensus: {why_stuck(run._parameters)}"
+            warnings.warn(message, CvmnetWarning, stacklevel=3)
         return Result(
-            **asdict(run.model),
+            **run._parameters,
             **usual,
             seed=run.seed,
             status=status,

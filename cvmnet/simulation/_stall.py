@@ -1,4 +1,4 @@
-"""Recognises runs that cannot end. Only α = 1 has them: otherwise votes can always end a run."""
+"""Recognises runs that cannot end. Zealots aside, only α = 1 has them: votes can end any run."""
 
 import math
 from dataclasses import dataclass
@@ -40,3 +40,15 @@ def is_too_dense(stepper: Stepper) -> bool:
     """Whether there are more edges than like-minded pairs, and nobody can change their mind."""
     pairs = sum(math.comb(holders, 2) for holders in stepper.holders())
     return stepper.model.alpha == 1 and pairs < stepper.edges
+
+
+def freezing_period(stepper: Stepper) -> int | None:
+    """The steps between two looks at whether anything can still change, for runs that need them."""
+    model = stepper.model
+    may_freeze = len(stepper.zealots) or (model.keep_degrees and model.alpha == 1)
+    return max(stepper.edges, 1000) if may_freeze and not model.noise else None
+
+
+def is_frozen(stepper: Stepper) -> bool:
+    watched = freezing_period(stepper) is not None
+    return watched and not stepper.engine.can_change() and stepper.discordant_edges() > 0

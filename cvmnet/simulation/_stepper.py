@@ -30,9 +30,8 @@ class Stepper:
     def state(self) -> State:
         """A view, good until the next step."""
         engine = self.engine
-        return State(
-            engine.ends(), engine.opinions(), self.opinion_count, engine.counters(), engine.listed()
-        )
+        arrays = engine.ends(), engine.opinions()
+        return State(*arrays, self.opinion_count, engine.counters(), engine.listed(), self.zealots)
 
     @property
     def edges(self) -> int:
@@ -82,7 +81,12 @@ class Stepper:
         if self._graph_lags:
             return False
         _graph.check_graph(self.graph)
-        if _graph.holds_opinions(self.graph, self.engine.opinions()) and self._has_our_edges():
+        zealots = _graph.read_zealots(self.graph)
+        if (
+            _graph.holds_opinions(self.graph, self.engine.opinions())
+            and np.array_equal(zealots, self.zealots)
+            and self._has_our_edges()
+        ):
             return False
         opinions = _graph.read_opinions(self.graph)
         counters = self.engine.counters()
@@ -90,7 +94,9 @@ class Stepper:
         counters |= {"settled_time": self.engine.time(), "listing": False}
         counters |= dict.fromkeys(("settled_draws", "draws_at_last_step"), counters["draws"])
         opinion_count = max(self.opinion_count, int(opinions.max()) + 1)
-        edited = State(_graph.read_ends(self.graph), opinions, opinion_count, counters)
+        edited = State(
+            _graph.read_ends(self.graph), opinions, opinion_count, counters, zealots=zealots
+        )
         self._start(edited, in_place=self._in_place, check=True)
         return True
 
@@ -121,3 +127,4 @@ class Stepper:
         self._discordant = None
         with held_signals():
             self.engine, self._in_place, self.opinion_count = engine, in_place, state.opinion_count
+            self.zealots = state.zealots

@@ -6,6 +6,7 @@ from cvmnet.simulation._checkpoint import (
     save_checkpoint,
     stored_trajectory,
 )
+from cvmnet.simulation._graph import read_zealots, write_zealots
 from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
 from cvmnet.simulation._simulation import Course, Progress
 from cvmnet.simulation._trajectory import Schedule
@@ -18,7 +19,9 @@ __all__ = [
     "beyond_result",
     "load_checkpoint",
     "note_cost",
+    "read_zealots",
     "restore_edge_order",
     "save_checkpoint",
     "stored_trajectory",
+    "write_zealots",
 ]

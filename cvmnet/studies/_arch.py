@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from scipy.special import stdtrit
 
 from cvmnet._checks import whole_number
 from cvmnet._errors import InputError
+from cvmnet._variants import PARAMETERS
 
 TRANSIENT_STEPS_PER_EDGE = 25
 MAX_MSE = 0.001  # the paper's rule, in the caption of its Figure S4
 
+_MOST_EDGES = 50_000_000  # that a double's digits can reveal
 _BLOCKS = 16
 _SIGNIFICANT = 3  # standard errors
 _NARROWEST = 0.05  # in n1. With the rule on the height, it bounds c1 by 80.
@@ -62,10 +65,17 @@ def fit_arch(
     """
     if transient is not None:
         transient = whole_number("transient", transient)
-    parts = [_settled(run, transient) for run in _runs(trajectories)]
+    runs = list(_runs(trajectories))
+    parts = [_settled(run, transient) for run in runs]
     if not parts:
         raise InputError("there is no trajectory to fit an arch to")
     x, y, weight = np.concatenate(parts, axis=1)
+    if not len(x) and any(run["l01"].iloc[-1] > 0 for run in runs if len(run)):
+        return Arch(
+            False, reason="unknown, as runs were stopped within their transient; raise max_steps"
+        )
+    if not len(x) and not any(run["steps"].any() for run in runs):
+        return Arch(False, reason="unknown, as every run started at consensus")
     if not len(x):
         return Arch(False, reason="every run ended within its transient")
     if len(x) < 2 * _BLOCKS:
@@ -125,7 +135,7 @@ def _runs(trajectories: pd.DataFrame | Iterable[pd.DataFrame]) -> Iterable[pd.Da
             raise InputError("a trajectory is a DataFrame with the columns steps, n1 and l01")
         if "n2" in table and table["n2"].any():
             raise InputError("the arch is a curve for two opinions, and these runs have more")
-        for name in ("alpha", "gamma", "mean_degree"):
+        for name in (*PARAMETERS, "mean_degree"):
             if name in table and table[name].nunique() > 1:
                 raise InputError(f"the trajectories differ in {name}; select one, or use arches()")
         runs = [run for _, run in table.groupby("run", sort=False)] if "run" in table else [table]
@@ -136,13 +146,28 @@ def _runs(trajectories: pd.DataFrame | Iterable[pd.DataFrame]) -> Iterable[pd.Da
 
 
 def transient_steps(run: pd.DataFrame) -> float:
-    """The default transient. The two clocks tell the number of edges: a step takes 1/(2L)."""
-    if "time" not in run:
+    """The default transient."""
+    counted = _edges_by_l01(run)
+    if not counted and "time" not in run:
         raise InputError("a trajectory without a time column needs its transient, in steps")
+    timed = _edges_by_clocks(run) if "time" in run else 0
+    return TRANSIENT_STEPS_PER_EDGE * (counted if counted > timed / 2 else timed)
+
+
+def _edges_by_l01(run: pd.DataFrame) -> int:
+    """The common denominator of the values of l01, or 0 if they do not show one."""
+    shares = run["l01"].dropna().drop_duplicates().head(24).tolist()
+    exact = [Fraction(share).limit_denominator(_MOST_EDGES) for share in shares]
+    common = math.lcm(*(each.denominator for each in exact))
+    return common * (len(shares) > 8 and common <= _MOST_EDGES and [*map(float, exact)] == shares)
+
+
+def _edges_by_clocks(run: pd.DataFrame) -> float:
+    """Under link updates a step takes 1/(2L). Under node updates this is too few."""
     steps, time, l01 = (run[name].to_numpy(float) for name in ("steps", "time", "l01"))
     firings = np.diff(time) * (l01[1:] + l01[:-1])
     edges = np.diff(steps)[firings > 0] / firings[firings > 0]
-    return TRANSIENT_STEPS_PER_EDGE * float(np.median(edges)) if len(edges) else math.inf
+    return float(np.median(edges)) if len(edges) else math.inf
 
 
 def _settled(run: pd.DataFrame, transient: int | None) -> np.ndarray:

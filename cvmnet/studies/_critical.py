@@ -104,11 +104,12 @@ def _search(
     """The thresholds at one size. Those of the size before only place the first round."""
     nodes, mean_degree = size
     horizon = TRANSIENT_STEPS_PER_EDGE * round(nodes * mean_degree / 2)
-    settings = Settings(target=target, max_steps=horizon, sample_every=max(horizon // 100, 1))
+    settings = Settings(max_steps=horizon, sample_every=max(horizon // 100, 1))
+    (variant,) = grid.variants({"target": target})
     beliefs, made = {gamma: Threshold(nodes) for gamma in guides}, []
     for index in range(rounds):
         batch = [
-            Run(alpha, gamma, nodes, mean_degree, 0.5, index * _ROUND + place)
+            Run(alpha, gamma, nodes, mean_degree, 0.5, index * _ROUND + place, variant)
             for gamma, guide in guides.items()
             for place, alpha in enumerate(guide.informative_alphas(_ROUND))
         ]
@@ -140,6 +141,11 @@ def _limit(
         _note(f"no transition at gamma {gamma:g}: at some size, no run or every run survived")
     elif limit.misfit > _STRAINED:
         _note(f"at gamma {gamma:g} the sizes stray from the fitted curve; try larger ones")
+    elif limit.value < values[-1]:
+        _note(
+            f"at gamma {gamma:g} the extrapolation is below the largest size's threshold, which is "
+            "a lower bound: these sizes are too small or too close together to fix it"
+        )
     elif len(sizes) == 1:
         _note("with one size the result is that size's threshold, which lies below alpha_c")
     paper = float(cvmnet.theory.alpha_c_law(gamma)) if as_in_paper else math.nan

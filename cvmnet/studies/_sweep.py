@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,16 +13,18 @@ import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import InputError
 from cvmnet._notebook import of_many_runs, progress_or_line
+from cvmnet._parameters import flag
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, check_networks, complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.functions import Shipped
-from cvmnet._sweeps.grid import GIVEN, POINT, Axis
+from cvmnet._sweeps.grid import GIVEN, Axis
 from cvmnet._sweeps.job import fingerprint
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.tables import Tables
+from cvmnet._variants import require_limit
 from cvmnet.studies._arch import fit_arch
 
 if TYPE_CHECKING:
@@ -41,11 +43,11 @@ class Sweep(Tables):
     """
 
     def arches(self, *, transient: int | None = None) -> pd.DataFrame:
-        """`fit_arch` for each α, γ, size and mean degree, over its replicates and shares."""
-        rows = []
-        for point, runs in self.runs.groupby(POINT[:-1], sort=False):
+        """`fit_arch` for each point, over its replicates and initial shares."""
+        rows, axes = [], [name for name in self._point if name != "initial_share"]
+        for point, runs in self.runs.groupby(axes, sort=False):
             arch = fit_arch(map(self.trajectory, runs["run"]), transient=transient)
-            rows.append(dict(zip(POINT[:-1], point, strict=True)) | asdict(arch))
+            rows.append(dict(zip(axes, point, strict=True)) | asdict(arch))
         return pd.DataFrame(rows)
 
 
@@ -62,8 +64,6 @@ def sweep(
     network: str | None = None,
     network_options: Mapping[str, float] | None = None,
     graph: Any = None,
-    target: Literal["any", "same"] = "any",
-    noise: float = 0.0,
     max_steps: int | None = None,
     sample_every: int | None = None,
     measures: "Measures" = (),
@@ -74,8 +74,9 @@ def sweep(
     scheduler: str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    **variants: Axis | None,
 ) -> Sweep:
-    """Run every combination of α, γ, size, mean degree and initial share, `replicates` times.
+    """Run every combination of the parameters' values, `replicates` times.
 
     Runs that the folder `out` holds already are not repeated, and part-finished ones go on from
     their checkpoints. A run's result depends only on `seed`, its parameters and its replicate
@@ -89,7 +90,8 @@ def sweep(
         seed: default: the folder's, or a fresh one.
         network, network_options: the kind and options for `cvmnet.networks.generate`.
         graph: start every run from this network instead. It is not changed.
-        target, noise: as in `Model`.
+        variants: the other parameters of `Model`, such as `noise` and `update`, and `zealots`,
+            `zealots_on`, `zealot_opinion` and `minority_on` as in `Simulation`. Each is an axis.
         max_steps, sample_every, measures: as in `Simulation`. Your own functions, also those of a
             notebook, are sent to the workers; each must return one number.
         measures_end: the same, at the end of each run alone. Finished runs that lack one get it
@@ -100,17 +102,13 @@ def sweep(
             core), on the Dask scheduler at this address, or on this executor.
         progress: called often with the runs done, their total, and the seconds left or None.
     """
-    cvmnet.Model(0, 0, target, noise)
-    if noise and max_steps is None:
-        raise InputError("with noise a run never ends; give max_steps")
+    further = grid.variants(variants)
     asked = Asked.checked(measures, measures_end)
     for own in asked.shipped.values() if executor is None else ():
         if isinstance(own, Shipped):
             own.check()
     settings = Settings(
         seed=_optional("seed", seed, 0),
-        target=target,
-        noise=abs(float(noise)),
         max_steps=_optional("max_steps", max_steps, 0),
         sample_every=_optional("sample_every", sample_every, 1),
         measures=list(asked.along),
@@ -128,13 +126,18 @@ def sweep(
         raise InputError("a given graph leaves no choice of network, nodes or mean_degree")
     else:
         graph = cvmnet.io.as_graph(graph)
-        cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)  # refuses what every run would
+        trial = cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)  # refuses as a run would
         count, has_opinions = graph.num_vertices(), "opinion" in graph.vp
         sizes = [(count, grid.tidy(2 * graph.num_edges() / count))]
         kind, options = GIVEN, {"fingerprint": fingerprint(graph)}
     default_share: list[float | str] = [GIVEN if has_opinions else 0.5]
     shares = default_share if initial_share is None else grid.starts(initial_share)
-    runs = grid.grid(alphas, gammas, sizes, shares, whole_number("replicates", replicates, 1))
+    if variants.get("zealots") is None:
+        further = _with_own_zealots(further, graph)
+    points = grid.grid(alphas, gammas[:1], sizes[:1], shares, 1, further)
+    _check_points(points, None if graph is None else trial.graph, max_steps)
+    count = whole_number("replicates", replicates, 1)
+    runs = grid.grid(alphas, gammas, sizes, shares, count, further)
     with (
         open_executor(jobs, scheduler, executor) as workers,
         progress_or_line(progress, of_many_runs) as progress,
@@ -165,6 +168,27 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     records = stored.records(settings)
     note_releases(stored.path, records.values())
     return Sweep(stored.path, settings, records.values())
+
+
+def _with_own_zealots(further: list[grid.Variant], graph: Any) -> list[grid.Variant]:
+    from cvmnet.simulation.door import read_zealots
+
+    own = graph is not None and len(read_zealots(graph)) > 0
+    for name in {name for variant in further for name, _ in variant}:
+        if name == "zealots_on" or (name == "zealot_opinion" and not own):
+            raise InputError(f"{name} ({flag(name)}) needs a share of zealots (--zealots)")
+    return [(*variant, ("zealots", GIVEN)) for variant in further] if own else further
+
+
+def _check_points(points: list[grid.Run], graph: Any, max_steps: int | None) -> None:
+    """Refuse now what each run of a point would."""
+    for point in points:
+        model, start = point.model, point.start
+        disagree = start["zealots"] != 0 and start["zealot_opinion"] == "own"
+        if disagree and start["zealots"] is None and point.initial_share == GIVEN:
+            disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
+        if max_steps is None:
+            require_limit(model, zealots_disagree=disagree)
 
 
 def _optional(name: str, value: int | None, minimum: int) -> int | None:

@@ -7,6 +7,7 @@ from scipy import linalg, sparse
 
 from cvmnet._checks import one_of, whole_number
 from cvmnet._errors import InputError
+from cvmnet._variants import refuse_unsolved
 from cvmnet.model import Model
 from cvmnet.theory._classes import SAME, classes
 from cvmnet.theory._clustered import clustered
@@ -34,9 +35,7 @@ class Equations:
 
     def __init__(self, model: Model, closure: str, k_max: int) -> None:
         one_of("closure", closure, CLOSURES)
-        if model.target != "any" or model.noise:
-            variant = "noise" if model.noise else f"target {model.target!r}"
-            raise InputError(f"the theory does not cover {variant}; simulate this variant")
+        refuse_unsolved(vars(model))
         k_max = whole_number("k_max", k_max, 1)
         if k_max > LARGEST_K_MAX:
             raise InputError(

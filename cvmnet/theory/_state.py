@@ -86,6 +86,7 @@ class State:
     def from_graph(cls, graph: Any) -> "State":
         """The measured state of a simple undirected Graph with the vertex property `opinion`."""
         opinion, edges = _opinions_and_edges(graph)
+        refuse_zealots(graph)
         nodes = len(opinion)
         near, far = np.concatenate([edges, edges[:, ::-1]]).T
         adjacency = sparse.csr_matrix((np.ones(len(near)), (near, far)), (nodes, nodes))
@@ -156,6 +157,14 @@ class State:
 
     def __repr__(self) -> str:
         return f"State(n1={self.n1:.4g}, l01={self.l01:.4g}, mean_degree={self.mean_degree:.4g})"
+
+
+def refuse_zealots(graph: Any) -> None:
+    if "zealot" in graph.vp:
+        from cvmnet.simulation.door import read_zealots  # a Graph shows that graph-tool is there
+
+        if len(read_zealots(graph)):
+            raise InputError("the theory does not cover this network's zealots; simulate it")
 
 
 def _opinions_and_edges(graph: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -46,7 +46,7 @@ def test_a_network_gives_its_opinions_or_else_its_degrees(cli):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--target same", "does not cover target 'same'"),
+        ("--target same", "does not cover target same"),
         ("--noise 0.1", "does not cover noise"),
         ("--initial-share 0.3,0.3,0.4", "two opinions only"),
         ("--k-max 100000", "the largest k_max"),

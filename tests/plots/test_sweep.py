@@ -48,7 +48,9 @@ def test_sizes_are_never_mixed_in_one_plot(sweep):
     with pytest.raises(InputError, match="several values of nodes"):
         plots.phase_diagram(sweep.summary)
     kinds = ("phase", "transitivity", "arches", "degrees")
-    assert set(plots.sweep_figures(sweep)) == {f"{k}_nodes-{n}" for k in kinds for n in (50, 1000)}
+    sets = {f"{kind}_nodes-{nodes}" for kind in kinds for nodes in (50, 1000)}
+    across = {f"against_{axis}" for axis in ("alpha", "gamma", "nodes")}
+    assert set(plots.sweep_figures(sweep)) == sets | across
 
 
 def test_critical_points_are_drawn_with_their_intervals():

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -26,10 +27,10 @@ each_way = pytest.mark.parametrize(
 )
 
 
-def replicates(count, steps, engine, sampling, model, start, opinion_count=2):
+def replicates(count, steps, engine, sampling, model, start, opinion_count=2, zealots=()):
     for replicate in range(count):
         key = stream_key(replicate, engine, sampling)
-        run = bare_engine(engine, model, key, *start, sampling, opinion_count)
+        run = bare_engine(engine, model, key, *start, sampling, opinion_count, zealots)
         run.advance(steps, 60)
         yield run
 
@@ -79,6 +80,66 @@ def test_variants_match_the_chain(engine, sampling, model, wrong, start, opinion
     seen = Counter(map(state, replicates(6000, 3, engine, sampling, model, start, opinion_count)))
     assert fits(seen, distribution_after(3, state_of(*start), model, opinion_count))
     assert not fits(seen, distribution_after(3, state_of(*start), wrong, opinion_count))
+
+
+EIGHT = (
+    [(0, 1), (0, 2), (0, 3), (2, 4), (3, 4), (3, 5), (4, 6), (5, 7), (6, 7)],
+    [0, 1, 0, 1, 0, 0, 1, 1],
+)
+DIRECT, REVERSE, KEEP = {"update": "direct"}, {"update": "reverse"}, {"keep_degrees": True}
+FAMILY = {
+    "direct": (Model(0.5, 0.5, **DIRECT), REVERSE, FIVE, ()),
+    "reverse": (Model(0.5, 0.5, **REVERSE), {"update": "link"}, FIVE, ()),
+    "direct, same": (Model(0.5, 0.5, "same", **DIRECT), {"target": "any"}, FIVE, ()),
+    "low exponent": (Model(0.4, 0.5, exponent=0.3, **DIRECT), {"exponent": 1}, FIVE, ()),
+    "high exponent": (Model(0.4, 0, "same", exponent=3, **DIRECT), {"exponent": 2}, FIVE, ()),
+    "zealots": (Model(0.4, 0.5), {}, FIVE, (0, 3)),
+    "noisy zealots": (Model(0.3, 0.5, noise=0.3, **REVERSE), {}, THREE_OPINIONS, (1,)),
+    "kept degrees": (Model(0.8, 0.7, **KEEP), {"gamma": 0.3}, EIGHT, ()),
+    "kept, same": (Model(0.6, 0.5, "same", **KEEP), {"target": "any"}, EIGHT, ()),
+    "all": (Model(0.6, 0.6, "same", 0.1, exponent=2, **DIRECT, **KEEP), {}, EIGHT, (1,)),
+    "kept, reverse": (Model(0.6, 0.6, **REVERSE, **KEEP), DIRECT, EIGHT, ()),
+}
+
+
+@each_way
+@pytest.mark.parametrize(("model", "wrong", "start", "zealots"), FAMILY.values(), ids=FAMILY)
+def test_the_family_matches_the_chain(engine, sampling, model, wrong, start, zealots):
+    kinds, first, steps = max(start[1]) + 1, state_of(*start), 2 if start is EIGHT else 3
+    seen = Counter(
+        map(state, replicates(5000, steps, engine, sampling, model, start, kinds, zealots))
+    )
+    assert fits(seen, distribution_after(steps, first, model, kinds, zealots=zealots))
+    assert not fits(seen, distribution_after(steps, first, replace(model, **wrong), kinds))
+
+
+@pytest.mark.parametrize("sampling", ["rejection", "list"])
+@pytest.mark.parametrize("rule", [DIRECT, REVERSE, DIRECT | {"exponent": 2}, KEEP], ids=str)
+def test_each_variant_has_its_own_clock(sampling, rule):
+    model = Model(0.4, 0.5, **rule)
+    runs = replicates(5000, 10**6, "packed", sampling, model, FIVE)
+    steps, time = np.transpose([(run.steps(), run.time()) for run in runs])
+    means, _ = absorption(state_of(*FIVE), model)
+    assert agrees(steps, means["steps"]) and agrees(time, means["time"])
+    assert not agrees(time, absorption(state_of(*FIVE), Model(0.4, 0.5))[0]["time"])
+
+
+@pytest.mark.parametrize("sampling", ["rejection", "list"])
+@pytest.mark.parametrize("target", ["any", "same"])
+@pytest.mark.parametrize("vias", [3, 30], ids=["few paths", "a hub"])
+def test_a_swap_that_closes_a_triangle_is_uniform(sampling, target, vias):
+    edges, opinions = fan(vias, 3)
+    far, outer = range(2 + vias, 5 + vias), range(len(opinions), len(opinions) + 3)
+    edges += [(w, d) for i, w in enumerate(far) for d in outer[i:]]
+    start, model = (edges, [*opinions, 1, 1, 1]), Model(1, 1, target, keep_degrees=True)
+    arrays = np.array(edges, np.uint32), np.array(start[1], np.uint8)
+    runs = replicates(15_000, 1, "packed", sampling, model, arrays)
+    ends = Counter(run.ends().tobytes() for run in runs)
+    seen = Counter()
+    for packed, count in ends.items():
+        seen[state_of(np.frombuffer(packed, np.uint32).reshape(-1, 2).tolist(), start[1])] += count
+    assert fits(seen, distribution_after(1, state_of(*start), model))
+    assert not fits(seen, distribution_after(1, state_of(*start), model, reading="by paths"))
 
 
 def new_partners(count, model, edges, opinions):

@@ -1,6 +1,7 @@
 """What holds on any graph. `make sanitize` runs these under AddressSanitizer and UBSan."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,9 +15,19 @@ from cvmnet.simulation._engines import instruction_sets
 from small_graphs import WORKING_ENGINES, bare_engine, fingerprint, make_graph
 
 chances = st.sampled_from([0, 1, 0.5]) | st.floats(0, 1)
+updates = [("link", 1), ("link", 1), ("direct", 1), ("reverse", 1), ("direct", 0.5), ("direct", 6)]
 models = st.builds(
-    Model, chances, chances, st.sampled_from(["any", "same"]), st.sampled_from([0, 0, 0, 0.01, 1])
+    lambda alpha, gamma, target, noise, update, keep: Model(
+        alpha, gamma, target, noise, *update, keep
+    ),
+    chances,
+    chances,
+    st.sampled_from(["any", "same"]),
+    st.sampled_from([0, 0, 0, 0.01, 1]),
+    st.sampled_from(updates),
+    st.sampled_from([False, False, True]),
 )
+zealots = st.sampled_from([None, None, 0.6])
 seeds = st.integers(0, 2**70)
 
 
@@ -46,22 +57,24 @@ def test_the_graph_stays_simple_and_keeps_its_size(start, model, seed, engine):
     assert taken == 3000 or (discordant == 0 and simulation.status == "consensus")
 
 
-@given(starts(), models, seeds, st.lists(st.integers(0, 700), max_size=5), st.integers(1, 500))
-def test_one_seed_gives_one_run(start, model, seed, cuts, sample_every):
-    whole = Simulation(make_graph(*start), model, seed=seed, engine="packed")
+@given(
+    starts(), models, seeds, st.lists(st.integers(0, 700), max_size=5), st.integers(1, 500), zealots
+)
+def test_one_seed_gives_one_run(start, model, seed, cuts, sample_every, zealots):
+    whole = Simulation(make_graph(*start), model, seed=seed, engine="packed", zealots=zealots)
     whole.advance(sum(cuts))
     for engine in WORKING_ENGINES:
-        options = {"seed": seed, "engine": engine, "sample_every": sample_every}
+        options = {"seed": seed, "engine": engine, "sample_every": sample_every, "zealots": zealots}
         pieces = Simulation(make_graph(*start), model, **options)
         for steps in cuts:
             pieces.advance(steps)
         assert fingerprint(pieces) == fingerprint(whole)
 
 
-@given(starts(), models, seeds, st.integers(0, 1500))
-def test_a_checkpoint_changes_nothing(tmp_path_factory, start, model, seed, cut):
+@given(starts(), models, seeds, st.integers(0, 1500), zealots)
+def test_a_checkpoint_changes_nothing(tmp_path_factory, start, model, seed, cut, zealots):
     path = tmp_path_factory.mktemp("checkpoint") / "saved.npz"
-    unbroken = Simulation(make_graph(*start), model, seed=seed)
+    unbroken = Simulation(make_graph(*start), model, seed=seed, zealots=zealots)
     unbroken.advance(cut)
     save_checkpoint(unbroken, path)
     restored = load_checkpoint(path)
@@ -70,15 +83,32 @@ def test_a_checkpoint_changes_nothing(tmp_path_factory, start, model, seed, cut)
     assert restored.trajectory.equals(unbroken.trajectory)
 
 
+@given(starts(), models, seeds, st.sampled_from(WORKING_ENGINES))
+def test_swaps_keep_every_degree_and_a_simple_graph_at_every_step(start, model, seed, engine):
+    graph = make_graph(*start)
+    degrees = graph.get_out_degrees(graph.get_vertices())
+    simulation = Simulation(graph, replace(model, keep_degrees=True), seed=seed, engine=engine)
+    for _ in range(15):
+        simulation.advance(1)
+        edges = np.sort(graph.get_edges(), axis=1)
+        assert np.array_equal(graph.get_out_degrees(graph.get_vertices()), degrees)
+        assert len(np.unique(edges[edges[:, 0] != edges[:, 1]] @ [100, 1])) == len(start[0])
+
+
 def outcome(engine, steps):
     engine.advance(steps, 60)
-    return engine.ends().tolist(), engine.opinions().tolist(), engine.steps(), engine.time()
+    return (
+        engine.ends().tolist(),
+        engine.opinions().tolist(),
+        engine.counters()["votes"],
+        engine.time(),
+    )
 
 
-@given(starts(), models, st.integers(0, 2**64 - 1))
-def test_batches_take_the_steps_that_the_rule_takes_singly(start, model, key):
+@given(starts(), models, st.integers(0, 2**64 - 1), st.sampled_from([(), (0,)]))
+def test_batches_take_the_steps_that_the_rule_takes_singly(start, model, key, zealots):
     batched, single = (
-        outcome(bare_engine("packed", model, key, *start, sampling, 3), 2000)
+        outcome(bare_engine("packed", model, key, *start, sampling, 3, zealots), 2000)
         for sampling in ("rejection", "unbatched")
     )
     assert batched == single
@@ -92,8 +122,22 @@ def test_batches_take_the_steps_that_the_rule_takes_singly(start, model, key):
         (4, Model(0.2, 1)),
         (30, Model(0.5, 0.8)),
         (4, Model(0.8, 0.3, "same", 0.02)),
+        (4, Model(0.35, 0.2, "same", update="direct")),
+        (4, Model(0.3, 1, update="reverse")),
+        (6, Model(0.2, 0.5, "same", 0.01, "direct", 3, True)),
+        (4, Model(0.4, 0.6, "same", keep_degrees=True)),
     ],
-    ids=["arch", "samplers alternate", "shattered", "dense", "variants"],
+    ids=[
+        "arch",
+        "samplers alternate",
+        "shattered",
+        "dense",
+        "variants",
+        "direct",
+        "reverse",
+        "exponent",
+        "swaps",
+    ],
 )
 def test_long_runs_agree_across_engines_and_instruction_sets(
     monkeypatch, tmp_path, mean_degree, model

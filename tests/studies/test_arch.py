@@ -70,8 +70,9 @@ def test_the_papers_rule_rejects_a_mean_squared_error_above_a_thousandth(offset,
 @pytest.mark.parametrize(
     ("run", "reason"),
     [
-        (trajectory(0)[:50], "ended within its transient"),
-        (trajectory(0)[:1], "ended within its transient"),
+        (trajectory(0)[:50], "stopped within their transient"),
+        (trajectory(0)[:50].eval("l01 = l01 * (steps < 24000)"), "ended within its transient"),
+        (trajectory(0)[:1].assign(l01=0), "started at consensus"),
         (trajectory(0)[:110], "samples follow"),
         (trajectory(0).assign(n1=0.5, l01=0.2), "no downward curve"),
         (trajectory(0).eval("l01 = 0.5 - l01"), "no downward curve"),

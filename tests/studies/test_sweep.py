@@ -118,7 +118,6 @@ def test_progress_counts_reused_runs_and_estimates_the_rest(sweep):
     "change",
     [
         {"seed": 2},
-        {"target": "same"},
         {"max_steps": 10},
         {"sample_every": 10},
         {"measures": ["s1"]},
@@ -170,7 +169,7 @@ def test_one_failed_run_is_reported_and_tried_again_next_time(sweep, monkeypatch
     with monkeypatch.context() as patch, pytest.warns(CvmnetWarning, match="ZeroDivisionError"):
         bad = "a0.3_g0_n100_k4_u0.5_r1"
         patch.setattr(
-            _job.Job, "_start", lambda j, run, m: 1 / 0 if run.name == bad else start(j, run, m)
+            _job.Job, "_start", lambda j, run, *x: 1 / 0 if run.name == bad else start(j, run, *x)
         )
         done = sweep()
     assert (len(done.runs), list(pd.read_csv(done.folder / "failed.csv").run)) == (7, [bad])
@@ -274,7 +273,8 @@ def test_workers_that_do_not_see_the_folder_still_deliver(sweep, tmp_path, monke
 def test_the_first_format_still_opens_and_resumes(tmp_path, inline):
     folder = shutil.copytree(Path(__file__).with_name("sweep_v1"), tmp_path / "v1")
     loaded = load_sweep(folder)
-    assert_frame_equal(loaded.runs.drop(columns="release"), pd.read_csv(folder / "runs.csv"))
+    stored = pd.read_csv(folder / "runs.csv")
+    assert_frame_equal(loaded.runs[stored.columns], stored)
     assert loaded.degrees["count"].sum() == 2 * 30
     assert loaded.trajectories.steps.max() == loaded.runs.steps.max()
     wider = studies.sweep(folder, alpha=0.8, nodes=30, replicates=3, executor=inline)

@@ -7,7 +7,7 @@ from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
 from cvmnet_cli._options import Alpha, Gamma, Json, numbers
 from cvmnet_cli._output import note, print_record
 from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._solving import Closure, Files, KMax
+from cvmnet_cli._solving import Closure, Files, KMax, Variants, solved_variants
 
 if TYPE_CHECKING:
     from cvmnet.theory import State
@@ -38,13 +38,11 @@ def ame(
     ] = False,
     files: Files,
     as_json: Json = False,
-    # Accepted so that a `simulate` line is told that the theory does not cover them.
-    target: Annotated[str, typer.Option(hidden=True)] = "any",
-    noise: Annotated[float, typer.Option(hidden=True)] = 0.0,
+    variants: Variants,
     reading: Reading,
 ) -> None:
     """Solve the approximate master equations, from a Poisson network or your own."""
-    model = cvmnet.Model(alpha, gamma, target, noise)  # type: ignore[arg-type]
+    model = cvmnet.Model(alpha, gamma, **solved_variants(variants))
     refuse_mixed_flags(graph, reading, Generating(), mean_degree=mean_degree)
     files.check()
     start = _start(graph, reading, mean_degree, initial_share)
@@ -67,6 +65,7 @@ def _start(
     source: str | None, reading: Reading, mean_degree: float | None, initial_share: str | None
 ) -> "State":
     from cvmnet.theory import State
+    from cvmnet.theory._state import refuse_zealots
 
     shares: Any = 0.5 if initial_share is None else numbers("--initial-share", initial_share)
     if source is None:
@@ -75,6 +74,7 @@ def _start(
     graph = reading.read(source)
     if initial_share is None and "opinion" in graph.vp:
         return State.from_graph(graph)
+    refuse_zealots(graph)
     start = State.from_degrees(cvmnet.structure.degree_histogram(graph), shares)
     note("note: with random opinions only the network's degrees count, not its triangles")
     return start

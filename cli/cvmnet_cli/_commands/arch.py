@@ -6,6 +6,8 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet._variants import departures, refuse_variants
+from cvmnet_cli import _variants
 from cvmnet_cli._network import MeanDegree, Nodes
 from cvmnet_cli._options import Json, Seed, count
 from cvmnet_cli._output import note, print_json, print_record
@@ -23,10 +25,12 @@ from cvmnet_cli._studying import (
 )
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from cvmnet.studies import Sweep
 
 
-_ROOT = "this rho is the parabola's root; runs end up to 0.015 from it, which rho_se does not cover"
+Variants: Any = _variants.flags(covered=())
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ def arch(
         ),
     ] = None,
     short: ShortWay,
+    variants: Variants,
     figure: FigureFile = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
@@ -65,8 +70,15 @@ def arch(
     flags = {name: value for name, value in asdict(short).items() if value is not None}
     if folder is None and short.alpha is None:
         raise InputError("name a run or sweep folder, or give --alpha for the short way")
-    if folder is not None and flags:
-        flag = next(iter(flags)).replace("_", "-")
+    if folder is None:
+        refuse_variants(
+            vars(variants),
+            (),
+            "the short way is for the paper's model, not for {}; sweep over --initial-share, and "
+            "give that folder to arch",
+        )
+    if folder is not None and (idle := flags | _variants.given(variants)):
+        flag = next(iter(idle)).replace("_", "-")
         raise InputError(f"--{flag} is for the short way; leave out either it or the folder")
     if folder is None and transient is not None:
         raise InputError("--transient is for a folder's runs; the short way sets its own")
@@ -90,7 +102,7 @@ def arch(
     else:
         record = {"alpha": results.model.alpha, "gamma": results.model.gamma}
         trajectories = results.trajectory.assign(**record)
-        about = trajectories[["steps"]].assign(**asdict(results.model), network=results.source)
+        about = trajectories[["steps"]].head(1).assign(**results.parameters, network=results.source)
         fit = cvmnet.studies.fit_arch(trajectories, transient=transient)
         record |= asdict(fit)
 
@@ -100,7 +112,7 @@ def arch(
         record = {key: x for key, x in record.items() if key not in hidden and x == x}
     print_record(record, as_json=as_json)
     if fit.found and folder is not None:
-        note(f"note: {_ROOT}. From one run, 1.96 errors hold the truth about 9 times in 10")
+        _note_root(about, transient)
     elif fit.found and record["finishes"] < 10:
         note("note: from so few finishes rho_se is rough; rho_low and rho_high give 95%")
     if figure:
@@ -112,12 +124,26 @@ def arch(
     return None
 
 
+def _note_root(about: "pd.DataFrame", transient: int | None) -> None:
+    if any(map(departures, about.drop_duplicates().to_dict("records"))):
+        note(
+            "note: this rho is the parabola's root; a variant's runs may end far from it, or never"
+        )
+    else:
+        note("note: this rho is the parabola's root; runs end up to 0.015 from it, beyond rho_se")
+    if transient is not None:
+        note(
+            "note: with too short a --transient the first fall of l01 is fitted as an arch, "
+            "above all near gamma 1; look at the trajectories"
+        )
+
+
 def _report_sweep(sweep: "Sweep", transient: int | None, as_json: bool) -> None:
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run yet")
     arches = sweep.arches(transient=transient)
     if arches["found"].any():
-        note(f"note: {_ROOT}")
+        _note_root(sweep.summary, transient)
     if as_json:
         print_json({"arches": arches.to_dict("records")})
     else:

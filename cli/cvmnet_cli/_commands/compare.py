@@ -6,11 +6,12 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet._parameters import values
 from cvmnet_cli._network import Generating, MeanDegree, Nodes, starting_network
 from cvmnet_cli._options import Json, Seed, numbers
 from cvmnet_cli._output import note, print_json, print_record, print_table
 from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._solving import Closure, Files, KMax
+from cvmnet_cli._solving import Closure, Files, KMax, Variants, solved_variants
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -48,16 +49,14 @@ def compare(
     seed: Seed = None,
     files: Files,
     as_json: Json = False,
-    # Accepted so that a `simulate` line is told that the theory does not cover them.
-    target: Annotated[str | None, typer.Option(hidden=True)] = None,
-    noise: Annotated[float | None, typer.Option(hidden=True)] = None,
+    variants: Variants,
     reading: Reading,
 ) -> None:
     """Set a simulation beside the master equations that start from its measured network."""
     from cvmnet._seeds import resolve_seed
 
     files.check()
-    rule = {"alpha": alpha, "gamma": gamma, "target": target, "noise": noise}
+    rule = {"alpha": alpha, "gamma": gamma} | solved_variants(variants)
     making = {"nodes": nodes, "mean_degree": mean_degree} | asdict(generating)
     how: dict[str, Any] = {"time": time, "closure": closure, "k_max": k_max, "arch": arch}
     if source is not None and Path(source).is_dir():
@@ -99,8 +98,8 @@ def _refuse(flags: dict[str, Any], reason: str) -> None:
 
 def _model(graph: "Graph", rule: dict[str, Any]) -> cvmnet.Model:
     """The flags, and where there is none, what a snapshot knows of its run."""
-    stored = cvmnet.io.snapshot_parameters(graph)
-    merged = {name: stored.get(name) if flag is None else flag for name, flag in rule.items()}
-    if merged["alpha"] is None:
+    merged = values(cvmnet.Model, cvmnet.io.snapshot_parameters(graph))
+    merged |= {name: flag for name, flag in rule.items() if flag is not None}
+    if "alpha" not in merged:
         raise InputError("this network is not the snapshot of a run; give --alpha")
-    return cvmnet.Model(**{name: value for name, value in merged.items() if value is not None})
+    return cvmnet.Model(**merged)

@@ -1,10 +1,13 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import cvmnet
-from cvmnet_cli._options import Json, Seed, Target
+from cvmnet._variants import refuse_variants
+from cvmnet_cli import _variants
+from cvmnet_cli._options import Json, Seed
 from cvmnet_cli._output import note, print_json
+from cvmnet_cli._reading import expand_flags
 from cvmnet_cli._studying import (
     FigureFile,
     Jobs,
@@ -15,8 +18,12 @@ from cvmnet_cli._studying import (
     print_frame,
 )
 
+Variants: Any = _variants.flags(covered=("target",))
 
+
+@expand_flags
 def critical(
+    *,
     gamma: Annotated[
         str, typer.Option(metavar="VALUES", help="A number, a list, or a range such as 0:1:0.2.")
     ] = "0",
@@ -24,7 +31,7 @@ def critical(
         str, typer.Option(metavar="VALUES", help="The sizes to extrapolate from.")
     ] = "10000,30000,100000",
     mean_degree: Annotated[float, typer.Option(help="Of the Erdős–Rényi networks.")] = 4.0,
-    target: Target = "any",
+    variants: Variants,
     runs: Annotated[
         int, typer.Option(help="Runs for each gamma and size: 32 or more, in rounds of 8.")
     ] = 64,
@@ -37,6 +44,12 @@ def critical(
     as_json: Json = False,
 ) -> None:
     """Estimate the critical rewiring probability, with a 95% interval, beside the paper's law."""
+    refuse_variants(
+        vars(variants),
+        ("target",),
+        "critical takes a long run for the sign of an arch, which is not known to hold for {}; "
+        "sweep over alpha with --max-steps, and look at l01",
+    )
     if figure:
         cvmnet.plots.check_target(figure, overwrite=overwrite)
     with following(out) as progress:
@@ -44,7 +57,7 @@ def critical(
             gamma,
             nodes=nodes,
             mean_degree=mean_degree,
-            target=target,  # type: ignore[arg-type]
+            target=variants.target or "any",
             runs=runs,
             seed=seed,
             out=out,

@@ -6,12 +6,17 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
+from cvmnet._parameters import values
+from cvmnet._variants import Start
+from cvmnet_cli import _variants
 from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, MeanDegree, Nodes, starting_network
-from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Noise, Seed, Target, count, numbers
+from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Seed, count, numbers
 from cvmnet_cli._output import note
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._running import report, watching
+
+Variants: Any = _variants.flags()
 
 
 @dataclass(frozen=True)
@@ -47,8 +52,8 @@ def simulate(
     *,
     alpha: Alpha,
     gamma: Gamma = 0.0,
-    target: Target = "any",
-    noise: Noise = 0.0,
+    variants: Variants,
+    zealots_from: _variants.ZealotsFrom = None,
     nodes: Nodes = None,
     mean_degree: MeanDegree = None,
     generating: Generating,
@@ -91,7 +96,8 @@ def simulate(
     """Run the model to consensus, on a generated network or your own."""
     from cvmnet._seeds import resolve_seed
 
-    model = cvmnet.Model(alpha, gamma, target, noise)  # type: ignore[arg-type]
+    chosen = _variants.given(variants)
+    model = cvmnet.Model(alpha, gamma, **values(cvmnet.Model, chosen))
     recording = saving.arguments(out)
     shares = None if initial_share is None else numbers("--initial-share", initial_share)
     reading.refuse_drawn_opinions(shares)
@@ -103,11 +109,15 @@ def simulate(
             )
         along, at_end = [], along + at_end
     seed = resolve_seed(seed)
+    network = starting_network(graph, reading, generating, nodes, mean_degree, seed)
+    _variants.mark_zealots(network if graph else None, zealots_from, chosen)
+    _variants.note_unused(network, chosen | {"gamma": gamma})
     simulation = cvmnet.Simulation(
-        starting_network(graph, reading, generating, nodes, mean_degree, seed),
+        network,
         model,
         seed=seed,
         initial_share=shares,
+        **values(Start, chosen),
         engine=engine,
         sample_every=sample_every if out else None,
         measures=along,

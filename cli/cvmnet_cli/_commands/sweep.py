@@ -5,9 +5,10 @@ import typer
 
 import cvmnet
 from cvmnet import CvmnetError
+from cvmnet_cli import _variants
 from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
-from cvmnet_cli._options import Json, MaxSteps, Noise, Target, count
+from cvmnet_cli._options import Json, MaxSteps, count
 from cvmnet_cli._output import note, print_json
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._studying import Jobs, Scheduler, following, point_columns, print_frame
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from cvmnet.studies import Sweep
 
 _MAX_ROWS = 150
+Variants: Any = _variants.flags(axes=True)
 
 
 def _values(help: str) -> Any:
@@ -52,8 +54,8 @@ def sweep(
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    target: Target = "any",
-    noise: Noise = 0.0,
+    variants: Variants,
+    zealots_from: _variants.ZealotsFrom = None,
     max_steps: MaxSteps = None,
     sample_every: Annotated[
         int | None,
@@ -79,6 +81,10 @@ def sweep(
     refuse_mixed_flags(graph, reading, generating, nodes=nodes, mean_degree=mean_degree)
     reading.refuse_drawn_opinions(initial_share)
     along, at_end = names(measure), names(measure_end)
+    network, chosen = None if graph is None else reading.read(graph), _variants.given(variants)
+    _variants.mark_zealots(network, zealots_from, chosen)
+    if network is not None:
+        _variants.note_unused(network, chosen | {"gamma": gamma != "0"})
     with following(out) as progress:
         done = cvmnet.studies.sweep(
             out,
@@ -91,9 +97,8 @@ def sweep(
             seed=seed,
             network=generating.network,
             network_options=generating.options,
-            graph=None if graph is None else reading.read(graph),
-            target=target,  # type: ignore[arg-type]
-            noise=noise,
+            graph=network,
+            **chosen,
             max_steps=max_steps,
             sample_every=sample_every,
             measures=along,

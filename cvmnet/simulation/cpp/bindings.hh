@@ -40,13 +40,34 @@ Table<T> read_table(py::handle array, size_t bound) {
   return table;
 }
 
+inline Parameters read_model(py::handle model, uint32_t opinions, uint64_t key) {
+  const auto number = [&](const char* name) { return model.attr(name).cast<double>(); };
+  const auto is = [&](const char* name, const char* value) {
+    return model.attr(name).cast<std::string>() == value;
+  };
+  const double noise = number("noise");
+  return {.noise = Chance(noise),
+          .no_vote = Chance(noise + (1 - noise) * number("alpha")),
+          .gamma = Chance(number("gamma")),
+          .target_same = is("target", "same"),
+          .update = is("update", "link")     ? Update::link
+                    : is("update", "direct") ? Update::direct
+                                             : Update::reverse,
+          .exponent = number("exponent"),
+          .keep_degrees = model.attr("keep_degrees").cast<bool>(),
+          .opinions = opinions,
+          .key = key};
+}
+
 inline State read_state(py::handle model, uint64_t key, py::handle saved) {
-  const auto chance = [&](const char* name) { return Chance(model.attr(name).cast<double>()); };
-  const bool same = model.attr("target").cast<std::string>() == "same";
   const auto opinions = saved.attr("opinion_count").cast<uint32_t>();
-  State state{{chance("alpha"), chance("gamma"), chance("noise"), same, opinions, key}, {}, {}, {}};
+  State state{read_model(model, opinions, key), {}, {}, {}, {}};
   state.opinion = read_table<Opinion>(saved.attr("opinions"), opinions);
   state.ends = read_table<Node>(saved.attr("ends"), state.nodes());
+  state.zealot = read_table<uint8_t>(saved.attr("zealots"), 2);
+  if (!state.zealot.empty() && state.zealot.size() != state.nodes())
+    throw std::invalid_argument("the zealots are those of another graph");
+  for (uint8_t& mark : state.zealot) mark = -mark;
   const py::dict counters = saved.attr("counters");
   for_each_counter(state.count, [&]<class T>(const char* name, T& value) {
     if (counters.contains(name)) value = counters[name].template cast<T>();
@@ -70,13 +91,23 @@ std::unique_ptr<Engine<Store>> make_engine(py::handle model, uint64_t key, py::h
                                          arguments...);
 }
 
-// `ends` and `opinions` are views, which follow the run.
+// `ends` and `opinions` are views, which follow the run. Taken events last until the next step.
 template <class Store>
 auto bind_engine(py::module_& module) {
   using E = Engine<Store>;
   return py::class_<E>(module, "Engine", py::module_local())
       .def("advance", &E::advance, py::call_guard<py::gil_scoped_release>())
       .def("count_discordant", &E::count_discordant)
+      .def("can_change", &E::can_change)
+      .def("keep_log", [](E& engine) { engine.log().emplace(); })
+      .def("take_events",
+           [](py::object self) {
+             EventLog& log = self.cast<E&>().log().value();
+             const auto bytes = std::as_bytes(log.events());
+             log.clear();
+             return Array<uint8_t>(bytes.size(), reinterpret_cast<const uint8_t*>(bytes.data()),
+                                   self);
+           })
       .def("is_simple", &E::is_simple)
       .def("steps", [](const E& engine) { return engine.state().count.steps; })
       .def("time", [](const E& engine) { return engine.state().time(); })

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <chrono>
-#include <optional>
 
 #include "list_sampler.hh"
+#include "node_sampler.hh"
 #include "rejection_sampler.hh"
 
 namespace cvmnet {
@@ -18,102 +18,127 @@ class Engine {
   template <class... StoreArguments>
   Engine(State state, std::span<const Edge> listed, Sampling sampling,
          StoreArguments&&... arguments)
-      : state_(std::move(state)),
+      : net_(std::move(state), arguments...),
         sampling_(sampling),
-        store_(state_, arguments...),
-        rule_(state_, store_),
-        rejection_(state_, store_, rule_, sampling != Sampling::unbatched) {
-    if (state_.count.listing || sampling == Sampling::list || state_.edges() == 0)
-      start_listing(listed);
+        rule_(net_),
+        list_(net_, rule_),
+        slots_(net_, rule_, sampling != Sampling::unbatched),
+        nodes_(net_, rule_) {
+    set_listing(net_.count.listing || sampling == Sampling::list || net_.edges() == 0, listed);
   }
   Engine(const Engine&) = delete;
 
-  const State& state() const { return state_; }
-  const Store& store() const { return store_; }
+  const State& state() const { return net_; }
+  const Store& store() const { return net_.store; }
+  std::optional<EventLog>& log() { return net_.log; }
   std::span<const Edge> listed() const {
-    return list_ ? list_->discordant() : std::span<const Edge>();
+    return net_.list ? net_.list->edges() : std::span<const Edge>();
   }
 
   Edge count_discordant() const {
-    if (list_) return Edge(listed().size());
-    const Node* ends = state_.ends.data();
-    const Opinion* opinion = state_.opinion.data();
     Edge count = 0;
-    for (size_t slot = 0, slots = state_.slots(); slot < slots; slot += 2)
+    for (const Edge edge : listed()) count += net_.discordant(edge);
+    if (net_.list) return count;
+    const Node* ends = net_.ends.data();
+    const Opinion* opinion = net_.opinion.data();
+    for (size_t slot = 0, slots = net_.slots(); slot < slots; slot += 2)
       count += opinion[ends[slot]] != opinion[ends[slot + 1]];
     return count;
   }
 
+  // Noise aside.
+  bool can_change() {
+    for (Slot slot = 0; slot < net_.slots(); ++slot)
+      if (net_.discordant(edge_of(slot)) && rule_.can_act(slot)) return true;
+    return false;
+  }
+
   bool is_simple() const {
-    Table<Node> seen_from(state_.nodes(), none);
+    Table<Node> seen_from(net_.nodes(), none);
     bool simple = true;
-    for (Node node = 0; node < state_.nodes(); ++node)
-      store_.for_each_neighbour(node, [&](Node neighbour) {
+    for (Node node = 0; node < net_.nodes(); ++node)
+      net_.store.for_each_neighbour(node, [&](Node neighbour) {
         simple &= std::exchange(seen_from[neighbour], node) != node && neighbour != node;
       });
     return simple;
   }
 
-  // Steps until there have been `steps` in all, or `seconds` have passed. False at consensus.
+  // Steps until there have been `steps` in all, `seconds` have passed, or the log is full. False
+  // at consensus.
   bool advance(uint64_t steps, double seconds) {
     using Clock = std::chrono::steady_clock;
     const auto deadline = Clock::now() + std::chrono::duration<double>(seconds);
-    while (state_.count.steps < steps) {
-      if (absorbed()) return false;
-      list_ ? advance_by_list(steps) : advance_by_rejection(steps);
+    while (net_.count.steps < steps && !(net_.log && net_.log->full())) {
+      if (!net_.count.listing)
+        advance_by_rejection(steps);
+      else if (!advance_by_list(steps))
+        return false;
       if (Clock::now() > deadline) break;
     }
     return true;
   }
 
  private:
-  // The list takes over when fewer than one draw in `rare` is a step, and hands back when more
-  // than one edge in `common` is discordant. Both depend on the past alone, so the run stays exact.
-  static constexpr uint64_t rare = 64, common = 40;
+  // Rejection gives way when fewer than one draw in `rare()` is a step, and takes over again at
+  // 1.5 times that yield. Both depend on the past alone, so the run stays exact.
+  uint64_t rare() const { return net_.model.update == Update::link ? 22 : 50; }
 
-  bool absorbed() const { return list_ && listed().empty() && !state_.model.noise.possible(); }
+  bool rejection_pays() const {
+    const double yield = net_.rates ? net_.rates->total() : net_.list->slots();
+    return sampling_ != Sampling::list && yield * double(rare()) > 1.5 * net_.lots();
+  }
 
   void advance_by_rejection(uint64_t steps) {
-    Counters& count = state_.count;
-    const uint64_t period = std::max<uint64_t>(state_.edges(), 1024);
+    Counters& count = net_.count;
+    const uint64_t period = std::max<uint64_t>(net_.edges(), 1024);
     const uint64_t review = count.draws_at_review + period;
-    // A draw is at most one step, so this cannot overshoot.
-    if (count.draws < review)
-      return rejection_.advance(std::min(steps - count.steps, review - count.draws));
-
+    if (count.draws < review) {
+      // A draw is at most one step, so this cannot overshoot.
+      const uint64_t limit = std::min(steps - count.steps, review - count.draws);
+      return net_.rates ? nodes_.advance(limit) : slots_.advance(limit);
+    }
     const uint64_t yield = count.steps - count.steps_at_review;
-    if (sampling_ == Sampling::automatic ? yield * rare < period : yield == 0) start_listing();
+    if (sampling_ == Sampling::automatic ? yield * rare() < period : yield == 0) set_listing(true);
     restart_review();
   }
 
-  void advance_by_list(uint64_t steps) {
-    steps = std::min(steps, state_.count.steps + 256);
-    while (state_.count.steps < steps && !absorbed()) {
-      list_->step();
-      if (sampling_ != Sampling::list && listed().size() * common > state_.edges()) {
-        list_.reset();
-        state_.count.listing = false;
-        return restart_review();
+  bool advance_by_list(uint64_t steps) {
+    steps = std::min(steps, net_.count.steps + 256);
+    while (net_.count.steps < steps) {
+      if (!(net_.rates ? nodes_.step_by_sums() : list_.step())) return false;
+      if (rejection_pays()) {
+        set_listing(false);
+        restart_review();
+        break;
       }
     }
+    return true;
   }
 
-  void start_listing(std::span<const Edge> order = {}) {
-    list_.emplace(state_, rule_, order);
-    state_.count.listing = true;
+  void set_listing(bool listing, std::span<const Edge> order = {}) {
+    const Parameters& model = net_.model;
+    net_.count.listing = listing;
+    const bool by_node = model.update != Update::link;
+    const bool rates = by_node && (listing || model.exponent != 1);
+    net_.keep_incidence(listing || by_node || (model.keep_degrees && model.gamma.possible()));
+    net_.list.reset();
+    if (listing && (!by_node || (model.keep_degrees && model.target_same)))
+      net_.list.emplace(net_, order);
+    net_.rates.reset();
+    if (rates) net_.rates.emplace(net_).keep_sums(listing);
   }
 
   void restart_review() {
-    state_.count.draws_at_review = state_.count.draws;
-    state_.count.steps_at_review = state_.count.steps;
+    net_.count.draws_at_review = net_.count.draws;
+    net_.count.steps_at_review = net_.count.steps;
   }
 
-  State state_;
+  Network<Store> net_;
   const Sampling sampling_;
-  Store store_;
   Rule<Store> rule_;
-  RejectionSampler<Store> rejection_;
-  std::optional<ListSampler<Store>> list_;
+  ListSampler<Store> list_;
+  RejectionSampler<Store> slots_;
+  NodeSampler<Store> nodes_;
 };
 
 }  // namespace cvmnet

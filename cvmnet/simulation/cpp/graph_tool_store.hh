@@ -50,12 +50,14 @@ class GraphToolStore {
   }
 
   // graph-tool hands the freed index to the new edge, so edge properties stay with it.
-  void move_end(Slot slot, size_t a, size_t b, size_t w) {
+  void detach(Slot slot, size_t a, size_t b, size_t w) {
     const bool a_is_source = slot & 1;
     remove_edge(Graph::edge_descriptor(a_is_source ? a : b, a_is_source ? b : a, edge_of(slot)),
                 graph_);
     add_edge(a_is_source ? a : w, a_is_source ? w : a, graph_);
   }
+
+  void attach(Node, Node) {}  // done already
 
   void prefetch(Node node) const {
     fetch(std::to_address(all_neighbors(size_t(node), graph_).first.base()));

@@ -1,4 +1,4 @@
-// The two searches through a neighbour list, with vector instructions where the build has them.
+// Searches and edits of a list, with vector instructions where the build has them.
 // Lists are stored in whole blocks, so reading past the end of one is safe.
 #pragma once
 
@@ -96,6 +96,44 @@ class ListOffers {
  private:
   NextOnRing& next_;
 };
+
+#endif
+
+// For a sorted list that shares its block with its size, which is the last word.
+#ifdef __AVX512F__
+
+inline void insert_in_line(uint32_t* line, uint32_t item) {
+  Lanes& old = *reinterpret_cast<Lanes*>(line);
+  const uint32_t size = line[block_size - 1];
+  const auto before = Lanes(_mm512_maskz_alignr_epi32(0xfffe, __m512i(old), __m512i(old), 15));
+  const Lanes raised = before > item ? before : item;
+  const Lanes merged = (lane_numbers < size) & (old < item) ? old : raised;
+  old = lane_numbers == block_size - 1 ? old + 1 : merged;
+}
+
+inline void erase_in_line(uint32_t* line, uint32_t item) {
+  Lanes& old = *reinterpret_cast<Lanes*>(line);
+  const auto after = Lanes(_mm512_maskz_alignr_epi32(0x7fff, __m512i(old), __m512i(old), 1));
+  const Lanes closed = old < item ? old : after;
+  old = lane_numbers == block_size - 1 ? old - 1 : closed;
+}
+
+#else
+
+inline void insert_in_line(uint32_t* line, uint32_t item) {
+  uint32_t& size = line[block_size - 1];
+  for (uint32_t i = 0; i < size; ++i) {
+    const uint32_t held = line[i];
+    line[i] = std::min(held, item);
+    item = std::max(held, item);
+  }
+  line[size++] = item;
+}
+
+inline void erase_in_line(uint32_t* line, uint32_t item) {
+  const uint32_t size = --line[block_size - 1];
+  for (uint32_t i = 0; i < size; ++i) line[i] = line[i + (line[i] >= item)];
+}
 
 #endif
 

@@ -1,89 +1,71 @@
-// Picks discordant edges while they are rare, from an explicit list. It also sees consensus.
+// Link updates while discordant edges are rare: draw from a list of them. It also sees consensus.
 #pragma once
 
-#include <span>
-#include <utility>
-#include <vector>
+#include <bit>
 
-#include "rule.hh"
+#include "lookahead.hh"
 
 namespace cvmnet {
 
 template <class Store>
 class ListSampler {
  public:
-  // `order` is a saved list. Without one, the list starts in the order of the edges.
-  ListSampler(State& state, Rule<Store>& rule, std::span<const Edge> order = {})
-      : state_(state),
-        rule_(rule),
-        position_(state.edges(), none),
-        first_slot_(state.nodes(), none),
-        next_slot_(state.slots()) {
-    for (Slot slot = state.slots(); slot-- > 0;)
-      next_slot_[slot] = std::exchange(first_slot_[state.ends[slot]], slot);
-    for (const Edge edge : order) refresh(edge);
-    for (Edge edge = 0; edge < state.edges(); ++edge) refresh(edge);
-  }
+  ListSampler(Network<Store>& network, Rule<Store>& rule) : net_(network), rule_(rule) {}
 
-  const std::vector<Edge>& discordant() const { return list_; }
-
-  void step() {
-    Counters& count = state_.count;
-    const Dice dice = state_.dice(count.draws);
-    count.draws_at_last_step = ++count.draws;
-    ++count.settled_draws;
-    if (list_.empty()) return refresh_edges_of(rule_.step(none, false, dice));
-
-    const auto listed_slots = uint32_t(2 * list_.size());
-    count.settled_time += 1.0 / listed_slots;
-    const Scaled pick = dice.pick(listed_slots);
-    const Slot slot = 2 * list_[pick.whole() / 2] + pick.whole() % 2;
-    const Node b = state_.ends[opposite(slot)];
-    refresh_edges_of(rule_.step(slot, state_.model.alpha.covers(pick.fraction()), dice));
-    if (const Node w = state_.ends[opposite(slot)]; w != b) {
-      move_slot(opposite(slot), b, w);
-      refresh(edge_of(slot));
+  // False if there is no step to take.
+  [[gnu::flatten]] bool step() {
+    DiscordantList& list = *net_.list;
+    for (double waited = 0; list.slots() > 0;) {
+      const uint32_t lots = rounded_up(list.slots());
+      look_ahead(lots);
+      const Dice dice = net_.settled_draw();
+      const Scaled pick = dice.pick(lots);
+      waited += 1.0 / lots;
+      if (pick.whole() >= list.slots()) continue;
+      const Slot slot = list.take(pick.whole());
+      const bool acts = net_.discordant(edge_of(slot));
+      if (acts) {
+        net_.count.settled_time += waited;
+        rule_.step(slot, net_.model.act(pick.fraction()), dice);
+      }
+      list.put_back(edge_of(slot), net_.discordant(edge_of(slot)));
+      if (acts) return true;
     }
+    return rule_.step_at_consensus();
   }
 
  private:
-  void refresh(Edge edge) {
-    uint32_t& position = position_[edge];
-    if (state_.discordant(edge) == (position != none)) return;
-    if (position == none) {
-      position = uint32_t(list_.size());
-      list_.push_back(edge);
-    } else {
-      position_[list_[position] = list_.back()] = position;
-      position = none;
-      list_.pop_back();
-    }
+  // A few blank lots keep their number steady, so that a draw's place is known ahead.
+  static uint32_t rounded_up(uint32_t slots) {
+    return ((slots - 1) | (std::bit_floor(slots) - 1) >> 4) + 1;
   }
 
-  void refresh_edges_of(Node node) {
-    if (node == none) return;
-    for (Slot slot = first_slot_[node]; slot != none; slot = next_slot_[slot])
-      refresh(edge_of(slot));
+  struct Guess {
+    Rewiring plan;
+    bool rewires;
+  };
+
+  void look_ahead(uint32_t lots) {
+    const uint64_t now = net_.count.draws;
+    const Dice dice = net_.dice(now + 16);
+    const Scaled pick = dice.pick(lots);
+    const Slot slot = net_.list->slot(std::min(pick.whole(), net_.list->slots() - 1));
+    fetch(&net_.ends[slot]);
+    guesses_[now % 16] = {rule_.plan(slot, dice), net_.model.no_vote.covers(pick.fraction())};
+
+    // Without a branch: a vote needs the slots of `a` alone, and node 0 stands in for the others.
+    const auto& [plan, rewires] = guesses_[(now + 10) % 16];
+    const Node a = net_.ends[plan.slot], b = net_.far_end(plan.slot);
+    const Node w = plan.stranger * (rewires & !plan.closes);
+    for (const Node node : {a * rewires, b * rewires, w}) net_.store.prefetch(node);
+    for (const Node node : {a + rewires * (b - a), w}) fetch(&net_.incidence[node]);
+    if (const Guess& soon = guesses_[(now + 4) % 16]; soon.rewires & soon.plan.closes)
+      fetch_partners(net_, soon.plan);
   }
 
-  void move_slot(Slot slot, Node from, Node to) {
-    link_at(from, slot) = next_slot_[slot];
-    next_slot_[slot] = std::exchange(link_at(to, slot), slot);
-  }
-
-  // The link in a node's chain that leads to `slot`, or would.
-  Slot& link_at(Node node, Slot slot) {
-    Slot* link = &first_slot_[node];
-    while (*link < slot) link = &next_slot_[*link];
-    return *link;
-  }
-
-  State& state_;
+  Network<Store>& net_;
   Rule<Store>& rule_;
-  std::vector<Edge> list_;
-  Table<uint32_t> position_;
-  // Each node's slots, chained in rising order: the run must not depend on a store's own order.
-  Table<Slot> first_slot_, next_slot_;
+  std::array<Guess, 16> guesses_{};
 };
 
 }  // namespace cvmnet

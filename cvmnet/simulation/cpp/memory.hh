@@ -38,6 +38,9 @@ template <class T>
 using Table = std::vector<T, TableAllocator<T>>;
 
 // Into the second-level cache, which can wait for about twice as many lines at once as the first.
-inline void fetch(const void* address) { __builtin_prefetch(address, 0, 1); }
+inline void fetch(const void* address) {
+  __builtin_prefetch(address, 0, 1);
+  asm volatile("");  // or GCC drops a loop or a function that does nothing else
+}
 
 }  // namespace cvmnet

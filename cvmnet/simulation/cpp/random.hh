@@ -20,6 +20,7 @@ struct Chance {
   explicit Chance(double probability) : units(uint64_t(probability * 0x1p32 + 0.5)) {}
   bool covers(uint32_t uniform) const { return uniform < units; }
   bool possible() const { return units > 0; }
+  bool certain() const { return units >> 32; }
   uint64_t units;
 };
 
@@ -42,7 +43,7 @@ class Dice {
 
   uint64_t word() { return mix(state_ += golden_gamma); }
   uint32_t below(uint32_t n) { return Scaled(word(), n).whole(); }
-  bool roll(Chance chance) { return chance.possible() && chance.covers(uint32_t(word() >> 32)); }
+  double real() { return double(word() >> 11) * 0x1p-53; }
 
  private:
   uint64_t state_;

@@ -1,139 +1,247 @@
-// Picks discordant edges while they are common: draw any slot, and reject it if its edge is
-// harmonious. Draws do not depend on the state, so their memory can be fetched ahead of time.
+// Picks discordant edges while they are common: draw blindly, and reject a harmonious edge. Draws
+// are known ahead of time, so their memory can be fetched early.
 #pragma once
 
 #include <algorithm>
-#include <array>
 
-#include "rule.hh"
+#include "journal.hh"
+#include "lookahead.hh"
 
 namespace cvmnet {
 
 template <class Store>
 class RejectionSampler {
  public:
-  RejectionSampler(State& state, Store& store, Rule<Store>& rule, bool batched)
-      : state_(state),
-        store_(store),
+  // A swap reads edges that a batch would have left for later.
+  RejectionSampler(Network<Store>& network, Rule<Store>& rule, bool batched)
+      : net_(network),
         rule_(rule),
-        // Otherwise a step depends on opinions that a batch would already have changed.
-        batched_(batched && !state.model.target_same && !state.model.noise.possible()) {}
+        draws_(network),
+        batched_(batched && !network.model.keep_degrees) {}
 
   // Makes some draws, at least one and at most `limit`.
   void advance(uint64_t limit) {
-    uint64_t& draws = state_.count.draws;
-    if (!filled_ || draws - first_draw_ >= batch) fill(draws);
-    const auto begin = uint32_t(draws - first_draw_);
-    const auto end = uint32_t(std::min<uint64_t>(batch, begin + std::min<uint64_t>(limit, batch)));
-    draws = first_draw_ + (batched_ ? step_together(begin, end) : step_singly(begin, end));
+    const auto [begin, end] = draws_.prepare(limit);
+    net_.count.draws =
+        draws_.first + (batched_ ? step_together(begin, end) : step_singly(begin, end));
   }
 
  private:
-  static constexpr uint32_t batch = 2048, ahead = 160, lag = 8;
+  static constexpr uint32_t ahead = Draws<Store>::ahead, lag = 8;
   static constexpr Node pending = 1u << 31;
 
-  void fill(uint64_t first_draw) {
-    const Parameters model = state_.model;
-    const Slot slots = state_.slots();
-    for (uint64_t i = 0; i < batch + ahead; ++i) {
-      const Scaled pick = Dice(model.key, first_draw + i).pick(slots);
-      slot_[i] = pick.whole();
-      rewires_[i] = -Opinion(model.alpha.covers(pick.fraction()));
-    }
-    first_draw_ = first_draw;
-    filled_ = true;
+  // What a batch must heed, as flags for the compiler.
+  enum Heed : unsigned { zealots = 1, journal = 2, by_node = 4, log = 8 };
+
+  bool is_step(size_t i) const {
+    return net_.discordant(edge_of(draws_.slot[i])) & (!draws_.by_node || draws_.live[i]);
   }
 
-  uint32_t step_singly(uint32_t begin, uint32_t end) {
+  [[gnu::flatten]] uint32_t step_singly(uint32_t begin, uint32_t end) {
+    size_t likely = 0, passed = 0;
     for (uint32_t i = begin; i < end; ++i) {
-      fetch(&state_.ends[slot_[i + ahead]]);
-      if (!state_.discordant(edge_of(slot_[i]))) continue;
-      rule_.step(slot_[i], rewires_[i], state_.dice(first_draw_ + i));
-      state_.count.draws_at_last_step = first_draw_ + i + 1;
+      fetch(&net_.ends[draws_.slot[i + ahead]]);
+      deferred_[likely] = i;
+      likely += is_step(i) & draws_.no_vote[i];
+    }
+    plan_deferred(likely);
+    for (uint32_t i = begin; i < end; ++i) {
+      if (draws_.by_node) draws_.look_up(i);
+      if (!is_step(i)) continue;
+      for (; draws_.no_vote[i] && passed < likely && deferred_[passed] <= i; ++passed) {
+        if (passed + 9 < likely) fetch_ends(net_, plans_[passed + 9]);
+        if (passed + 5 < likely) fetch_partners(net_, plans_[passed + 5]);
+        if (passed + 2 < likely && !net_.incidence.empty()) fetch_beyond(net_, plans_[passed + 2]);
+      }
+      net_.count.draws_at_last_step = draws_.first + i + 1;
+      rule_.step(draws_.slot[i], draws_.act(i), draws_.dice(i));
     }
     return end;
   }
 
-  // The same steps as `step_singly`, several times faster. A rewiring reads no opinions, and
-  // matters to a later draw only if that draws the same edge. So the votes go first, and the
-  // rewirings follow in their order, with their nodes fetched ahead. Returns where it stopped.
+  // The same steps as `step_singly`, several times faster. A rewiring matters to a later draw only
+  // if that draws the same edge. So the votes go first, and the rewirings follow in their order,
+  // with their nodes fetched ahead. Returns where it stopped.
   uint32_t step_together(uint32_t begin, uint32_t end) {
-    const auto [stop, rewirings] = vote_and_defer(begin, end);
-    rewire_deferred(rewirings);
+    const bool plain = !net_.model.target_same && !net_.model.noise.possible() && !net_.log;
+    uint32_t stop;
+    if (draws_.by_node)
+      stop = step_with_journal < journal | by_node > (begin, end);
+    else if (!plain)
+      stop = step_with_journal<journal>(begin, end);
+    else {
+      stop = vote_and_defer<0>(begin, end);
+      rewire_deferred<0>([&](size_t n) { rewire(plans_[n]); });
+    }
 
-    uint16_t steps = 0;
-    for (size_t i = begin; i < stop; ++i) steps += difference_[i] != 0;
+    const uint32_t steps = Journal::count(journal_.stepped, begin, stop);
     if (steps == 0) return stop;
+    if (net_.log) journal_.record(*net_.log, net_, draws_.first, begin, stop);
     uint32_t last = stop;
-    while (!difference_[last - 1]) --last;
-    state_.count.draws_at_last_step = first_draw_ + last;
-    state_.count.steps += steps;
-    state_.count.votes += steps - rewirings;
+    while (!journal_.stepped[last - 1]) --last;
+    net_.count.draws_at_last_step = draws_.first + last;
+    net_.count.steps += steps;
+    net_.count.votes +=
+        plain && !draws_.by_node && net_.zealot.empty() ? steps - rewirings_ : votes(begin, stop);
+    return stop;
+  }
+
+  uint32_t votes(size_t begin, size_t end) const {
+    uint16_t count = 0;
+    for (size_t i = begin; i < end; ++i) count += (journal_.flip[i] & ~draws_.no_vote[i]) != 0;
+    return count;
+  }
+
+  // With the target `same`, a rewiring reads the opinions of its own moment. So the votes are
+  // undone, and done again between the rewirings. Under node updates a rewiring can overturn a
+  // later draw, and then all from there on is undone.
+  template <unsigned heed>
+  uint32_t step_with_journal(uint32_t begin, uint32_t end) {
+    uint32_t stop =
+        net_.log ? vote_and_defer < heed | log > (begin, end) : vote_and_defer<heed>(begin, end);
+    uint32_t done = stop;
+    const auto go_to = [&, opinion = net_.opinion.data()](uint32_t draw) {
+      journal_.toggle(opinion, std::min(done, draw), std::max(done, draw));
+      done = draw;
+    };
+    rewire_deferred<heed>([&](size_t n) {
+      const uint32_t i = deferred_[n];
+      if (heed & by_node && i >= stop) return;
+      if (net_.model.target_same) go_to(i);
+      const Node b = net_.far_end(plans_[n].slot), w = rewire(plans_[n]);
+      if (w == b) return;
+      journal_.value[i] = w | Journal::rewired;
+      if (!(heed & by_node)) return;
+      net_.move_incidence(opposite(plans_[n].slot), b, w);
+      stop = draws_.first_overturned(b, w, i + 1, stop);
+    });
+    go_to(stop);
     return stop;
   }
 
   // Stops before a draw whose edge awaits its rewiring.
-  [[gnu::noinline]] std::pair<uint32_t, uint32_t> vote_and_defer(size_t i, size_t end) {
-    Node* const ends = state_.ends.data();
-    Opinion* const opinion = state_.opinion.data();
+  template <unsigned heed>
+  [[gnu::noinline]] uint32_t vote_and_defer(size_t i, size_t end) {
+    if constexpr (!(heed & zealots))
+      if (!net_.zealot.empty()) return vote_and_defer < heed | zealots > (i, end);
+    Node* const ends = net_.ends.data();
+    Opinion* const opinion = net_.opinion.data();
+    const uint8_t* const zealot = net_.zealot.data();
     uint32_t rewirings = 0;
 #pragma GCC unroll 4
     for (; i < end; ++i) {
-      fetch(&ends[slot_[i + ahead]]);
-      const Slot slot = slot_[i];
+      if (!(heed & by_node)) fetch(&ends[draws_.slot[i + ahead]]);
+      const Slot slot = draws_.slot[i];
       const Node a = ends[slot], b = ends[opposite(slot)];
       if ((a | b) & pending) [[unlikely]]
         break;
-      const Opinion theirs = opinion[b], difference = difference_[i] = opinion[a] ^ theirs;
-      if (difference & rewires_[i]) {
+      const Opinion own = opinion[a], theirs = opinion[b];
+      const Opinion difference = heed & by_node ? (own ^ theirs) & draws_.live[i] : own ^ theirs;
+      journal_.stepped[i] = difference;
+      if (heed & journal) journal_.node[i] = a;
+      if (heed & log) journal_.other[i] = b, journal_.value[i] = theirs;
+      if (!(difference & draws_.no_vote[i])) {
+        const Opinion flip = heed & zealots ? difference & ~zealot[a] : difference;
+        opinion[a] = heed & (zealots | by_node) ? own ^ flip : theirs;  // no change if they agree
+        if (heed) journal_.flip[i] = flip;
+      } else if (heed & journal && draws_.noise[i]) [[unlikely]] {
+        flip_any_node(i);
+      } else {
         ends[opposite(slot)] = b | pending;
         deferred_[rewirings++] = uint32_t(i);
-      } else {
-        opinion[a] = theirs;  // changes nothing on a harmonious edge
+        if (heed & journal) journal_.flip[i] = 0;
       }
     }
-    return {uint32_t(i), rewirings};
+    rewirings_ = rewirings;
+    return uint32_t(i);
+  }
+
+  [[gnu::noinline]] void flip_any_node(size_t i) {
+    const auto [node, taken] = rule_.noise(draws_.dice(i));
+    journal_.node[i] = node, journal_.other[i] = none, journal_.value[i] = taken;
+    journal_.flip[i] = std::exchange(net_.opinion[node], taken) ^ taken;
+  }
+
+  void plan_deferred(size_t count) {
+    for (size_t n = 0; n < count; ++n)
+      plans_[n] = rule_.plan(draws_.slot[deferred_[n]], draws_.dice(deferred_[n]));
   }
 
   // A pipeline: each stage works on an earlier rewiring than the one before it, and finds in the
   // cache what that one fetched.
-  [[gnu::noinline, gnu::flatten]] void rewire_deferred(size_t count) {
-    Node* const ends = state_.ends.data();
-    for (size_t n = 0; n < count; ++n)
-      plans_[n] = rule_.plan(slot_[deferred_[n]], state_.dice(first_draw_ + deferred_[n]));
-    const bool hubs = std::any_of(
-        plans_.data(), plans_.data() + std::min<size_t>(count, 4),
-        [&](const Rewiring& plan) { return store_.spilled(ends[plan.slot] & ~pending); });
+  template <unsigned heed, class LastStage>
+  [[gnu::noinline, gnu::flatten]] void rewire_deferred(LastStage last_stage) {
+    const Store& store = net_.store;
+    const size_t count = rewirings_;
+    plan_deferred(count);
+    const bool same = heed & journal && net_.model.target_same;
+    const bool hubs =
+        std::any_of(plans_.data(), plans_.data() + std::min<size_t>(count, 4),
+                    [&](auto& plan) { return store.spilled(net_.ends[plan.slot] & ~pending); });
     for (size_t n = 0; n < count + 4 * lag; ++n) {
       if (n < count) {
-        ends[opposite(plans_[n].slot)] &= ~pending;
-        for (const Node node : nodes_of(plans_[n])) store_.prefetch(node);
+        net_.ends[opposite(plans_[n].slot)] &= ~pending;
+        for (const Node node : nodes_of(plans_[n])) store.prefetch(node);
+        if (same) store.prefetch(likely_stranger(plans_[n]));
+        if (heed & by_node)
+          for (const Node node : nodes_of(plans_[n])) fetch(&net_.incidence[node]);
       }
       if (const size_t m = n - 2 * lag; hubs && m < count)
-        for (const Node node : nodes_of(plans_[m])) store_.prefetch_spill(node);
+        for (const Node node : nodes_of(plans_[m])) store.prefetch_spill(node);
       if (const size_t m = n - 3 * lag; m < count && plans_[m].closes)
-        store_.prefetch_neighbours(ends[plans_[m].slot]);
-      if (const size_t m = n - 4 * lag; m < count) rule_.rewire(plans_[m]);
+        store.prefetch_neighbours(net_.ends[plans_[m].slot]);
+      if (const size_t m = n - 4 * lag; m < count) last_stage(m);
     }
+    catch_up();
+  }
+
+  // Returns the partner that `a` now has. A friend of a friend is not in the cache, so its own list
+  // is edited only when the next one is found, or that list is needed.
+  Node rewire(const Rewiring& plan) {
+    const Slot moving = opposite(plan.slot);
+    const Node a = net_.ends[plan.slot], b = net_.ends[moving];
+    if (late_.w == a || late_.w == b || (plan.closes && net_.store.linked(a, late_.w))) catch_up();
+    const Node w = rule_.new_partner(a, b, plan);
+    if (w == a) return b;
+    net_.store.detach(moving, a, b, w);
+    if (plan.closes) {
+      net_.store.prefetch(w);
+      catch_up();
+      late_ = {w, a};
+    } else {
+      net_.store.attach(w, a);
+    }
+    return net_.ends[moving] = w;
+  }
+
+  void catch_up() {
+    if (late_.w != none) net_.store.attach(std::exchange(late_.w, none), late_.a);
   }
 
   // Those that it will most likely touch. Node 0 stands in for a stranger who is not needed.
   std::array<Node, 3> nodes_of(const Rewiring& plan) const {
-    return {state_.ends[plan.slot], state_.ends[opposite(plan.slot)], plan.stranger * !plan.closes};
+    return {net_.ends[plan.slot], net_.far_end(plan.slot), plan.stranger * !plan.closes};
   }
 
-  State& state_;
-  Store& store_;
+  // With the target `same`, if the first one is of another opinion.
+  Node likely_stranger(Rewiring plan) const {
+    const Node second = plan.dice.below(net_.nodes()), third = plan.dice.below(net_.nodes());
+    const bool suits = net_.opinion[second] == net_.opinion[net_.ends[plan.slot]];
+    return (third + suits * (second - third)) * !plan.closes;
+  }
+
+  Network<Store>& net_;
   Rule<Store>& rule_;
+  Draws<Store> draws_;
   const bool batched_;
 
-  bool filled_ = false;
-  uint64_t first_draw_ = 0;
-  alignas(64) std::array<Slot, batch + ahead> slot_;
-  alignas(64) std::array<Opinion, batch + ahead> rewires_;  // all ones or all zeros
-  alignas(64) std::array<Opinion, batch> difference_;
+  uint32_t rewirings_ = 0;
   std::array<uint32_t, batch> deferred_;
   std::array<Rewiring, batch> plans_;
+  Journal journal_;
+  struct {
+    Node w = none, a = none;
+  } late_;
 };
 
 }  // namespace cvmnet

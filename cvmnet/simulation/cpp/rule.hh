@@ -1,10 +1,8 @@
-// The model's rule, written once over any store of neighbours.
+// The model's rule, written once over any store of neighbours. A sampler picks the pair.
 #pragma once
 
-#include <vector>
-
-#include "ring.hh"
-#include "state.hh"
+#include "partner_search.hh"
+#include "swap_search.hh"
 
 namespace cvmnet {
 
@@ -19,101 +17,94 @@ struct Rewiring {
 template <class Store>
 class Rule {
  public:
-  Rule(State& state, Store& store) : state_(state), store_(store), marked_(state.nodes()) {}
+  explicit Rule(Network<Store>& network) : net_(network), partners_(network), swaps_(network) {}
 
-  // One step, on the discordant edge whose end `a` is in `slot`. `rewires` is true with
-  // probability α. Returns the node that changed its opinion, if one did.
-  Node step(Slot slot, bool rewires, Dice dice) {
-    ++state_.count.steps;
-    if (dice.roll(state_.model.noise)) return flip_any_node(dice);
-    if (slot == none) return none;  // only noise goes on without discordant edges
-    if (rewires) {
-      rewire(plan(slot, dice));
-      return none;
-    }
-    const Node a = state_.ends[slot], b = state_.ends[opposite(slot)];
-    state_.opinion[a] = state_.opinion[b];
-    ++state_.count.votes;
-    return a;
+  // One step, on the discordant edge whose end `a` is in `slot`.
+  void step(Slot slot, Act act, Dice dice) {
+    ++net_.count.steps;
+    if (act == Act::noise) return flip(dice);
+    if (act == Act::vote) return vote(slot);
+    net_.model.keep_degrees ? swap(plan(slot, dice)) : rewire(plan(slot, dice));
   }
 
-  // `a` replaces its edge to `b` by one to `w`. A search that finds nobody returns `a`.
-  void rewire(Rewiring plan) {
-    const Node a = state_.ends[plan.slot], b = state_.ends[opposite(plan.slot)];
-    Node w = plan.closes ? friend_of_friend(a, b, Ring(plan.dice.word())) : a;
-    if (w == a) w = legal(a, plan.stranger) ? plan.stranger : anyone_legal(a, plan.dice);
-    if (w == a) return;
-    store_.move_end(opposite(plan.slot), a, b, w);
-    state_.ends[opposite(plan.slot)] = w;
+  // Only noise goes on without discordant edges. False if there is none.
+  bool step_at_consensus() {
+    if (!net_.model.noise.possible()) return false;
+    const Dice dice = net_.settled_draw();
+    ++net_.count.steps;
+    if (net_.model.act(dice.pick(1).fraction()) == Act::noise) flip(dice);
+    return true;
   }
 
   Rewiring plan(Slot slot, Dice dice) const {
-    const Scaled pick(dice.word(), state_.nodes());
-    return {slot, state_.model.gamma.covers(pick.fraction()), pick.whole(), dice};
+    const Scaled pick(dice.word(), net_.nodes());
+    return {slot, net_.model.gamma.covers(pick.fraction()), pick.whole(), dice};
+  }
+
+  // Whom `a` takes in place of `b`. A search that finds nobody returns `a`.
+  Node new_partner(Node a, Node b, Rewiring plan) {
+    const Node w = plan.closes ? partners_.friend_of_friend(a, b, Ring(plan.dice.word())) : a;
+    if (w != a) return w;
+    return net_.legal(a, plan.stranger) ? plan.stranger : partners_.anyone_legal(a, plan.dice);
+  }
+
+  // A uniform node, and the opinion that noise leaves it with.
+  std::pair<Node, Opinion> noise(Dice dice) const {
+    const Node node = dice.below(net_.nodes());
+    const uint32_t held = net_.opinion[node], other = dice.below(net_.model.opinions - 1);
+    return {node, net_.is_zealot(node) ? held : other + (other >= held)};
+  }
+
+  // Whether a step on this discordant edge has any chance of changing something, noise aside.
+  bool can_act(Slot slot) {
+    const Node a = net_.ends[slot], b = net_.far_end(slot);
+    if (!net_.model.no_vote.certain() && !net_.is_zealot(a)) return true;
+    if (!net_.model.no_vote.possible()) return false;
+    if (net_.model.keep_degrees) return swaps_.exists(a, b);
+    return partners_.anyone_legal(a, net_.dice(slot)) != a;
   }
 
  private:
-  bool suits(Node a, Node w) const {
-    return w != a && (!state_.model.target_same || state_.opinion[w] == state_.opinion[a]);
+  // `a` takes the opinion of `b`.
+  void vote(Slot slot) {
+    const Node a = net_.ends[slot], b = net_.far_end(slot);
+    if (net_.is_zealot(a)) return;
+    net_.set_opinion(a, net_.opinion[b]);
+    ++net_.count.votes;
+    net_.record(Act::vote, a, b, net_.opinion[a]);
   }
 
-  bool legal(Node a, Node w) const { return suits(a, w) && !store_.linked(a, w); }
-
-  // Walks the ring from `a`, from one friend of a friend to the next, until one is legal.
-  Node friend_of_friend(Node a, Node b, Ring ring) {
-    Node w = a;
-    for (int tries = 0; tries < 4; ++tries) {
-      NextOnRing next(ring, w, a);
-      store_.offer_friends_of_friends(a, b, next);
-      w = next.node();
-      if (w == a || legal(a, w)) return w;
-    }
-    return first_legal_friend_of_friend(a, b, ring);
+  // a–b becomes a–w.
+  void rewire(Rewiring plan) {
+    const Node a = net_.ends[plan.slot], w = new_partner(a, net_.far_end(plan.slot), plan);
+    if (w != a) move(plan.slot, w);
   }
 
-  [[gnu::noinline]] Node anyone_legal(Node a, Dice dice) {
-    for (int tries = 0; tries < 256; ++tries)
-      if (const Node w = dice.below(state_.nodes()); legal(a, w)) return w;
-    return one_of_all_legal(a, dice);
+  // a–b and w–d become a–w and b–d. A search returns the slot of `w`.
+  void swap(Rewiring plan) {
+    const Node a = net_.ends[plan.slot], b = net_.far_end(plan.slot);
+    Slot other = plan.closes ? swaps_.at_friend_of_friend(a, b, plan.dice) : none;
+    if (other == none) other = swaps_.anywhere(a, b, plan.dice);
+    if (other == none) return;
+    move(plan.slot, net_.ends[other]);
+    move(opposite(other), b);
   }
 
-  // Where the walk would end, found in one slower pass. For cliques, in which few are legal.
-  [[gnu::noinline]] Node first_legal_friend_of_friend(Node a, Node b, Ring ring) {
-    NextOnRing next(ring, a, a);
-    mark_neighbours(a, true);
-    store_.for_each_neighbour(a, [&](Node via) {
-      if (via == b) return;
-      store_.for_each_neighbour(via, [&](Node w) {
-        if (!marked_[w] && suits(a, w)) next.offer(w);
-      });
-    });
-    mark_neighbours(a, false);
-    return next.node();
+  void flip(Dice dice) {
+    const auto [node, opinion] = noise(dice);
+    if (opinion == net_.opinion[node]) return;
+    net_.set_opinion(node, opinion);
+    net_.record(Act::noise, node, none, opinion);
   }
 
-  [[gnu::noinline]] Node one_of_all_legal(Node a, Dice dice) {
-    std::vector<Node> candidates;
-    mark_neighbours(a, true);
-    for (Node w = 0; w < state_.nodes(); ++w)
-      if (!marked_[w] && suits(a, w)) candidates.push_back(w);
-    mark_neighbours(a, false);
-    return candidates.empty() ? a : candidates[dice.below(uint32_t(candidates.size()))];
+  void move(Slot slot, Node w) {
+    net_.record(Act::rewire, net_.ends[slot], net_.far_end(slot), w);
+    net_.move_far_end(slot, w);
   }
 
-  void mark_neighbours(Node a, bool mark) {
-    store_.for_each_neighbour(a, [&](Node v) { marked_[v] = mark; });
-  }
-
-  Node flip_any_node(Dice dice) {
-    const Node node = dice.below(state_.nodes());
-    const uint32_t other = dice.below(state_.model.opinions - 1);
-    state_.opinion[node] = Opinion(other + (other >= state_.opinion[node]));
-    return node;
-  }
-
-  State& state_;
-  Store& store_;
-  std::vector<bool> marked_;
+  Network<Store>& net_;
+  PartnerSearch<Store> partners_;
+  SwapSearch<Store> swaps_;
 };
 
 }  // namespace cvmnet
