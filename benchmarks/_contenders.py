@@ -1,19 +1,16 @@
-"""The programs that steps.py times. Each trial has a process of its own, for its peak memory."""
+"""The programs that steps.py times. Each gives nanoseconds of processor time for a step."""
 
 import json
-import multiprocessing
-import resource
 import subprocess
-import sys
 import time
 import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+
+import psutil
+from _turns import children_seconds
 
 import cvmnet
 
@@ -22,141 +19,97 @@ NO_LIMIT = 10**15
 
 @dataclass(frozen=True)
 class Case:
+    """The steps from `first` to `last` are timed, or to consensus."""
+
     alpha: float
     gamma: float
     nodes: int = 100_000
-    steps: int = 2_000_000
+    first: int = 4_000_000
+    last: int = 14_000_000
     mean_degree: int = 4
     network: str | None = None
+    rule: dict[str, Any] = field(default_factory=dict)
+    zealots: float = 0
 
-    def simulation(self, seed: int, **options: Any) -> "cvmnet.Simulation":
+    def simulation(self, **options: Any) -> "cvmnet.Simulation":
         if self.network:
             with warnings.catch_warnings(action="ignore"):
                 graph = cvmnet.io.read_network(self.network)
         else:
-            graph = cvmnet.erdos_renyi(self.nodes, self.mean_degree, seed=seed)
-        model = cvmnet.Model(self.alpha, self.gamma)
-        return cvmnet.Simulation(graph, model, seed=seed, **options)
+            graph = cvmnet.erdos_renyi(self.nodes, self.mean_degree, seed=1)
+        model = cvmnet.Model(self.alpha, self.gamma, **self.rule)
+        return cvmnet.Simulation(graph, model, seed=1, zealots=self.zealots, **options)
 
 
-@dataclass(frozen=True)
-class Trial:
-    seconds: float
-    steps: int
-    megabytes: float = 0
-
-    @property
-    def nanoseconds(self) -> float:
-        return 1e9 * self.seconds / self.steps
+def engine(case: Case, name: str = "packed") -> float:
+    stepper = case.simulation(engine=name)._stepper
+    stepper.advance_to(case.first, 3600)
+    start = time.process_time()
+    stepper.advance_to(case.last, 3600)
+    return 1e9 * (time.process_time() - start) / (stepper.engine.steps() - case.first)
 
 
-def apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def _peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-
-
-def engine_steps(case: Case, engine: str) -> Trial:
-    """The time of the steps alone, and the memory of a whole run."""
-    simulation = case.simulation(1, engine=engine)
-    stepper = simulation._stepper
-    stepper.prepare_for(NO_LIMIT)
-    start = time.perf_counter()
-    stepper.advance_to(case.steps, 3600)
-    seconds = time.perf_counter() - start
-    simulation.run(simulation.steps)
-    return Trial(seconds, simulation.steps, _peak_megabytes())
-
-
-def engine_run(case: Case, seed: int) -> Trial:
-    """From making the graph to the measures at consensus. Only the imports are left out."""
-    Case(1, 0, nodes=100).simulation(seed).run()
-    start = time.perf_counter()
-    steps = case.simulation(seed).run().steps
-    return Trial(time.perf_counter() - start, steps)
-
-
-def voter_state(case: Case) -> Trial:
+def voter_state(case: Case) -> float:
     """graph-tool's own voter model, whose opinion changes are our steps at α = 0."""
-    from graph_tool.dynamics import VoterState
+    from cvmnet._graph_tool import graph_tool
 
-    state = VoterState(cvmnet.erdos_renyi(case.nodes, case.mean_degree, seed=1), q=2)
-    start, changes = time.perf_counter(), 0
-    while changes < case.steps:
-        changes += state.iterate_async(niter=case.steps // 4)
-    return Trial(time.perf_counter() - start, changes)
+    __import__("graph_tool.dynamics")
+    state = graph_tool.dynamics.VoterState(case.simulation().graph, q=2)
+    start, changes = time.process_time(), 0
+    while changes < 1_000_000:
+        changes += state.iterate_async(niter=500_000)
+    return 1e9 * (time.process_time() - start) / changes
+
+
+def command(*words: object) -> tuple[float, bytes]:
+    """Its processor seconds and its output."""
+    with TemporaryDirectory() as folder:
+        start = children_seconds()
+        done = subprocess.run(list(map(str, words)), cwd=folder, capture_output=True, check=True)
+        return children_seconds() - start, done.stdout
 
 
 @dataclass(frozen=True)
-class Peer(ABC):
-    """A simulator that was built outside the project."""
-
+class Baseline:
     program: Path
 
-    @abstractmethod
-    def can_run(self, case: Case) -> bool: ...
-
-    @abstractmethod
-    def command(self, case: Case, seed: int, limit: int) -> list[str]: ...
-
-    @abstractmethod
-    def steps_taken(self, output: bytes, folder: Path) -> int: ...
-
-    def run(self, case: Case, seed: int, limit: int = NO_LIMIT) -> Trial:
-        with TemporaryDirectory() as folder:
-            start = time.perf_counter()
-            output = subprocess.check_output(self.command(case, seed, limit), cwd=folder)
-            return Trial(time.perf_counter() - start, self.steps_taken(output, Path(folder)))
-
-    def steps(self, case: Case) -> Trial:
-        """A run less a run of one step, which leaves out the set-up and the final measures."""
-        whole, bare = self.run(case, 1, case.steps), self.run(case, 1, 1)
-        return Trial(whole.seconds - bare.seconds, whole.steps - bare.steps)
-
-
-class Baseline(Peer):
     def can_run(self, case: Case) -> bool:
         return not case.network and case.mean_degree == 4
 
-    def command(self, case: Case, seed: int, limit: int) -> list[str]:
-        return list(map(str, (self.program, case.nodes, case.alpha, case.gamma, 0, seed, limit)))
+    def run(self, case: Case, limit: int) -> tuple[float, int]:
+        seconds, output = command(self.program, case.nodes, case.alpha, case.gamma, 0, 1, limit)
+        return seconds, json.loads(output)["steps"]
 
-    def steps_taken(self, output: bytes, folder: Path) -> int:
-        return int(json.loads(output)["steps"])
+    def __call__(self, case: Case) -> float:
+        """A run less a shorter one, which leaves out the set-up and the final measures."""
+        (late, last), (early, first) = (self.run(case, max(x, 1)) for x in (case.last, case.first))
+        return 1e9 * (late - early) / (last - first)
 
 
-class Coauthor(Peer):
+@dataclass(frozen=True)
+class Coauthor:
     """It seeds itself. Mode 1 rewires at random, and mode 9 closes triangles."""
+
+    program: Path
 
     def can_run(self, case: Case) -> bool:
         return not case.network
 
-    def command(self, case: Case, seed: int, limit: int) -> list[str]:
-        flags = {"-n": case.nodes, "-d": case.mean_degree, "-a": case.alpha, "-g": case.gamma}
-        flags |= {"-r": 9 if case.gamma else 1, "-T": limit, "-t": 2**31 - 1}  # -t: no samples
-        return [str(self.program), *(str(word) for flag in flags.items() for word in flag)]
-
-    def steps_taken(self, output: bytes, folder: Path) -> int:
-        names, values = next(folder.glob("*.summary")).read_text().splitlines()
-        return round(float(values.split()[names.split().index("steps")]))
-
-    def steps(self, case: Case) -> Trial:
+    def __call__(self, case: Case) -> float:
         """Mode 9 has no step limit, so time the samples that it writes, and then stop it."""
-        if not case.gamma:
-            return super().steps(case)
         gap = 10_000
-        command = [*self.command(case, 1, NO_LIMIT), "-t", str(gap)]
+        flags = {"-n": case.nodes, "-d": case.mean_degree, "-a": case.alpha, "-g": case.gamma}
+        flags |= {"-r": 9 if case.gamma else 1, "-T": NO_LIMIT, "-t": gap}
+        words = [str(self.program), *(str(word) for flag in flags.items() for word in flag)]
         seen: dict[int, float] = {}
-        with TemporaryDirectory() as folder, subprocess.Popen(command, cwd=folder) as process:
-            while process.poll() is None and max(seen, default=0) < case.steps:
-                time.sleep(0.002)
+        with TemporaryDirectory() as folder, subprocess.Popen(words, cwd=folder) as process:
+            watched = psutil.Process(process.pid)
+            while process.poll() is None and max(seen, default=0) <= case.last:
                 for path in Path(folder).glob("*.process"):
-                    if rows := path.read_text().split("\n")[1:-1]:
-                        seen.setdefault((len(rows) - 1) * gap, time.perf_counter())
+                    if (rows := path.read_bytes().count(b"\n") - 1) > 0:
+                        seen.setdefault((rows - 1) * gap, sum(watched.cpu_times()[:2]))
+                time.sleep(0.01)
             process.kill()
-        first, last = min(seen), sorted(seen)[-2]  # the very last may be the closing row
-        return Trial(seen[last] - seen[first], last - first)
+        first = min(steps for steps in seen if steps >= case.first)
+        last = sorted(seen)[-2]  # the very last may be the closing row
+        return 1e9 * (seen[last] - seen[first]) / (last - first)

@@ -1,6 +1,7 @@
 """Checks of single parameters, with messages that name the parameter."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -28,6 +29,15 @@ def whole_number(name: str, value: Any, minimum: int = 0) -> int:
     if not whole or value < minimum:
         raise InputError(f"{name} must be a whole number, {minimum} or more, not {value!r}")
     return int(value)
+
+
+def byte_count(name: str, value: Any) -> int:
+    """A number of bytes, or text such as 500MB."""
+    if not isinstance(value, str):
+        return whole_number(name, value, 1)
+    if not (found := re.fullmatch(r"(\d+\.?\d*(?:e\d\d?)?) *([kmgt]?)b?", value.strip().lower())):
+        raise InputError(f"{name} must be a size such as 500MB or 2GB, not {value!r}")
+    return whole_number(name, round(float(found[1]) * 1000 ** " kmgt".index(found[2] or " ")), 1)
 
 
 def yes_or_no(name: str, value: Any) -> bool:

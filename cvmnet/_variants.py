@@ -1,11 +1,12 @@
 """All that can set a run apart from the paper's: the model's further parameters, and its start."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from cvmnet._checks import MAX_OPINIONS, probability
-from cvmnet._errors import InputError
+from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._parameters import check_fields, declared, parameter, spelt
 from cvmnet.model import Model
 
@@ -96,6 +97,18 @@ def require_limit(model: Model, *, zealots_disagree: bool) -> None:
     else:
         return
     raise InputError(f"{reason}; give max_steps (--max-steps)")
+
+
+def warn_if_very_long(model: Model, nodes: int) -> None:
+    """For a run without a step limit."""
+    restoring = model.update == "reverse" or model.exponent < 1
+    if restoring and model.alpha < 0.8 and nodes > 100:
+        warnings.warn(
+            "reverse updates and exponents below 1 pull n1 towards 1/2, so while there is an arch "
+            "a run may outlast any patience; give max_steps (--max-steps)",
+            CvmnetWarning,
+            stacklevel=1,
+        )
 
 
 def why_stuck(about: Mapping[str, Any]) -> str:

@@ -60,7 +60,8 @@ def networks_in(name: str, reading: Reading, *, snapshots: bool) -> list[Source]
     if (folder / "sweep.json").exists():
         if snapshots:
             raise InputError(f"--snapshots is for run folders, and {name} is a sweep; leave it out")
-        if not (saved := sorted(folder.glob("graphs/[!.]*.gt"))):
+        saved = sorted(x for x in folder.glob("graphs/[!.]*") if ".nodes." not in x.name)
+        if not saved:
             raise InputError(f"{folder} has no graphs; run the sweep again with --save-graphs")
         return [Source(str(path), partial(reading.read, path), None, True) for path in saved]
     run = cvmnet.runs.load_run(folder)

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import cvmnet
 from cvmnet._errors import CvmnetError
@@ -65,9 +65,3 @@ def complete(
         if timelines:
             Tables(*contents)._write_timelines()
         return contents
-
-
-def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
-    """Refuse now what no run could generate, and tell whether these networks have opinions."""
-    samples = (cvmnet.networks.generate(kind, *size, seed=0, **options) for size in sizes)
-    return {"opinion" in sample.vp for sample in samples} == {True}

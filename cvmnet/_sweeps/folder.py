@@ -21,6 +21,7 @@ from cvmnet._formats import check_format
 from cvmnet._seeds import resolve_seed
 from cvmnet._sweeps.functions import differ
 from cvmnet._sweeps.grid import Run
+from cvmnet._sweeps.product import Product
 from cvmnet._variants import USUAL, departures
 
 FORMAT, VERSION = "cvmnet-sweep", 2
@@ -47,6 +48,7 @@ class Settings:
     max_steps: int | None = None
     sample_every: int | None = None
     measures: list[str] = field(default_factory=list)
+    product: dict[str, Any] = field(default_factory=dict)  # the arguments of a `Product`
     # The fingerprints of the user's own measures. A study may gain more.
     functions: dict[str, str] = field(default_factory=dict, compare=False)
 
@@ -106,8 +108,8 @@ class Folder:
         """Where a worker notes that it has taken the run up."""
         return self.path / "checkpoints" / f".starts-{run}"
 
-    def graph(self, run: str) -> Path:
-        return self.path / "graphs" / f"{run}.gt"
+    def graph(self, run: str, settings: Settings) -> Path:
+        return self.path / "graphs" / f"{run}.{Product(**settings.product).suffix}"
 
     def recorded(self) -> Settings | None:
         """The settings in sweep.json, or None if it is missing or damaged."""
@@ -258,9 +260,8 @@ def _as_given(key: str, value: Any) -> str:
     if value is None or value == []:
         return "left out"
     if isinstance(value, dict):
-        return str(value)
-    flag = "--" + key.replace("_", "-").replace("measures", "measure")
-    return f"{flag} {','.join(value) if isinstance(value, list) else value}"
+        return ", ".join(f"{name} {each}" for name, each in value.items()) or "left out"
+    return f"--measure {','.join(value)}" if isinstance(value, list) else str(value)
 
 
 def _note(message: str) -> None:

@@ -178,8 +178,8 @@ def grid(
     axes: list[Sequence[Any]] = [alphas, gammas, networks, shares, further]
     _require_few(math.prod(map(len, axes)) * replicates)
     return [
-        Run(alpha, gamma, *size, share, replicate, variant)
-        for alpha, gamma, size, share, variant in product(*axes)
+        Run(alpha, gamma, nodes, degree, share, replicate, variant)
+        for alpha, gamma, (nodes, degree), share, variant in product(*axes)
         for replicate in range(replicates)
     ]
 

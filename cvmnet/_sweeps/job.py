@@ -25,6 +25,7 @@ from cvmnet._sweeps.grid import GIVEN, LABELS, Run
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
+from cvmnet._sweeps.product import Product
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -134,9 +135,9 @@ class Job:
     def _saved_graph(self, outcome: Outcome) -> "Graph | None":
         from cvmnet.io._snapshots.write import load_stored
 
-        path = self.folder.graph(outcome.task.run.name)
+        path = self.folder.graph(outcome.task.run.name, self.settings)
         with suppress(CvmnetError, OSError):
-            graph = load_stored(path)
+            graph = load_stored(path) if path.suffix == ".gt" else cvmnet.io.read_network(path)
             if _same_run(cvmnet.io.snapshot_parameters(graph), outcome.task.earlier):
                 return graph
         outcome.notes.append(f"a worker could not use {path}, so that run was repeated")
@@ -162,23 +163,23 @@ class Job:
             simulation = _restore(checkpoint, simulation, seeds, along, outcome)
         course = Course(simulation, settings.max_steps)
         result = course.result(course.proceed(_Watch(self, checkpoint, lease) if lease else None))
-        labels = {name: run.columns()[name] for name in LABELS}
-        record = labels | {"network": settings.network} | _row(result) | run.columns()
+        graph, record = finished(run, settings, simulation.graph, result)
         if earlier and not _same_run(record, earlier):
             raise CvmnetError(
                 "repeated, it is not the run that the folder holds, which stays as it is. A seed "
                 "fixes a run within one release only: use the release that made it, or a new folder"
             )
-        if self.save_graphs:
-            path = self.folder.graph(run.name)
-            cvmnet.io.write_snapshot(simulation.graph, path, parameters=record, overwrite=True)
+        if self.save_graphs and (product := Product(**settings.product)).accepts(record):
+            about = product.provenance(record, settings.network_options)
+            path = self.folder.graph(run.name, settings)
+            cvmnet.io.write_snapshot(graph, path, parameters=about, overwrite=True)
         schedule, steps = Schedule(run.nodes, settings.sample_every), result.trajectory["steps"]
         arrays = {
             "trajectory": _table_of_numbers(result.trajectory),
             "measured": np.array([*map(schedule.is_measured, steps.tolist()[:-1]), True]),
             "degrees": cvmnet.structure.degree_histogram(simulation.graph),
         }
-        return simulation.graph, record, arrays
+        return graph, record, arrays
 
     def _named(self, names: Iterable[str]) -> dict[str, Any]:
         given = {name: self.own_measures.get(name, name) for name in names}
@@ -198,21 +199,28 @@ class Job:
         return {name: found[name] for name in named if name in found}
 
     def _start(self, run: Run, seed: int, measures: dict[str, Any]) -> "cvmnet.Simulation":
-        settings = self.settings
-        if settings.network == GIVEN:
-            graph = given_network(self.folder, settings)
-        else:
-            graph = cvmnet.networks.generate(
-                settings.network, run.nodes, run.mean_degree, seed=seed, **settings.network_options
-            )
-        return cvmnet.Simulation(
-            graph,
-            run.model,
-            seed=seed,
-            **run.start,
-            sample_every=settings.sample_every,
-            measures=measures,
-        )
+        given = self.settings.network == GIVEN
+        graph = given_network(self.folder, self.settings) if given else None
+        return started(run, self.settings, seed, graph, measures)
+
+
+def started(
+    run: Run, settings: Settings, seed: int, graph: "Graph | None" = None, measures: Any = ()
+) -> "cvmnet.Simulation":
+    if graph is None:
+        size, options = (run.nodes, run.mean_degree), settings.network_options
+        graph = cvmnet.networks.generate(settings.network, *size, seed=seed, **options)
+    how = {"sample_every": settings.sample_every, "measures": measures}
+    return cvmnet.Simulation(graph, run.model, seed=seed, **run.start, **how)
+
+
+def finished(
+    run: Run, settings: Settings, graph: "Graph", result: "cvmnet.Result"
+) -> tuple["Graph", Record]:
+    """The graph to keep, and the run's row."""
+    labels = {name: run.columns()[name] for name in LABELS}
+    record = labels | {"network": settings.network} | _row(result) | run.columns()
+    return Product(**settings.product).shaped(graph, record)
 
 
 def _on_a_copy(function: Any, graph: "Graph") -> Any:

@@ -11,6 +11,7 @@ from cvmnet._errors import CvmnetWarning
 from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, Run
+from cvmnet._sweeps.product import Product
 from cvmnet._sweeps.tables import further_measures
 from cvmnet.structure._catalogue import CATALOGUE, Entry
 
@@ -100,8 +101,8 @@ def tasks(
             left.append(Task(run, tuple(usual)))
             continue
         lacking = tuple(name for name in asked.end if name not in earlier)
-        if lacking or save_graphs:
-            has_graph = folder.graph(run.name).exists()
+        if (lacking or save_graphs) and Product(**settings.product).accepts(earlier):
+            has_graph = folder.graph(run.name, settings).exists()
             if lacking or not has_graph:
                 left.append(Task(run, lacking, earlier, has_graph))
     _announce(left, settings, asked, [name for name in held if name not in usual])

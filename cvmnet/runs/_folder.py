@@ -17,6 +17,7 @@ from cvmnet._graph_tool import Graph
 from cvmnet._variants import Start
 from cvmnet.io._snapshots.write import load_stored
 from cvmnet.model import Model
+from cvmnet.runs._history import EVENTS, History
 from cvmnet.simulation import Result
 from cvmnet.simulation.door import beyond_result, stored_trajectory
 from cvmnet.structure._measuring import as_number
@@ -28,7 +29,7 @@ INITIAL_GRAPH, FINAL_GRAPH = "initial.gt", "final.gt"
 START, CHECKPOINT = "start.npz", "checkpoint.npz"
 TRAJECTORY, FIGURE, SNAPSHOTS = "trajectory.csv", "overview.png", "snapshots"
 
-_TAKEN = (MANIFEST, INITIAL_GRAPH, FINAL_GRAPH, START, CHECKPOINT, TRAJECTORY, FIGURE, SNAPSHOTS)
+_TAKEN = [MANIFEST, INITIAL_GRAPH, FINAL_GRAPH, START, CHECKPOINT, TRAJECTORY, FIGURE, SNAPSHOTS]
 _OF_A_SWEEP = ("sweep.json", "runs.csv")
 
 
@@ -47,7 +48,7 @@ def refuse_results(folder: Path) -> None:
             return
     except CvmnetError:
         pass
-    for name in _TAKEN + _OF_A_SWEEP:
+    for name in (*_TAKEN, f"{EVENTS}/events.json", *_OF_A_SWEEP):
         if (folder / name).exists():
             raise InputError(
                 f"{folder} already holds results ({name}); choose another folder, or go on with "
@@ -107,7 +108,7 @@ def read_started_manifest(folder: Path) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Run(History):
     """A run folder, as `load_run` reads it.
 
     Attributes:
@@ -133,6 +134,10 @@ class Run:
 
     def initial_graph(self) -> Graph:
         return load_stored(self.folder / INITIAL_GRAPH)
+
+    def _beginning(self) -> tuple[int, float]:
+        steps, time = read_manifest(self.folder).get("begins", (0, 0.0))
+        return steps, time
 
     def graph(self) -> Graph:
         """The final graph."""

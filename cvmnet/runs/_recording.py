@@ -4,9 +4,11 @@ Every file is replaced in one move, and run.json announces a stage only when its
 """
 
 import platform
+import shutil
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -26,6 +28,8 @@ from cvmnet._signals import held_signals
 from cvmnet._variants import Start
 from cvmnet.io._snapshots.write import format_of, load_stored
 from cvmnet.runs import _folder
+from cvmnet.runs._history import EVENTS
+from cvmnet.runs._log import ROW, Log, Writer
 from cvmnet.runs._plan import Plan
 from cvmnet.simulation import Result, Simulation
 from cvmnet.simulation.door import (
@@ -47,6 +51,8 @@ def record(
     snapshot_at: Sequence[int] = (),
     snapshot_every: int | None = None,
     snapshot_format: str | None = None,
+    events: bool = False,
+    events_limit: int | str | None = None,
     source: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -58,10 +64,13 @@ def record(
         snapshot_every: the same, at each multiple of this many steps.
         snapshot_format: a suffix that `cvmnet.io.write_snapshot` knows; ``"gt"`` by default.
             With any snapshot option, the last state becomes a snapshot as well.
+        events: log every change, for `Run.events`. An event takes 29 bytes.
+        events_limit: ends the log at this many bytes, or at a size such as ``"2GB"``.
         source: a note on where the graph came from, kept in run.json.
     """
     folder = Path(out)
-    plan = Plan(max_steps, checkpoint_every, snapshot_at, snapshot_every, snapshot_format)
+    snapshots = snapshot_at, snapshot_every, snapshot_format
+    plan = Plan(max_steps, checkpoint_every, *snapshots, bool(events), events_limit)
     course = Course(simulation, max_steps)
     if plan.snapshot_format:
         format_of(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
@@ -71,6 +80,7 @@ def record(
         "start": values(Start, simulation._parameters),
         "seed": simulation.seed,
         "source": source,
+        "begins": (simulation.steps, simulation.time),
         "initial_shares": simulation.shares,
         "plan": asdict(plan),
         "versions": {
@@ -153,6 +163,7 @@ class _Recorder:
         self._course = Course(simulation, plan.max_steps)
         self._saved = time.monotonic()
         self._signals: list[int] = []
+        self._writer: Writer | None = None
 
     def announce(self, stage: str, result: Result | None = None) -> None:
         _folder.write_manifest(self._folder, self._manifest | {"stage": stage}, result)
@@ -163,12 +174,26 @@ class _Recorder:
         with (
             progress_or_line(self._progress, of_a_run) as self._progress,
             held_signals() as self._signals,
+            self._logging(),
         ):
             status = self._step_with_snapshots()
             self._checkpoint()
         result = self._course.result(status)
         self._write_results(result)
         return result
+
+    @contextmanager
+    def _logging(self) -> Iterator[None]:
+        if self._plan.events:
+            log, limit = Log(self._folder / EVENTS), self._plan.events_limit
+            self._writer = Writer(log, self._simulation.steps, limit)
+            if not self._writer.extent.cut:
+                _note_size(self._course.likely_steps() * ROW.itemsize, self._simulation, limit, log)
+                self._course.tell(self._writer)
+        try:
+            yield
+        finally:
+            self._course.tell(None)
 
     def _step_with_snapshots(self) -> str:
         simulation, course = self._simulation, self._course
@@ -191,6 +216,8 @@ class _Recorder:
             self._progress(simulation)
 
     def _checkpoint(self) -> None:
+        if self._writer:
+            self._writer.flush()
         save_checkpoint(self._simulation, self._folder / _folder.CHECKPOINT)
         self._saved = time.monotonic()
 
@@ -227,3 +254,15 @@ class _Recorder:
                 f"the run ended at step {result.steps:,}, before the snapshot at {missed[0]:,}"
             )
             warnings.warn(message, CvmnetWarning, stacklevel=4)
+
+
+def _note_size(size: float, simulation: Simulation, limit: int | None, log: Log) -> None:
+    size *= 1 + simulation.model.alpha * simulation.model.keep_degrees
+    if (size := min(size, limit or size)) >= 1e9:
+        warnings.warn(
+            f"the event log will take roughly {float(f'{size / 1e9:.2g}'):,g} GB if the run is of "
+            f"the usual length, and {shutil.disk_usage(log.folder).free / 1e9:,.0f} GB are free; "
+            "events_limit (--events-limit) or max_steps (--max-steps) bounds it",
+            CvmnetWarning,
+            stacklevel=1,
+        )

@@ -13,17 +13,17 @@ import pandas as pd
 from cvmnet import structure
 from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import whole_number
-from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._parameters import values
 from cvmnet._seeds import resolve_seed, stream_key
-from cvmnet._variants import Start, require_limit, why_stuck
+from cvmnet._variants import Start
 from cvmnet.model import Model
+from cvmnet.simulation._course import NO_LIMIT, Course
 from cvmnet.simulation._engines import State, check_engine, in_place_failure
 from cvmnet.simulation._graph import restore_indices, write_opinions, write_zealots
-from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
+from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import StallWatch, freezing_period, is_frozen, is_too_dense
 from cvmnet.simulation._start import initial_state
@@ -33,7 +33,6 @@ from cvmnet.structure._measuring import Measures, Named, own_names
 
 Progress = Callable[["Simulation"], object]
 
-NO_LIMIT = 2**63
 _SLICE_SECONDS = 0.1  # the compiled loop returns this often, for Ctrl-C and progress
 
 
@@ -343,51 +342,3 @@ def _checked(model: Model) -> Model:
 def _rebuilt(saved: Saved, graph: Graph, measures: RunMeasures) -> Simulation:
     restore_indices(graph, saved.state.ends)
     return Simulation._revived(saved, graph, measures)
-
-
-class Course:
-    """`Simulation.run` in its parts, for those who stop on the way."""
-
-    def __init__(self, simulation: Simulation, max_steps: int | None) -> None:
-        if max_steps is None:
-            simulation._stepper.adopt_edits()
-            state = simulation._stepper.state
-            sides = set(state.opinions[state.zealots.nonzero()].tolist())
-            if not is_frozen(simulation._stepper) and (simulation.status == "running"):
-                require_limit(simulation.model, zealots_disagree=len(sides) > 1)
-        self._simulation, self._open_ended = simulation, max_steps is None
-        self.limit = NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)
-
-    def note_cost(self) -> None:
-        run = self._simulation
-        nodes, edges = run._schedule.nodes, run._stepper.edges
-        left = expected_steps(run.model, nodes, 2 * edges / nodes, 1 - max(run.shares), None)
-        last = min(run.steps + left, self.limit) if run.status == "running" else run.steps
-        note_cost(run._measures.along, [(run._schedule, edges, run.steps, last)])
-
-    def proceed(self, progress: Progress | None, stop: int | None = None) -> str:
-        """Step to `stop` or the limit, and return the status."""
-        limit = self.limit if stop is None else stop
-        run = self._simulation
-        status = run._proceed(limit, progress, until_stuck=self._open_ended, until_frozen=True)
-        return "stuck" if stop is None and is_frozen(run._stepper) else status
-
-    def result(self, status: str) -> Result:
-        run = self._simulation
-        usual = structure.summary(run.graph, **run._opinions_at_start)
-        last_row = run._row(measured=True)
-        further = {name: last_row[name] for name in beyond_result(run._measures.along)}
-        if status == "stuck":
-            message = f"this run can never reach consensus: {why_stuck(run._parameters)}"
-            warnings.warn(message, CvmnetWarning, stacklevel=3)
-        return Result(
-            **run._parameters,
-            **usual,
-            seed=run.seed,
-            status=status,
-            steps=run.steps,
-            votes=run.votes,
-            time=run.time,
-            measures=further | run._measure(run._measures.end),
-            trajectory=run._rows.frame(last_row),
-        )

@@ -1,6 +1,6 @@
 """Keeps an engine and the user's Graph in step with each other."""
 
-from typing import cast
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -15,7 +15,16 @@ from cvmnet.simulation._engines import Engine, InPlaceEngine, State
 _PACKING_PAYS = 3
 
 
+class Listener(Protocol):
+    def hear(self, events: np.ndarray, steps: int) -> bool:
+        """Takes the bytes of the events up to this step. False if it wants no more."""
+
+    def hear_of_edit(self) -> None:
+        """The user has changed the graph, which no event can tell."""
+
+
 class Stepper:
+    _listener: Listener | None = None
     engine: Engine
     _discordant: int | None
 
@@ -59,7 +68,16 @@ class Stepper:
     def advance_to(self, steps: int, seconds: float) -> bool:
         """False at consensus. Leaves the Graph behind until `update_graph`."""
         self._discordant = None
-        return self.engine.advance(steps, seconds)
+        alive = self.engine.advance(steps, seconds)
+        if self._listener and not self._listener.hear(
+            self.engine.take_events(), self.engine.steps()
+        ):
+            self.tell(None)
+        return alive
+
+    def tell(self, listener: Listener | None) -> None:
+        self._listener = listener
+        self.engine.keep_log(listener is not None)
 
     def update_graph(self) -> None:
         if not self._graph_lags:
@@ -98,6 +116,9 @@ class Stepper:
             _graph.read_ends(self.graph), opinions, opinion_count, counters, zealots=zealots
         )
         self._start(edited, in_place=self._in_place, check=True)
+        if self._listener:
+            self._listener.hear_of_edit()
+            self.tell(None)
         return True
 
     @property
@@ -124,6 +145,7 @@ class Stepper:
             raise InputError(
                 "the graph has loops or repeated edges; cvmnet.io.as_graph gives a simple copy"
             )
+        engine.keep_log(self._listener is not None)
         self._discordant = None
         with held_signals():
             self.engine, self._in_place, self.opinion_count = engine, in_place, state.opinion_count

@@ -6,9 +6,10 @@ from cvmnet.simulation._checkpoint import (
     save_checkpoint,
     stored_trajectory,
 )
+from cvmnet.simulation._course import Course
 from cvmnet.simulation._graph import read_zealots, write_zealots
 from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
-from cvmnet.simulation._simulation import Course, Progress
+from cvmnet.simulation._simulation import Progress
 from cvmnet.simulation._trajectory import Schedule
 
 __all__ = [

@@ -1,13 +1,16 @@
 """Studies of many runs: sweeps, arches, critical points, and theory against simulation."""
 
 from cvmnet.studies._arch import Arch, fit_arch
+from cvmnet.studies._collection import Collection
 from cvmnet.studies._compare import Comparison, compare
 from cvmnet.studies._critical import Critical, critical
+from cvmnet.studies._generate import generate
 from cvmnet.studies._short import ShortArch, short_arch
 from cvmnet.studies._sweep import Sweep, load_sweep, sweep
 
 __all__ = [
     "Arch",
+    "Collection",
     "Comparison",
     "Critical",
     "ShortArch",
@@ -15,6 +18,7 @@ __all__ = [
     "compare",
     "critical",
     "fit_arch",
+    "generate",
     "load_sweep",
     "short_arch",
     "sweep",

@@ -15,7 +15,7 @@ import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._sweeps import grid
-from cvmnet._sweeps.complete import check_networks
+from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Axis, Run
 from cvmnet._sweeps.stages import Stages, open_stages

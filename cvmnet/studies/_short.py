@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning
-from cvmnet._sweeps.complete import check_networks
+from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Run, tidy

@@ -13,9 +13,9 @@ import cvmnet
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import InputError
 from cvmnet._notebook import of_many_runs, progress_or_line
-from cvmnet._parameters import flag
 from cvmnet._sweeps import grid
-from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, check_networks, complete
+from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
+from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
@@ -24,7 +24,6 @@ from cvmnet._sweeps.grid import GIVEN, Axis
 from cvmnet._sweeps.job import fingerprint
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.tables import Tables
-from cvmnet._variants import require_limit
 from cvmnet.studies._arch import fit_arch
 
 if TYPE_CHECKING:
@@ -133,9 +132,9 @@ def sweep(
     default_share: list[float | str] = [GIVEN if has_opinions else 0.5]
     shares = default_share if initial_share is None else grid.starts(initial_share)
     if variants.get("zealots") is None:
-        further = _with_own_zealots(further, graph)
+        further = with_own_zealots(further, graph)
     points = grid.grid(alphas, gammas[:1], sizes[:1], shares, 1, further)
-    _check_points(points, None if graph is None else trial.graph, max_steps)
+    check_points(points, None if graph is None else trial.graph, max_steps)
     count = whole_number("replicates", replicates, 1)
     runs = grid.grid(alphas, gammas, sizes, shares, count, further)
     with (
@@ -168,27 +167,6 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     records = stored.records(settings)
     note_releases(stored.path, records.values())
     return Sweep(stored.path, settings, records.values())
-
-
-def _with_own_zealots(further: list[grid.Variant], graph: Any) -> list[grid.Variant]:
-    from cvmnet.simulation.door import read_zealots
-
-    own = graph is not None and len(read_zealots(graph)) > 0
-    for name in {name for variant in further for name, _ in variant}:
-        if name == "zealots_on" or (name == "zealot_opinion" and not own):
-            raise InputError(f"{name} ({flag(name)}) needs a share of zealots (--zealots)")
-    return [(*variant, ("zealots", GIVEN)) for variant in further] if own else further
-
-
-def _check_points(points: list[grid.Run], graph: Any, max_steps: int | None) -> None:
-    """Refuse now what each run of a point would."""
-    for point in points:
-        model, start = point.model, point.start
-        disagree = start["zealots"] != 0 and start["zealot_opinion"] == "own"
-        if disagree and start["zealots"] is None and point.initial_share == GIVEN:
-            disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
-        if max_steps is None:
-            require_limit(model, zealots_disagree=disagree)
 
 
 def _optional(name: str, value: int | None, minimum: int) -> int | None:

@@ -37,6 +37,12 @@ class Saving:
         str | None,
         typer.Option(metavar="SUFFIX", help="gt (default), gt.gz, graphml, gexf, json, csv, …"),
     ] = None
+    events: Annotated[
+        bool | None, typer.Option("--events", help="Log every vote, rewiring and flip by noise.")
+    ] = None
+    events_limit: Annotated[
+        str | None, typer.Option(metavar="SIZE", help="Log them up to this size, such as 2GB.")
+    ] = None
 
     def arguments(self, out: Path | None) -> dict[str, Any]:
         given = {name: value for name, value in asdict(self).items() if value is not None}

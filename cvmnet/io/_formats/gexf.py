@@ -14,8 +14,8 @@ from cvmnet.io._source import Source
 START = starts_with("gexf")
 
 _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
-_TYPES = {"bool": "boolean", "int16_t": "integer", "int32_t": "integer", "int64_t": "long"}
-_TYPES |= {"double": "double", "long double": "double", "string": "string"}
+TYPES = {"bool": "boolean", "int16_t": "integer", "int32_t": "integer", "int64_t": "long"}
+TYPES |= {"double": "double", "long double": "double", "string": "string"}
 _MARK = f"{KEY} "  # before our record, in the description: a GEXF graph has no attributes
 
 
@@ -97,7 +97,7 @@ def read(source: Source) -> Network:
     return network
 
 
-def _value(value: Any, value_type: str) -> str:
+def literal(value: Any, value_type: str) -> str:
     if isinstance(value, str):
         return escape(value, r'[&<>"\t\n\r\ufeff]')
     if value_type == "bool":
@@ -113,9 +113,9 @@ def write(sheet: Sheet) -> str:
     labels = columns.pop("label").values if is_text else None
 
     def node(place: int) -> str:
-        label = f' label="{_value(labels[place], "string")}"' if labels else ""
+        label = f' label="{literal(labels[place], "string")}"' if labels else ""
         values = "".join(
-            f'<attvalue for="a_{key}" value="{_value(column.values[place], column.value_type)}"/>'
+            f'<attvalue for="a_{key}" value="{literal(column.values[place], column.value_type)}"/>'
             for key, column in columns.items()
         )
         return f'<node id="{place}"{label}>{values and f"<attvalues>{values}</attvalues>"}</node>\n'
@@ -127,7 +127,7 @@ def write(sheet: Sheet) -> str:
         f'<graph defaultedgetype="{"directed" if sheet.directed else "undirected"}">\n',
         '<attributes class="node">\n',
         *(
-            f'<attribute id="a_{key}" title="{key}" type="{_TYPES[column.value_type]}"/>\n'
+            f'<attribute id="a_{key}" title="{key}" type="{TYPES[column.value_type]}"/>\n'
             for key, column in columns.items()
         ),
         "</attributes>\n<nodes>\n",

@@ -50,7 +50,7 @@ def number(value: float) -> str:
     return repr(value) if isinstance(value, float) else str(int(value))
 
 
-def _guarded(cell: str) -> str:
+def guarded(cell: str) -> str:
     """A spreadsheet takes text after an apostrophe as text, not as a formula."""
     return "'" + cell if cell.lstrip()[:1] in tuple("=+-@'") or cell[:1] in ("\t", "\n") else cell
 
@@ -58,7 +58,7 @@ def _guarded(cell: str) -> str:
 def _csv_field(_: str, value: Any) -> str:
     if not isinstance(value, str):
         return f",{number(value)}"
-    return ',"' + _guarded(value).replace('"', '""') + '"'
+    return ',"' + guarded(value).replace('"', '""') + '"'
 
 
 def node_table(sheet: Sheet) -> str:

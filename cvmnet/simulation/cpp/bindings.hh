@@ -99,7 +99,10 @@ auto bind_engine(py::module_& module) {
       .def("advance", &E::advance, py::call_guard<py::gil_scoped_release>())
       .def("count_discordant", &E::count_discordant)
       .def("can_change", &E::can_change)
-      .def("keep_log", [](E& engine) { engine.log().emplace(); })
+      .def("keep_log",
+           [](E& engine, bool kept) {
+             engine.log() = kept ? std::optional(EventLog()) : std::nullopt;
+           })
       .def("take_events",
            [](py::object self) {
              EventLog& log = self.cast<E&>().log().value();
