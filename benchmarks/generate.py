@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 import cvmnet
 
-NODES, TRANSITIVITY, COUNT = 10_000, 0.1, 5
+NODES, TRANSITIVITY, COUNT = 10_000, 0.05, 5  # Holme and Kim's reach 0.067 at most
 MEASURES = [
     *("transitivity", "mean_clustering", "degree_variance", "max_degree"),
     *("degree_assortativity", "s1", "mean_distance", "max_core"),
@@ -35,15 +35,15 @@ def tuned(make: Callable[[float, int], Any]) -> tuple[float, list[Any]]:
     def miss(parameter: float) -> float:
         return sum(map(cvmnet.structure.transitivity, graphs(parameter))) / COUNT - TRANSITIVITY
 
-    found = brentq(miss, 0, 1, xtol=0.005) if miss(0) * miss(1) < 0 else 1.0
+    found = brentq(miss, 0, 1, xtol=0.005)
     return found, graphs(found)
 
 
 def main() -> None:
     with table("100 graphs of 100,000 nodes, as .gt", "seconds"), TemporaryDirectory() as folder:
         start = time.monotonic()
-        cvmnet.studies.generate(100, out=folder, transitivity=TRANSITIVITY, seed=1)
-        print_row(f"transitivity {TRANSITIVITY}", f"{time.monotonic() - start:.0f}")
+        cvmnet.studies.generate(100, out=folder, transitivity=0.1, seed=1)
+        print_row("transitivity 0.1", f"{time.monotonic() - start:.0f}")
     ours = cvmnet.studies.generate(COUNT, nodes=NODES, transitivity=TRANSITIVITY, seed=1)
     kinds = {"cvmnet": (ours.gamma, list(ours))}
     kinds |= {"Watts–Strogatz": tuned(watts_strogatz), "Holme–Kim": tuned(holme_kim)}

@@ -124,8 +124,7 @@ class Engine {
     net_.list.reset();
     if (listing && (!by_node || (model.keep_degrees && model.target_same)))
       net_.list.emplace(net_, order);
-    net_.rates.reset();
-    if (rates) net_.rates.emplace(net_).keep_sums(listing);
+    net_.rates = rates ? std::make_unique<NodeRates>(net_, listing) : nullptr;
   }
 
   void restart_review() {

@@ -2,6 +2,7 @@
 // all in step.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -86,7 +87,7 @@ struct Network : State {
   Store store;
   Table<LineList> incidence;
   std::optional<DiscordantList> list;
-  std::optional<NodeRates> rates;
+  std::unique_ptr<NodeRates> rates;
   std::optional<EventLog> log;
 };
 

@@ -11,11 +11,14 @@ namespace cvmnet {
 
 class NodeRates {
  public:
-  explicit NodeRates(const State& state) : exponent_(state.model.exponent), counts_(state.nodes()) {
+  // `summed` is for `total` and `pick`.
+  NodeRates(const State& state, bool summed)
+      : exponent_(state.model.exponent), counts_(state.nodes()) {
     for (uint32_t k = 1; k < tabled; ++k)
       for (uint32_t d = 1; d <= k; ++d) table_[k][d] = power({d, k});
     for (Slot slot = 0; slot < state.slots(); ++slot)
       change(state.ends[slot], state.discordant(edge_of(slot)), 1);
+    if (summed) build_sums();
   }
 
   uint32_t disagreeing(Node node) const { return counts_[node].disagreeing; }
@@ -30,16 +33,6 @@ class NodeRates {
     counts_[node].disagreeing += disagreeing;
     counts_[node].degree += degree;
     if (!sums_.empty() && (disagreeing || degree)) resum(node);
-  }
-
-  // A binary tree of sums lets `pick` do without rejection. Each sum is that of its two children,
-  // never a running total, so the tree does not depend on its history.
-  void keep_sums(bool wanted) {
-    leaves_ = std::bit_ceil(counts_.size());
-    sums_ = Table<double>(wanted ? 2 * leaves_ : 0);
-    if (!wanted) return;
-    for (Node node = 0; node < counts_.size(); ++node) sums_[leaves_ + node] = rate(node);
-    for (size_t i = leaves_; --i > 0;) sums_[i] = sums_[2 * i] + sums_[2 * i + 1];
   }
 
   double total() const { return sums_[1]; }
@@ -65,6 +58,15 @@ class NodeRates {
   double power(Counts counts) const {
     const double share = double(counts.disagreeing) / counts.degree;
     return exponent_ == 1 ? share : std::pow(share, exponent_);
+  }
+
+  // A binary tree of sums lets `pick` do without rejection. Each sum is that of its two children,
+  // never a running total, so the tree does not depend on its history.
+  void build_sums() {
+    leaves_ = std::bit_ceil(counts_.size());
+    sums_.resize(2 * leaves_);
+    for (Node node = 0; node < counts_.size(); ++node) sums_[leaves_ + node] = rate(node);
+    for (size_t i = leaves_; --i > 0;) sums_[i] = sums_[2 * i] + sums_[2 * i + 1];
   }
 
   [[gnu::noinline]] void resum(Node node) {
