@@ -16,7 +16,7 @@ app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 
 # In the order of the help. Each is the function of that name in its own file.
 _COMMANDS = """simulate resume analyze draw generate export sweep plot arch critical ame compare
-reproduce check"""
+fit reproduce check"""
 for _name in _COMMANDS.split():
     _command = getattr(import_module(f"cvmnet_cli._commands.{_name}"), _name)
     _epilog = listing() if "measure" in _command.__annotations__ else None

@@ -11,7 +11,7 @@ from cvmnet._signals import held_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.grid import Run
-from cvmnet._sweeps.job import Job, given_network
+from cvmnet._sweeps.job import Job, Survey, given_network
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.plan import Asked, tasks
 from cvmnet._sweeps.tables import Contents, Tables, forget_timelines
@@ -34,6 +34,7 @@ def complete(
     save_graphs: bool = False,
     checkpoint_every: float = CHECKPOINT_SECONDS,
     timelines: bool = False,
+    survey: Survey | None = None,
 ) -> Contents:
     """Make the folder hold these runs, which need not form a grid."""
     folder, asked = Folder(out.absolute()), asked or Asked()
@@ -58,6 +59,7 @@ def complete(
             checkpoint_every,
             asked.shipped,
             cvmnet.__version__,
+            survey,
         )
         with held_signals() as signals:
             contents = Dispatch(job, records, executor, signals).complete(left, len(runs), progress)

@@ -4,7 +4,7 @@ import hashlib
 import math
 import time
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 
 _LOOK_SECONDS = 0.4
 _OF_ONE_RUN = "seed", "steps", "votes", "n1", "isolated"  # two runs that share these are the same
+
+
+Survey = Callable[["cvmnet.Simulation"], pd.DataFrame]
+"""Takes a short run through its steps in place of the job, and returns a table of numbers."""
 
 
 class FolderError(CvmnetError):
@@ -96,6 +100,7 @@ class Job:
     checkpoint_every: float
     own_measures: Mapping[str, Any]
     release: str
+    survey: Survey | None = None
 
     def __call__(self, batch: list[Task]) -> list[Outcome]:
         if cvmnet.__version__ != self.release:
@@ -161,6 +166,7 @@ class Job:
         if lease and checkpoint.exists():
             seeds = seed, derive_seed(settings.seed or 0, run.name)  # the second is version 1's
             simulation = _restore(checkpoint, simulation, seeds, along, outcome)
+        surveyed = {"survey": _table_of_numbers(self.survey(simulation))} if self.survey else {}
         course = Course(simulation, settings.max_steps)
         result = course.result(course.proceed(_Watch(self, checkpoint, lease) if lease else None))
         graph, record = finished(run, settings, simulation.graph, result)
@@ -179,7 +185,7 @@ class Job:
             "measured": np.array([*map(schedule.is_measured, steps.tolist()[:-1]), True]),
             "degrees": cvmnet.structure.degree_histogram(simulation.graph),
         }
-        return graph, record, arrays
+        return graph, record, arrays | surveyed
 
     def _named(self, names: Iterable[str]) -> dict[str, Any]:
         given = {name: self.own_measures.get(name, name) for name in names}

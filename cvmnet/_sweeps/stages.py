@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pandas as pd
 
@@ -31,10 +32,14 @@ class Stages:
     total: int
     done: int = 0
 
-    def run(self, name: str, settings: Settings, runs: list[Run]) -> tuple[pd.DataFrame, Tables]:
+    def run(
+        self, name: str, settings: Settings, runs: list[Run], **how: Any
+    ) -> tuple[pd.DataFrame, Tables]:
         """The rows of these runs, and the sweep of this name that now holds them."""
         settings = replace(settings, seed=self.seed)
-        held = complete(self.folder / name, settings, runs, self.executor, progress=self._report)
+        held = complete(
+            self.folder / name, settings, runs, self.executor, progress=self._report, **how
+        )
         sweep, runs = Tables(*held), held.settings.named(runs)
         if len(sweep.failed):
             raise CvmnetError(f"a run failed: {sweep.failed['error'][0]}")

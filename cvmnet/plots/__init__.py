@@ -6,6 +6,7 @@ A plot of one panel draws on `ax`, or on a new figure without one, and returns t
 from cvmnet.plots._arch import arch, arches
 from cvmnet.plots._captions import name_the_model
 from cvmnet.plots._drawing import layouts, network, network_panels, save_animation
+from cvmnet.plots._fit import fit
 from cvmnet.plots._gallery import run_figures, sweep_figures
 from cvmnet.plots._run import (
     clustering_by_degree,
@@ -40,6 +41,7 @@ __all__ = [
     "degree_distribution",
     "degree_distributions",
     "finite_size",
+    "fit",
     "gamma_color",
     "layouts",
     "name_the_model",

@@ -71,6 +71,7 @@ _ENTRIES = (
     Entry("n1", "opinions", "share of opinion 1", "n_1", seconds=0.001, opinions=True),
     Entry("rho", "opinions", "minority share", r"\rho", seconds=0.001, opinions=True),
     Entry("l01", "opinions", "discordant edges", "l_{01}", seconds=0.01, opinions=True),
+    Entry("discordant_triples", "opinions", "discordant triples", seconds=0.02, opinions=True),
     Entry(
         "opinion_assortativity", "opinions", "opinion assortativity", seconds=0.02, opinions=True
     ),

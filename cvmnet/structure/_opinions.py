@@ -64,6 +64,15 @@ def l01(graph: Graph) -> float:
     return int(np.count_nonzero(_discordant(graph))) / max(graph.num_edges(), 1)
 
 
+def discordant_triples(graph: Graph) -> float:
+    """The share of connected triples whose centre disagrees with both ends, if there are any."""
+    marks = graph.new_ep("int32_t")
+    marks.a = _discordant(graph)
+    against, all_ = (graph.get_out_degrees(graph.get_vertices(), x) * 1.0 for x in (marks, None))
+    triples = all_ @ (all_ - 1)
+    return float(against @ (against - 1) / triples) if triples else math.nan
+
+
 def opinion_assortativity(graph: Graph) -> float:
     """Newman's coefficient for categories; undefined unless linked nodes hold several opinions."""
     if np.count_nonzero(np.bincount(opinions(graph)[degrees(graph) > 0])) < 2:
