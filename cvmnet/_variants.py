@@ -61,7 +61,7 @@ class Start:
 PARAMETERS = declared(Model) | declared(Start)
 VARIANTS = {name: each for name, each in PARAMETERS.items() if name not in ("alpha", "gamma")}
 USUAL = {name: each.default for name, each in VARIANTS.items()}
-SOLVED: tuple[str, ...] = ()  # by the master equations
+SOLVED = "target", "noise"  # by the master equations
 
 
 def departures(about: Mapping[str, Any]) -> dict[str, Any]:

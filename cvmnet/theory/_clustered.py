@@ -10,8 +10,9 @@ import numpy as np
 from scipy.special import exprel
 
 from cvmnet.model import Model
-from cvmnet.theory._classes import FLIP, GAIN, OTHER, SAME, SWAP, Classes, ratio
+from cvmnet.theory._classes import FLIP, GAIN, OTHER, SAME, SWAP, Classes, landing, pace, ratio
 from cvmnet.theory._ends import Ends, pack, tables, unpack
+from cvmnet.theory._siblings import Siblings
 
 _ONES = np.indices((2, 2, 2)).sum(0)  # [s, t, u]: the kind of triangle with these corners
 _ORDERS = np.array([6, 2, 2, 6])  # the ways to list the corners of one kind in a given order
@@ -25,6 +26,7 @@ def clustered(
     half = (
         now.own_flips()
         + now.other_neighbours()
+        + now.siblings()
         + now.cut_edges()
         + now.new_edges()
         + now.introductions()
@@ -42,33 +44,36 @@ class _Clustered:
         triangles: np.ndarray,
         correlations: np.ndarray,
     ) -> None:
-        self.alpha, self.x, self.correlations = model.alpha, x, correlations
+        self.pace, self.x, self.correlations = pace(model, classes, x), x, correlations
         self.tables, self.ends = tables(classes), Ends(classes, x, correlations)
-        self.shares = x.sum(1) / x.sum()
+        self.landing = landing(model, x)
         links = self.ends.links[..., None]
 
         # [v, s, t]: paths s–v–t, and those of them that an edge s–t closes
-        self.paths = links * self.ends.mean[..., :2]
+        self.paths = links * self.ends.others
         self.closed = (triangles * _ORDERS)[_ONES]
         onward = ratio(np.maximum(self.paths - self.closed, 0), links).swapaxes(0, 1)
 
         # [s, v, t, c]: the open paths of a node that drops an unlike neighbour, and the rate at
         # which it closes one. With a Poisson number of them, it has none with chance e^−total.
         open_paths = classes.besides[::-1, :, None] * onward[..., None]
+        if model.target == "same":
+            open_paths = open_paths * SAME[:, None, :, None]
         total = open_paths.sum((1, 2), keepdims=True)
-        rewiring = model.alpha * classes.unlike
+        rewiring = self.pace.rewire * classes.unlike
         self.closing = model.gamma * rewiring[:, None, None] * open_paths * exprel(-total)
         self.closings = np.einsum("sc,svtc->svt", x, self.closing)
         self.uniform = rewiring - self.closing.sum((1, 2))  # [s, c]
 
         # Edges arrive uniformly, or in proportion to the neighbours v through which they come.
         departures = (x * self.uniform).sum(1)
-        gain = classes.spread(x, np.outer(self.shares, departures), np.ones(1))
+        gain = classes.spread(x, self.landing.T * departures, np.ones(1))
         for v in (0, 1):
             gain += classes.spread(x, self.closings[:, v].T, classes.neighbours[v])
-        to_like = self.closing.sum(1)[[0, 1], [0, 1]] + self.uniform * self.shares[:, None]
+        to_like = self.closing.sum(1)[[0, 1], [0, 1]] + self.uniform * np.diag(self.landing)[:, None]
         self.partner_unlike = self.ends.partner_unlike()
-        self.rates = classes.rates(model.alpha, self.partner_unlike, to_like, gain)
+        self.rates = classes.rates(self.pace, self.partner_unlike, to_like, gain)
+        self.drift = np.einsum("msc,mtfc->stfc", self.rates, self.tables.drift)
 
         # [s, t, u, c]: the class of the corner s of a triangle s, t, u; and its rate of flipping
         # An edge between ends with e and e′ other neighbours lies in ee′/(e + e′) triangles, up to
@@ -80,7 +85,7 @@ class _Clustered:
 
     def triangles(self) -> np.ndarray:
         """Triangles are made by closing a path, cut at a discordant edge, and changed by votes."""
-        cut = self.alpha * OTHER[..., None] * self.closed
+        cut = self.pace.rewire * OTHER[..., None] * self.closed
         flips = self.closed * self.corner_flip / 2
         made = self.closings + self.second_triangles()
         return np.bincount(_ONES.ravel(), (made - cut + flips[::-1] - flips).ravel())
@@ -104,18 +109,29 @@ class _Clustered:
 
     def other_neighbours(self) -> np.ndarray:
         """An end's features move as its other neighbours flip, leave and arrive."""
-        drift = np.einsum("msc,mtfc->stfc", self.rates, self.tables.drift)
-        return _sum_products(self.ends.count[:, :, None] * drift, self.ends.partner_deviation)
+        return _sum_products(self.ends.count[:, :, None] * self.drift, self.ends.partner_deviation)
+
+    def siblings(self) -> np.ndarray:
+        """Another neighbour u flips at a rate that goes with the partner's features, too."""
+        shared = np.minimum(ratio(self.closed.sum(-1), self.paths.sum(-1)), 1)
+        pair = Siblings(self.tables, self.ends, self.pace, self.x, self.rates, shared)
+        partner_flip = self.pace.vote * self.partner_unlike + self.pace.noise
+        at_rest = pair.at_rest(self.drift, partner_flip)
+        jump = np.einsum("sutc,utfc->sutf", pair.paths, self.tables.jump[SWAP])
+        unlike = at_rest[:, [0, 1], [1, 0]]  # [s, u, t, g]
+        per_path = ratio(jump, self.paths[..., None])
+        return self.pace.vote * np.einsum("sutf,sutg->stfg", per_path, unlike)
 
     def cut_edges(self) -> np.ndarray:
         """Each end cuts a discordant edge at the rate α."""
-        return -self.alpha * OTHER[..., None, None] * self.correlations
+        return -self.pace.rewire * OTHER[..., None, None] * self.correlations
 
     def new_edges(self) -> np.ndarray:
         """A new edge joins a node that rewires to a uniform node, or to a neighbour of some v."""
         ends, x, whole = self.ends, self.x, self.tables.whole
         mover = self.tables.features[::-1, None] - ends.mean[..., None]  # [s, t, f, c]
-        anyone = (x @ whole.T)[:, None] - self.shares[:, None, None] * ends.mean  # [t, s, g]
+        usual = ratio(x @ whole.T, x.sum(1, keepdims=True))[:, None]
+        anyone = self.landing.T[..., None] * (usual - ends.mean)  # [t, s, g]
         friend = (ends.weight @ whole.T)[:, :, None] - ends.mean[:, None]  # [t, v, s, g]
         uniform = np.einsum("sc,stfc->stf", x * self.uniform, mover)
         closing = np.einsum("svtc,stfc->svtf", x[:, None, None] * self.closing, mover)
@@ -138,7 +154,7 @@ class _Clustered:
 
     def common_neighbours(self) -> np.ndarray:
         """When the third corner u of a triangle flips, both ends of the edge s–t feel it."""
-        ends, corner, vote = self.ends, self.corner, 1 - self.alpha
+        ends, corner, vote = self.ends, self.corner, self.pace.vote
         jump = np.einsum("stuc,utfc->stuf", corner, self.tables.jump[SWAP])
         flip = self.corner_flip.transpose(1, 2, 0)[..., None]
         # Both ends jump at once; this half of the equation counts half of that.
@@ -146,9 +162,11 @@ class _Clustered:
         # `other_neighbours` took u for any neighbour of the partner. But it flips as a corner
         # does, and next to an end that is a corner too, ...
         usual = vote * np.einsum("tsuc,tuc->stu", corner, self.partner_unlike)[..., None]
-        as_corner = (flip - usual) * _sum_products(corner, ends.deviation)
-        # ... and its rate goes with that end's features, along the edge u–s.
-        along_edge = vote * ends.covariance[[0, 1], :, [1, 0]].swapaxes(0, 1)[:, None]
+        as_corner = (flip - usual - self.pace.noise) * _sum_products(corner, ends.deviation)
+        # ... and its rate goes with that end's features, along the edge u–s, beyond what
+        # `other_neighbours` has counted by way of the partner.
+        direct = ends.covariance[[0, 1], :, [1, 0]].swapaxes(0, 1)  # [s, u, f]
+        along_edge = vote * (direct[:, None] - np.einsum("tug,tsgf->stuf", direct, ends.slope))
         terms = together + as_corner + along_edge
         return np.einsum("stu,stuf,tsug->stfg", self.closed, terms, jump)
 

@@ -1,70 +1,75 @@
 """A closure as a system dy/dt = f(y), with a Jacobian that is cheap to build and to factor."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import linalg, sparse
 
 from cvmnet._checks import one_of, whole_number
 from cvmnet._errors import InputError
-from cvmnet._variants import refuse_unsolved
+from cvmnet._variants import refuse_unsolved, refuse_variants
 from cvmnet.model import Model
 from cvmnet.theory._classes import SAME, classes
 from cvmnet.theory._clustered import clustered
 from cvmnet.theory._ends import pack, unpack
-from cvmnet.theory._state import LARGEST_K_MAX, State, poisson_reach
+from cvmnet.theory._state import LARGEST_FULL, State, from_points, poisson_reach
 from cvmnet.theory._tree import conserving, paper
 
 CLOSURES = {"paper": paper, "conserving": conserving, "clustered": clustered}
 
 Jacobian = tuple[sparse.spmatrix, np.ndarray, np.ndarray]
 
+_LARGEST_K_MAX = 100_000
+_HUB = 30  # a degree
 _NUDGE = 1e-8  # of a finite difference, and less near consensus
 
 
 def choose_k_max(model: Model, start: State) -> int:
     """The start's degrees, those that uniform rewiring gives, and room for the hubs of γ."""
     if model.alpha == 0:
-        return min(start._reach + 1, LARGEST_K_MAX)
+        return start._reach + 1
     reach = max(start._reach + 1, poisson_reach(start.mean_degree) + 1)
-    return min(reach + math.ceil(8 * model.gamma**2 * start.mean_degree), LARGEST_K_MAX)
+    room = model.gamma**2 * max(8 * start.mean_degree, reach / 2)
+    return reach + math.ceil(max(room, reach / 5 * (reach > LARGEST_FULL)))
 
 
 class Equations:
-    """y holds S and I class by class; for `clustered`, then the triangles and correlations."""
+    """y holds S and I class by class; for `clustered`, then the triangles and correlations.
 
-    def __init__(self, model: Model, closure: str, k_max: int) -> None:
+    `resolution` is that of the `Grid`.
+    """
+
+    def __init__(self, model: Model, closure: str, k_max: int, resolution: float | None = None) -> None:
         one_of("closure", closure, CLOSURES)
         refuse_unsolved(vars(model))
-        k_max = whole_number("k_max", k_max, 1)
-        if k_max > LARGEST_K_MAX:
-            raise InputError(
-                f"k_max = {k_max:,} means {(k_max + 1) * (k_max + 2):,} equations; "
-                f"the largest k_max is {LARGEST_K_MAX}"
-            )
-        self.model, self.closure, self.classes = model, closure, classes(k_max)
+        if closure == "paper":
+            refuse_variants(vars(model), (), "section S4 has no {}; take another closure")
+        if (k_max := whole_number("k_max", k_max, 1)) > _LARGEST_K_MAX:
+            raise InputError(f"the largest k_max is {_LARGEST_K_MAX:,}, and this needs {k_max:,}")
+        self.model, self.closure, self.classes = model, closure, classes(k_max, resolution)
         self._split = 2 * self.classes.size
         k, m, all_, none = self.classes.k, self.classes.m, self.classes.k**0, 0 * self.classes.k
         # n0, n1, ⟨k⟩ and l₀₁ − l₁₀
         self._conserved = np.block([[all_, none], [none, all_], [k, k], [m, m - k]])
 
     def vector(self, state: State) -> np.ndarray:
-        k, m, k_max = self.classes.k, self.classes.m, self.classes.k_max
+        (k, m, held), k_max = state._points, self.classes.k_max
         # Cutting off whole degrees keeps l₀₁ = l₁₀ only if the opinions are independent.
         tied = state.triangles.any() or state._correlations.any()
         if state._reach > k_max and (tied or not state.degree_distribution[1 : k_max + 1].any()):
             raise InputError(
                 f"k_max = {k_max} is below the start's largest degree, {state._reach}; raise it"
             )
-        margin = (0, max(k_max - state.k_max, 0))
-        x = np.concatenate([np.pad(part, margin)[k, m] for part in (state.S, state.I)])
+        x = (self.classes.grid.shared(k, m) @ held.T).T.ravel()
         more = [state.triangles, pack(state._correlations)] if self.closure == "clustered" else []
         return np.concatenate([x / x.sum(), *more])
 
     def state(self, y: np.ndarray) -> State:
-        x = np.zeros((2, self.classes.k_max + 1, self.classes.k_max + 1))
-        x[:, self.classes.k, self.classes.m], more = self._parts(y)
-        return State(x[0], x[1], more[:4].copy(), unpack(more[4:])) if len(more) else State(*x)
+        (x, more), grid = self._parts(y), self.classes.grid
+        further = (more[:4].copy(), unpack(more[4:])) if len(more) else ()
+        state = State(*from_points(grid.k, grid.m, x, self.classes.k_max), *further)
+        return state if grid.is_full else replace(state, _levels=grid.levels)
 
     def discordant(self, y: np.ndarray) -> float:
         """l₀₁ + l₁₀, which is also the number of steps per node and unit of time."""
@@ -72,7 +77,8 @@ class Equations:
 
     def scale(self, y: np.ndarray) -> np.ndarray:
         """The size below which a variable's error is judged absolutely."""
-        return np.r_[np.full(self._split, 1e-4), np.full(len(y) - self._split, 1e-2)]
+        few_hubs = np.tile(np.maximum(self.classes.k / _HUB, 1) ** -1.0, 2)  # which hold many edges
+        return np.r_[1e-4 * few_hubs, np.full(len(y) - self._split, 1e-2)]
 
     def extrapolate(self, before: np.ndarray, last: np.ndarray, by: float) -> np.ndarray:
         """A guess beyond two states, in which what is conserved goes on in a straight line."""
@@ -81,7 +87,7 @@ class Equations:
         x = new * np.clip(new / old, 0.1, 10) ** by  # stays positive
         kept = self._conserved
         if self.model.alpha == 0:  # then every degree is kept too
-            kept = np.vstack([kept, np.tile(np.eye(self.classes.k_max + 1)[:, self.classes.k], 2)])
+            kept = np.vstack([kept, np.tile(self.classes.grid.levels[:, None] == self.classes.k, 2)])
         missing = kept @ (y[: self._split] - x)
         y[: self._split] = x + x * (linalg.lstsq((kept * x) @ kept.T, missing, 1e-13)[0] @ kept)
         return y
@@ -104,7 +110,7 @@ class Equations:
         rates, _ = CLOSURES[self.closure](self.classes, self.model, x, more)
         moves = self.classes.generator(rates)
 
-        k, m, order = self.classes.k, self.classes.m, 5 if len(more) else 3
+        k, m, order = 1.0 * self.classes.k, 1.0 * self.classes.m, 5 if len(more) else 3
         powers = [(k - m) ** i * m**j for i in range(order + 1) for j in range(order + 1 - i)]
         if len(more):  # products of two features, which may be shares of the degree
             powers = list(powers / np.maximum(k, 1) ** 2)

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cvmnet._cautions import warn_of_consensus
-from cvmnet._checks import positive
+from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._variants import departures
 from cvmnet.model import Model
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
 from cvmnet.theory._equations import Equations, choose_k_max
-from cvmnet.theory._state import LARGEST_K_MAX, State
+from cvmnet.theory._state import LARGEST_FULL, State
 from cvmnet.theory._stiff import integrate
 
 DEFAULT_CLOSURE = "clustered"
@@ -26,6 +27,7 @@ _CROWDED = 1e-4  # the share of nodes at k_max from which to warn
 _DRIFTED = 1e-3
 _RESTING = 1e-4  # a rate of change, in units of tolerance × l01
 _SAMPLES = 256
+_QUICK_IN_FULL = 45  # a k_max
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +72,12 @@ class Solution:
     def drift(self) -> dict[str, float]:
         """The change, from first state to last, of what the model conserves on average."""
         start, end = self.start, self.state
-        k, m = np.indices(end.S.shape)
+        k, m, (zeros, ones) = end._points
         return {
             "nodes": float(end.S.sum() + end.I.sum() - 1),
             "mean_degree": end.mean_degree - start.mean_degree,
             "n1": end.n1 - start.n1,
-            "l01_minus_l10": float((m * end.S - (k - m) * end.I).sum()),
+            "l01_minus_l10": float(m @ zeros - (k - m) @ ones),
         }
 
     def summary(self) -> dict[str, Any]:
@@ -83,6 +85,7 @@ class Solution:
         return {
             "alpha": self.model.alpha,
             "gamma": self.model.gamma,
+            **departures(vars(self.model)),
             "closure": self.closure,
             "initial_share": self.start.n1,
             "k_max": self.state.k_max,
@@ -109,7 +112,8 @@ def solve(
         time: when to stop, or the rising times at which the trajectory gets its rows. At
             consensus the trajectory ends early, with a row for that moment.
         closure: ``paper``, ``conserving`` or ``clustered``.
-        k_max: the largest degree. By default it is chosen from the start and γ.
+        k_max: the largest degree. By default it is chosen from the start and γ. Large degrees
+            are grouped, unless you give a k_max of 150 or less.
         tolerance: the solver's relative tolerance.
     """
     if not 1e-11 <= positive("tolerance", tolerance) <= 1e-3:
@@ -119,7 +123,7 @@ def solve(
     if solution.start.l01 == 0:
         warn_of_consensus("so the equations have nothing to solve")
     warn_if_crowded(solution.boundary_mass, solution.state.k_max)
-    drift = solution.drift
+    drift = solution.drift | ({"n1": 0} if model.noise else {})  # noise moves it
     if max(map(abs, drift.values())) > _DRIFTED:
         warnings.warn(
             f"the {closure} closure does not conserve what the model does: n1 drifted by "
@@ -154,7 +158,9 @@ def prepare(
     if not isinstance(model, Model):
         raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
     start = checked_start(start)
-    equations = Equations(model, closure, choose_k_max(model, start) if k_max is None else k_max)
+    largest = choose_k_max(model, start) if k_max is None else whole_number("k_max", k_max, 1)
+    full = largest <= (_QUICK_IN_FULL if k_max is None else LARGEST_FULL)
+    equations = Equations(model, closure, largest, None if full else 1)
     return equations, equations.vector(start)
 
 
@@ -166,8 +172,7 @@ def checked_start(start: State | None) -> State:
 
 def warn_if_crowded(boundary_mass: float, k_max: int) -> None:
     if boundary_mass > _CROWDED:
-        mend = "raise k_max" if k_max < LARGEST_K_MAX else "the result is rough"
-        message = f"a share of {boundary_mass:.2g} of the nodes reached k_max = {k_max}; {mend}"
+        message = f"a share of {boundary_mass:.2g} of the nodes reached k_max = {k_max}; raise k_max"
         warnings.warn(message, CvmnetWarning, stacklevel=3)
 
 
@@ -200,7 +205,7 @@ def run(
     start = state = equations.state(y)
     resting = False
     rows = [_row(0, 0, start)] if times[0] == 0 or start.l01 < lowest else []
-    boundary_mass = start.degree_distribution[-1]
+    boundary_mass = max(start._by_degree[-1], 0)
     if times[-1] > 0 and start.l01 >= lowest:
         for solver in integrate(equations, y, times[-1], tolerance):
             between = solver.dense_output()
@@ -208,7 +213,7 @@ def run(
                 z = between(time)
                 rows.append(_row(time, z[-1], equations.state(z[: len(y)])))
             state = equations.state(solver.y[: len(y)])
-            boundary_mass = max(boundary_mass, state.degree_distribution[-1])
+            boundary_mass = max(boundary_mass, state._by_degree[-1])
             if state.l01 < lowest:
                 if not rows or rows[-1]["time"] < solver.t:
                     rows.append(_row(solver.t, solver.y[-1], state))
@@ -245,7 +250,7 @@ def _row(time: float, steps_per_node: float, state: State) -> dict[str, float]:
 
 
 def _mean_field(model: Model, start: State, steps_per_node: np.ndarray) -> np.ndarray:
-    if start.mean_degree <= 1:  # beyond section S1
+    if start.mean_degree <= 1 or (model.gamma and departures(vars(model))):  # beyond section S1
         return np.full(len(steps_per_node), np.nan)
     return mean_field_transitivity_course(
         steps_per_node,

@@ -1,6 +1,7 @@
 """The state of the master equations: where a solution starts, and what it returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,23 +14,24 @@ from cvmnet._errors import InputError
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._ends import FEATURES, features
 
-LARGEST_K_MAX = 150
+LARGEST_FULL = 150  # the k_max up to which every pair (k, m) can have an equation of its own
 
 # A degree distribution ends, for the choice of k_max, where this share of the nodes is left.
 _TAIL = 1e-8
 
 
 def poisson_reach(mean_degree: float) -> int:
-    """The degree at which a Poisson distribution ends, or one past the limit."""
-    return int(np.sum(pdtrc(np.arange(LARGEST_K_MAX + 1), mean_degree) > _TAIL))
+    """The degree at which a Poisson distribution ends."""
+    return int(np.sum(pdtrc(np.arange(2 * mean_degree + 50), mean_degree) > _TAIL))
 
 
-def _require_fit(degree: int) -> None:
-    if degree > LARGEST_K_MAX:
-        raise InputError(
-            f"the start has degrees of {degree} or more, and the master equations stop at k_max = "
-            f"{LARGEST_K_MAX}; use a sparser network without such hubs, or simulate this one"
-        )
+def from_points(k: np.ndarray, m: np.ndarray, x: np.ndarray, k_max: int) -> tuple[Any, Any]:
+    """S and I, from the shares x[s, i] of the pairs (k[i], m[i])."""
+    side = k_max + 1
+    if k_max <= LARGEST_FULL:
+        S, I = (np.bincount(k * side + m, part, side**2).reshape(side, side) for part in x)  # noqa: E741
+        return S, I
+    return sparse.csr_matrix((x[0], (k, m)), (side, side)), sparse.csr_matrix((x[1], (k, m)), (side, side))
 
 
 def _two_opinions(count: int) -> None:
@@ -43,23 +45,23 @@ class State:
 
     Attributes:
         S: S[k, m], the share of nodes with opinion 0 and k neighbours, m of them of opinion 1.
-        I: the same for nodes with opinion 1.
+        I: the same for nodes with opinion 1. With degrees above 150, both are sparse matrices.
         triangles: triangles per node, by how many of their corners hold opinion 1.
     """
 
-    S: np.ndarray = field(repr=False)
-    I: np.ndarray = field(repr=False)  # noqa: E741
+    S: Any = field(repr=False)
+    I: Any = field(repr=False)  # noqa: E741
     triangles: np.ndarray = field(default_factory=lambda: np.zeros(4), repr=False)
     _correlations: np.ndarray = field(
         default_factory=lambda: np.zeros((2, 2, FEATURES, FEATURES)), repr=False
     )
+    _levels: np.ndarray | None = field(default=None, repr=False)  # the degrees of a coarse grid
 
     @classmethod
     def poisson(cls, mean_degree: float = 4.0, initial_share: float = 0.5) -> "State":
         """The paper's start: Poisson degrees, and opinion 1 with probability `initial_share`."""
         reach = poisson_reach(positive("mean_degree", mean_degree))
-        _require_fit(reach)
-        k = np.arange(min(2 * reach + 2, LARGEST_K_MAX) + 1)
+        k = np.arange(min(2 * reach + 2, max(LARGEST_FULL, reach)) + 1)
         return cls.from_degrees(
             np.exp(xlogy(k, mean_degree) - mean_degree - gammaln(k + 1)), initial_share
         )
@@ -77,10 +79,11 @@ class State:
                 "finite, not negative and not all zero"
             )
         p = np.trim_zeros(p / p.sum(), "b")
-        _require_fit(len(p) - 1)
-        k, m = np.indices((len(p), len(p)))
-        both = p[:, None] * comb(k, m) * shares[1] ** m * shares[0] ** np.maximum(k - m, 0)
-        return cls(shares[0] * both, shares[1] * both)
+        (degrees,) = np.nonzero(p)
+        k, m = degrees.repeat(degrees + 1), np.concatenate([np.arange(x + 1) for x in degrees])
+        ways = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1)
+        both = p[k] * np.exp(ways + xlogy(m, shares[1]) + xlogy(k - m, shares[0]))
+        return cls(*from_points(k, m, np.outer(shares, both), len(p) - 1))
 
     @classmethod
     def from_graph(cls, graph: Any) -> "State":
@@ -98,9 +101,6 @@ class State:
         holds = np.array([1 - opinion, opinion])  # [s, node]
         counts = holds @ adjacency  # [t, node]
         k, m = counts.sum(0).astype(int), counts[1].astype(int)
-        _require_fit(k.max())
-        x = np.zeros((2, k.max() + 1, k.max() + 1))
-        np.add.at(x, (opinion, k, m), 1)
 
         triangles = np.zeros(4)
         upper = sparse.triu(adjacency, format="csr")
@@ -117,16 +117,33 @@ class State:
                 own = features(counts[:, near[these]] - holds[:, far[these]])
                 partner = features(counts[:, far[these]] - holds[:, near[these]])
                 correlations[s, t] = (own - own.mean(1, keepdims=True)) @ partner.T
-        return cls(x[0] / nodes, x[1] / nodes, triangles / nodes, correlations / nodes)
+        return cls(*from_points(k, m, holds / nodes, k.max()), triangles / nodes, correlations / nodes)
+
+    @cached_property
+    def _points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """k, m and the shares x[s, i] of the pairs that are held."""
+        k, m = (abs(self.S) + abs(self.I)).nonzero()
+        return k, m, np.array([np.ravel(part[k, m]) for part in (self.S, self.I)])
 
     @property
     def k_max(self) -> int:
-        return len(self.S) - 1
+        return int(self.S.shape[0]) - 1
+
+    @cached_property
+    def _by_degree(self) -> np.ndarray:
+        return np.ravel((self.S + self.I).sum(1))
 
     @property
     def degree_distribution(self) -> np.ndarray:
         """The share of nodes of degree 0, 1, …, k_max."""
-        return np.maximum((self.S + self.I).sum(1), 0)
+        shares = np.maximum(self._by_degree, 0)
+        levels = self._levels if self._levels is not None else np.arange(1)
+        for level, gap in zip(levels[1:], np.diff(levels), strict=True):
+            if (gap := min(gap, self.k_max + 1 - level)) > 1:  # it stands for the degrees around it
+                held, tent = max(self._by_degree[level], 0), gap - np.abs(np.arange(1 - gap, gap))
+                shares[level] -= held
+                shares[level + 1 - gap : level + gap] += held * tent / gap**2
+        return shares
 
     @property
     def n1(self) -> float:
@@ -134,17 +151,18 @@ class State:
 
     @property
     def mean_degree(self) -> float:
-        return float((self.S + self.I).sum(1) @ np.arange(self.k_max + 1))
+        return float(self._by_degree @ np.arange(self.k_max + 1))
 
     @property
     def l01(self) -> float:
         """The share of edges that are discordant, 2l₀₁/⟨k⟩."""
-        l01 = self.S.sum(0) @ np.arange(self.k_max + 1)
+        l01 = np.ravel(self.S.sum(0)) @ np.arange(self.k_max + 1)
         return max(float(ratio(2 * l01, self.mean_degree)), 0.0)
 
     @property
     def _triples(self) -> float:
-        return float(self.degree_distribution @ comb(np.arange(self.k_max + 1), 2))
+        k = np.arange(self.k_max + 1)
+        return float(np.maximum(self._by_degree, 0) @ (k * (k - 1) / 2))
 
     @property
     def _transitivity(self) -> float:
@@ -153,7 +171,7 @@ class State:
     @property
     def _reach(self) -> int:
         """The degree at which the distribution ends."""
-        return int(np.sum(np.cumsum(self.degree_distribution[::-1]) > _TAIL)) - 1
+        return int(np.sum(np.cumsum(np.maximum(self._by_degree[::-1], 0)) > _TAIL)) - 1
 
     def __repr__(self) -> str:
         return f"State(n1={self.n1:.4g}, l01={self.l01:.4g}, mean_degree={self.mean_degree:.4g})"

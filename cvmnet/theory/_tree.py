@@ -3,7 +3,7 @@
 import numpy as np
 
 from cvmnet.model import Model
-from cvmnet.theory._classes import OTHER, SAME, Classes, ratio
+from cvmnet.theory._classes import OTHER, SAME, Classes, pace, ratio
 
 _NO_MORE_EQUATIONS = np.empty(0)
 
@@ -12,7 +12,8 @@ class _SectionS4:
     """The paper's estimates. Where the print has 0/0, the new partner is uniform."""
 
     def __init__(self, classes: Classes, model: Model, x: np.ndarray) -> None:
-        alpha, gamma, n, k = model.alpha, model.gamma, classes.neighbours, classes.k
+        self.pace = pace(model, classes, x)
+        alpha, gamma, n, k = self.pace.rewire, model.gamma, classes.neighbours, classes.k
         u = x[1].sum()
         shares = np.array([[1 - u], [u]])  # [s, 1]: N₀, N₁
         self.links = links = x @ n.T  # [s, t]: l_st
@@ -26,9 +27,10 @@ class _SectionS4:
         onward = ratio(halved, halved.sum(1, keepdims=True))
 
         # Lines 1 and 2. [s, c]: P(nn s), through the k − 1 neighbours that stay
-        like = np.einsum("vs,svc->sc", onward, classes.besides[::-1])
-        like = np.where(k > 1, ratio(like, k - 1.0), shares)
-        self.to_like = alpha * classes.unlike * (gamma * like + (1 - gamma) * shares)
+        like: np.ndarray | int = np.einsum("vs,svc->sc", onward, classes.besides[::-1])
+        like = np.where(k > 1, ratio(np.asarray(like), k - 1.0), shares)
+        like = 1 if model.target == "same" else gamma * like + (1 - gamma) * shares
+        self.to_like = alpha * classes.unlike * like
 
         # Lines 3 to 7. [t, c]: the same chance through all k neighbours
         near = np.where(k > 0, ratio(onward.T @ n, k), shares)
@@ -42,7 +44,7 @@ def paper(
     """Section S4 as printed."""
     s4 = _SectionS4(classes, model, x)
     neighbour_unlike = ratio(s4.triples, s4.links.T)[..., None]
-    return classes.rates(model.alpha, neighbour_unlike, s4.to_like, s4.gain), _NO_MORE_EQUATIONS
+    return classes.rates(s4.pace, neighbour_unlike, s4.to_like, s4.gain), _NO_MORE_EQUATIONS
 
 
 def conserving(
@@ -51,8 +53,8 @@ def conserving(
     """Section S4, scaled so that each event is counted equally often at both ends of its edge."""
     s4 = _SectionS4(classes, model, x)
     to_like = (x * s4.to_like).sum(1)
-    to_unlike = model.alpha * s4.links[[0, 1], [1, 0]] - to_like
+    to_unlike = s4.pace.rewire * s4.links[[0, 1], [1, 0]] - to_like
     # The floor gives a place to arrivals that the print would send nowhere.
     gain = classes.spread(x, SAME * to_like + OTHER * to_unlike, s4.gain + 1e-20)
     neighbour_unlike = ratio(s4.triples, s4.links)[..., None]
-    return classes.rates(model.alpha, neighbour_unlike, s4.to_like, gain), _NO_MORE_EQUATIONS
+    return classes.rates(s4.pace, neighbour_unlike, s4.to_like, gain), _NO_MORE_EQUATIONS

@@ -120,13 +120,14 @@ def test_a_logs_likelihood_is_that_of_the_chain(tmp_path, target):
 
 def test_a_log_is_fitted_from_the_command_line_and_resumes(cli, tmp_path):
     cli.json(
-        "simulate --alpha 0.3 --gamma 0.6 --nodes 300 --zealots 0.2 --seed 1 --max-steps 5e3 --events --out run"
+        "simulate --alpha 0.3 --gamma 0.6 --nodes 300 --zealots 0.2",
+"--seed 1 --max-steps 5e3 --events --out run"
     )
     found = cli.json("fit run --jobs 1 --out work --figure fit.png")
     assert_finds(type("Found", (), found), Model(0.3, 0.6))
     assert found == cli.json("fit run --out work") and (tmp_path / "fit.png").exists()
     assert "no opinions" in cli.error("fit karate")
-    assert "3 opinions (c, l, n)" in cli.error("fit polbooks --opinions-from value")
+    assert "3 opinions (c, l, n)" in cli("fit polbooks --opinions-from value").stderr
 
 
 def test_waves_that_share_no_node_are_refused():
