@@ -67,7 +67,7 @@ class Model:
     noise: float = parameter(
         0.0,
         probability,
-        "Probability that a step flips a random node instead. Needs --max-steps.",
+        "Probability that a step flips a random node instead. Such a run never ends.",
         r"noise, $\lambda$",
         "noise {:g}",
     )

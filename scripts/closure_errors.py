@@ -1,101 +1,133 @@
-"""Write the errors of the three closures into docs/closures.md.
+"""The tables of docs/closures.md. Name one or more: apex, paper, hubs, variants, grid.
 
-The simulations are those that `cvmnet reproduce` published in docs/reproduction. The predictions
-take minutes, so docs/closures.csv keeps them; delete it after a change to the equations.
+`paper` holds the closures against the runs that `cvmnet reproduce` published. The others simulate.
 """
 
-import re
+import sys
+import time
 import warnings
-from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from cvmnet import CvmnetWarning, Model, theory
+import cvmnet
+from cvmnet import Model, theory
+from cvmnet.theory import State, _equations, _solve
 
-DOCS = Path(__file__).parents[1] / "docs"
-TABLES = re.compile(r"(?<=<!-- tables -->\n).*?(?=<!-- end of tables -->)", re.DOTALL)
-CLOSURES = ["paper", "conserving", "clustered"]
-ALPHAS, GAMMAS = (0.2, 0.4, 0.6), (0, 0.2, 0.4, 0.6, 0.8)
-AIM = 1 / 3
-
-
-def predict(closure: str, gamma: float) -> Iterator[dict[str, object]]:
-    alpha_c = theory.alpha_c(gamma, closure=closure)
-    for alpha in ALPHAS:
-        arch = theory.arch(Model(alpha, gamma), closure=closure)
-        shares = arch.end.state.degree_distribution
-        yield {
-            "closure": closure,
-            "alpha": alpha,
-            "gamma": gamma,
-            "apex": arch.apex,
-            "rho": arch.rho,
-            "transitivity": arch.end.transitivity,
-            "degree_variance": np.cov(np.arange(len(shares)), aweights=shares, bias=True).item(),
-            "alpha_c": alpha_c,
-        }
+PUBLISHED = Path(__file__).parents[1] / "docs/reproduction"
+CLOSURES = "conserving", "clustered"
+EDGES = 150_000
 
 
-def predictions() -> pd.DataFrame:
-    path = DOCS / "closures.csv"
-    rows = pd.read_csv(path).to_dict("records") if path.exists() else []
+def held_out_points() -> np.ndarray:
+    """⟨k⟩, α and γ. They played no part in the design of any closure."""
+    draws = np.random.default_rng(1608).random((32, 3))
+    draws[:8, 2] = 0
+    return (draws * [9, 0.8, 0.7] + [3, 0.05, 0]).round(2)
+
+
+def simulated_apex(mean_degree: float, model: Model) -> float:
+    """From 40 to 80 steps per edge, corrected to n1 = ½ along a parabola through 0. 0 for none."""
+    graph = cvmnet.erdos_renyi(round(2 * EDGES / mean_degree), mean_degree, seed=1)
+    run = cvmnet.Simulation(graph, model, seed=1, sample_every=EDGES // 4).run(80 * EDGES)
+    late = run.trajectory[run.trajectory["steps"] >= 40 * EDGES]
+    return (late["l01"] / (4 * late["n1"] * (1 - late["n1"]))).mean() if run.l01 else 0
+
+
+def apex(point: np.ndarray) -> dict[str, float]:
+    mean_degree, alpha, gamma = point
+    model, start = Model(alpha, gamma), State.poisson(mean_degree)
+    row = {
+        "⟨k⟩": mean_degree,
+        "α": alpha,
+        "γ": gamma,
+        "simulation": simulated_apex(mean_degree, model),
+    }
+    if row["simulation"]:
+        for closure in CLOSURES:
+            solved = theory.solve(model, start, closure=closure, tolerance=1e-3)
+            row[closure] = solved.l01 - row["simulation"]
+        row["local"] = (
+            theory.local_arch(0.5, alpha, mean_degree) - row["simulation"] if not gamma else np.nan
+        )
+    return row
+
+
+def paper(gamma: float) -> dict[str, float]:
+    runs = pd.read_csv(PUBLISHED / "points.csv").set_index(["alpha", "gamma"]).loc[0.4, gamma]
+    critical = pd.read_csv(PUBLISHED / "critical.csv").set_index("gamma").loc[gamma, "alpha_c"]
+    row = {"γ": gamma, "α_c": critical} | dict(runs[["apex", "rho", "transitivity"]])
     for closure in CLOSURES:
-        for gamma in GAMMAS:
-            if not any((row["closure"], row["gamma"]) == (closure, gamma) for row in rows):
-                rows += predict(closure, gamma)
-                pd.DataFrame(rows).to_csv(path, index=False, float_format="%.5g")
-    return pd.read_csv(path)
+        arch = theory.arch(Model(0.4, gamma), closure=closure)
+        found = theory.alpha_c(gamma, closure=closure), arch.apex, arch.rho, arch.end.transitivity
+        row |= {f"{closure} {name}": x for name, x in zip(list(row)[1:5], found, strict=True)}
+        row[f"{closure} last l01"] = arch.l01[1]
+    return row
 
 
-def table(title: str, values: pd.DataFrame, digits: int = 3, *, change: bool = False) -> str:
-    """Each closure's value with its error: absolute, or for a change, relative and judged."""
-    keys = [{"alpha": "α", "gamma": "γ"}[name] for name in values.index.names]
-    head = [*keys, "simulation", *(f"`{closure}`" for closure in CLOSURES)]
-    rows = [head, ["---"] * len(head)]
-    for key, row in values.iterrows():
-        truth = row["simulation"]
-        cells = [*(f"{part:g}" for part in np.atleast_1d(key)), f"{truth:.{digits}f}"]
-        for value in row[CLOSURES]:
-            error = f"{value / truth - 1:+.0%}" if change else f"{value - truth:+z.{digits}f}"
-            miss = " miss" if change and abs(value / truth - 1) > AIM else ""
-            cells.append(f"{value:z.{digits}f} ({error}){miss}")
-        rows.append(cells)
-    rms = np.sqrt(values[CLOSURES].sub(values["simulation"], axis=0).pow(2).mean())
-    rows.append(["rms error", *[""] * len(keys), *(f"{each:.{digits}f}" for each in rms)])
-    lines = ("| " + " | ".join(row).replace("-0", "−0").replace("(-", "(−") + " |" for row in rows)
-    return f"### {title}\n\n" + "\n".join(lines) + "\n"
+def course(case: tuple[str, Model]) -> dict[str, object]:
+    network, model = case
+    if network in cvmnet.networks.KINDS:
+        graph = cvmnet.networks.generate(network, 20_000, 4, seed=1)
+    else:
+        graph = cvmnet.io.read_network(
+            network, opinions_from="value" if network == "polblogs" else None
+        )
+    found = cvmnet.studies.compare(graph, model, time=20, arch=False, seed=1)
+    start = time.process_time()
+    theory.solve(model, found.solution.start)
+    about = {"network": network} | {
+        name: vars(model)[name] for name in ("alpha", "gamma", "target", "noise")
+    }
+    return about | found.errors | {"seconds to time 2000": time.process_time() - start}
 
 
-def report(predicted: pd.DataFrame) -> str:
-    points = pd.read_csv(DOCS / "reproduction" / "points.csv").set_index(["alpha", "gamma"])
-    points["apex"] = points["apex"].fillna(0)  # no arch
-    critical = pd.read_csv(DOCS / "reproduction" / "critical.csv").set_index("gamma")
-
-    def beside(name: str) -> pd.DataFrame:
-        values = predicted.pivot(index=["alpha", "gamma"], columns="closure", values=name)
-        return values.assign(simulation=points[name])
-
-    apex = beside("apex")
-    fall = apex.rsub(apex.xs(0, level="gamma"), level="alpha").drop(0, level="gamma")
-    alpha_c = predicted.pivot_table("alpha_c", "gamma", "closure")
-    alpha_c["simulation"] = critical["alpha_c"]
-    parts = [
-        f"The simulations have {points['nodes'].min():,} nodes. The standard error of their α_c is "
-        f"up to {critical['alpha_c_se'][alpha_c.index].max():.3f}.\n",
-        table("The fall of the apex from γ = 0", fall, 4, change=True),
-        table("The shift of α_c from γ = 0", (alpha_c.loc[0] - alpha_c).drop(0), change=True),
-        table("The apex", apex),
-        table("α_c", alpha_c),
-        table("ρ", beside("rho")),
-        table("Transitivity at consensus", beside("transitivity").drop(0, level="gamma")),
-        table("Degree variance at consensus", beside("degree_variance"), 1),
-    ]
-    return "\n" + "\n".join(parts) + "\n"
+def grid(resolution: float) -> dict[str, float]:
+    """Against every pair (k, m), from degrees with the tail k⁻³ up to 90."""
+    start, times = (
+        State.from_degrees(np.r_[0, 0, np.arange(2, 91) ** -3.0], 0.4),
+        np.geomspace(0.05, 20, 12),
+    )
+    courses = []
+    for each in (None, resolution):
+        equations = _equations.Equations(Model(0.4, 0.4), "clustered", 100, each)
+        courses.append(
+            _solve.run(equations, equations.vector(start), times, 1e-6).trajectory["l01"]
+        )
+    return {
+        "resolution": resolution,
+        "classes": equations.classes.size,
+        "l01": np.abs(np.subtract(*courses)).max(),
+    }
 
 
+TABLES = {
+    "apex": (apex, held_out_points()),
+    "paper": (paper, (0, 0.2, 0.4, 0.6)),
+    "hubs": (
+        course,
+        [(x, Model(0.4, g)) for x in ("preferential", "polblogs", "email-Enron") for g in (0, 0.4)],
+    ),
+    "variants": (
+        course,
+        [
+            ("erdos-renyi", Model(alpha, gamma, target, noise))
+            for gamma in (0, 0.5)
+            for alpha, target, noise in ((0.3, "same", 0), (0.6, "any", 0.05), (0.45, "same", 0.02))
+        ],
+    ),
+    "grid": (grid, (0.5, 1, 2)),
+}
+
+warnings.simplefilter("ignore", cvmnet.CvmnetWarning)
 if __name__ == "__main__":
-    warnings.simplefilter("always", CvmnetWarning)
-    text, page = report(predictions()), DOCS / "closures.md"
-    page.write_text(TABLES.sub(lambda _: text, page.read_text(encoding="utf-8")), encoding="utf-8")
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for name in sys.argv[1:]:
+            table = pd.DataFrame(pool.map(*TABLES[name]))
+            print(f"\n{name}\n{table.to_string(index=False, float_format='{:.4g}'.format)}")
+            if name == "apex":
+                for label, rows in (("all", table), ("γ = 0", table[table["γ"] == 0])):
+                    print(f"rms, {label}:", dict((rows.iloc[:, 4:] ** 2).mean().pow(0.5).round(4)))

@@ -12,6 +12,7 @@ import cvmnet
 from cvmnet._checks import positive
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._seeds import resolve_seed
+from cvmnet._variants import departures
 from cvmnet.model import Model
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_arch
 
@@ -56,6 +57,7 @@ class Comparison:
         """The parameters and `errors`, then `table` under the names `l01`, `l01_theory`, …"""
         solved = self.solution.summary()
         record = {key: solved[key] for key in ("alpha", "gamma", "closure", "k_max")}
+        record |= departures(solved)
         record |= {"nodes": self.nodes, "seed": self.seed, "time": self.trajectory["time"].iloc[-1]}
         record |= self.errors
         for name, (simulated, predicted, error) in self.table.iterrows():
@@ -103,6 +105,7 @@ def compare(
         warnings.simplefilter("ignore", CvmnetWarning)  # they come again below
         cvmnet.theory.solve(model, start, time=0, **how)  # refuses a variant before any long work
 
+    arch = arch and not model.noise  # which leaves none
     ladder = _ladder(graph, model, seed) if arch else []
     if run is None:
         course, last = _follow(simulation, time), simulation.graph
@@ -160,7 +163,7 @@ def _follow(simulation: "cvmnet.Simulation", time: float) -> pd.DataFrame:
     edges = simulation.graph.num_edges()
     rows: list[dict[str, float]] = []
     for due in np.expm1(np.linspace(0, np.log1p(time), _SAMPLES)):
-        while simulation.time < due and simulation.status == "running":
+        while simulation.time < due and simulation.l01:
             # A step takes 1/(2L). Going half the way allows for a falling L.
             simulation.advance(math.ceil((due - simulation.time) * simulation.l01 * edges))
         row = {name: getattr(simulation, name) for name in ("steps", "time", "n1", "l01")}

@@ -10,17 +10,22 @@ from cvmnet.theory._closed_forms import (
     pair_arch,
     rho_law,
 )
+from cvmnet.theory._local import local_alpha_c, local_arch
 from cvmnet.theory._solve import Solution, solve, steady_state
 from cvmnet.theory._state import State
+from cvmnet.theory._steady import SteadyState, steady_states
 
 __all__ = [
     "Arch",
     "Solution",
     "State",
+    "SteadyState",
     "alpha_c",
     "alpha_c_law",
     "arch",
     "arch_ratio_law",
+    "local_alpha_c",
+    "local_arch",
     "mean_field_transitivity",
     "mean_field_transitivity_course",
     "pair_alpha_c",
@@ -28,4 +33,5 @@ __all__ = [
     "rho_law",
     "solve",
     "steady_state",
+    "steady_states",
 ]

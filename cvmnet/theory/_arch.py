@@ -78,6 +78,10 @@ def arch(
     """
     degrees = checked_start(start).degree_distribution
     equations, _ = prepare(model, State.from_degrees(degrees), closure, k_max)
+    if model.noise:
+        raise InputError(
+            "noise leaves no arch, as it pulls n1 to 1/2; take steady_states (--steady-states)"
+        )
 
     def from_share(share: float) -> np.ndarray:
         return equations.vector(State.from_degrees(degrees, share))
@@ -142,15 +146,19 @@ def alpha_c(
     *,
     closure: str = DEFAULT_CLOSURE,
     k_max: int | None = None,
+    **variant: Any,
 ) -> float:
-    """The α above which the solution from `start` decays to consensus, to within 0.001."""
+    """The α above which the solution from `start` decays to consensus, to within 0.001.
+
+    `variant` takes the model's `target` and `noise`.
+    """
     start = checked_start(start)
     if start.l01 == 0:
         raise InputError("a start in consensus has no critical point; use an initial_share of 0.5")
     lasting = []
 
     def below(alpha: float) -> bool:
-        equations, y = prepare(Model(alpha, gamma), start, closure, k_max)
+        equations, y = prepare(Model(alpha, gamma, **variant), start, closure, k_max)
         if solution := lasts(equations, y, _GONE * start.l01):
             lasting.append(solution)
         return bool(solution)

@@ -64,7 +64,9 @@ class Classes:
         self.besides = np.maximum(self.neighbours - SAME[..., None], 0)  # [t, u, c]: but one t
         self.room = (self.k < k_max).astype(float)  # [c]: can take another edge
         # What passes k_max is lost.
-        shifts = [self.grid.shared(self.k + zeros + ones, self.m + ones) for _, zeros, ones in MOVES]
+        shifts = [
+            self.grid.shared(self.k + zeros + ones, self.m + ones) for _, zeros, ones in MOVES
+        ]
         self._balance = sparse.hstack(
             [
                 sparse.kron(OTHER if flip else SAME, shift) - sparse.identity(2 * self.size)

@@ -12,14 +12,14 @@ from cvmnet._checks import positive
 from cvmnet._errors import InputError
 
 
-def _array(name: str, value: ArrayLike, top: float = 1.0) -> np.ndarray:
+def fractions(name: str, value: ArrayLike, top: float = 1.0) -> np.ndarray:
     array = np.asarray(value)
     if array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array <= top)):
         raise InputError(f"{name} must be numbers from 0 to {top:g}")
     return array.astype(float)
 
 
-def _above_one(mean_degree: float) -> float:
+def above_one(mean_degree: float) -> float:
     if positive("mean_degree", mean_degree) <= 1:
         raise InputError(f"this formula needs a mean_degree above 1, not {mean_degree:g}")
     return mean_degree
@@ -27,7 +27,7 @@ def _above_one(mean_degree: float) -> float:
 
 def mean_field_transitivity(gamma: ArrayLike, mean_degree: float = 4.0) -> Any:
     """The steady transitivity of section S1, 3γ / (3⟨k⟩ − 2)."""
-    return 3 * _array("gamma", gamma) / (3 * _above_one(mean_degree) - 2)
+    return 3 * fractions("gamma", gamma) / (3 * above_one(mean_degree) - 2)
 
 
 def mean_field_transitivity_course(
@@ -46,14 +46,14 @@ def mean_field_transitivity_course(
     """
     steady = mean_field_transitivity(gamma, mean_degree)
     triples = mean_degree**2 / 2 if triples_per_node is None else triples_per_node
-    rewirings = _array("alpha", alpha) * _array("steps_per_node", steps_per_node, np.inf)
+    rewirings = fractions("alpha", alpha) * fractions("steps_per_node", steps_per_node, np.inf)
     growth = 1 + rewirings / positive("triples_per_node", triples)
-    return steady + (_array("initial", initial) - steady) * growth ** (2 - 3 * mean_degree)
+    return steady + (fractions("initial", initial) - steady) * growth ** (2 - 3 * mean_degree)
 
 
 def arch_ratio_law(alpha: ArrayLike, gamma: ArrayLike) -> Any:
     """The paper's fit to its simulations at ⟨k⟩ = 4: c₂/c₁ = −½ α^(2.1 exp(−0.75γ))."""
-    return -0.5 * _array("alpha", alpha) ** (2.1 * np.exp(-0.75 * _array("gamma", gamma)))
+    return -0.5 * fractions("alpha", alpha) ** (2.1 * np.exp(-0.75 * fractions("gamma", gamma)))
 
 
 def rho_law(alpha: ArrayLike, gamma: ArrayLike) -> Any:
@@ -63,19 +63,19 @@ def rho_law(alpha: ArrayLike, gamma: ArrayLike) -> Any:
 
 def alpha_c_law(gamma: ArrayLike) -> Any:
     """The paper's fit to its simulations at ⟨k⟩ = 4: α_c = 0.72^exp(0.75γ)."""
-    return 0.72 ** np.exp(0.75 * _array("gamma", gamma))
+    return 0.72 ** np.exp(0.75 * fractions("gamma", gamma))
 
 
 def pair_arch(n1: ArrayLike, alpha: ArrayLike, mean_degree: float = 4.0) -> Any:
     """The steady l01 of the pair approximation at γ = 0 (Durrett et al. 2012), or 0 beyond it."""
-    n1, alpha = _array("n1", n1), _array("alpha", alpha)
+    n1, alpha = fractions("n1", n1), fractions("alpha", alpha)
     mixed = 2 * n1 * (1 - n1)
     with np.errstate(divide="ignore"):
         rewiring = alpha / (1 - alpha) * (1 - mixed)
-    return mixed * np.maximum(_above_one(mean_degree) - 1 - rewiring, 0) / mean_degree
+    return mixed * np.maximum(above_one(mean_degree) - 1 - rewiring, 0) / mean_degree
 
 
 def pair_alpha_c(initial_share: ArrayLike = 0.5, mean_degree: float = 4.0) -> Any:
     """The α at which `pair_arch` reaches 0: (⟨k⟩ − 1) / (⟨k⟩ − 1 + u² + (1 − u)²)."""
-    u, excess = _array("initial_share", initial_share), _above_one(mean_degree) - 1
+    u, excess = fractions("initial_share", initial_share), above_one(mean_degree) - 1
     return excess / (excess + u**2 + (1 - u) ** 2)

@@ -70,7 +70,9 @@ class _Clustered:
         gain = classes.spread(x, self.landing.T * departures, np.ones(1))
         for v in (0, 1):
             gain += classes.spread(x, self.closings[:, v].T, classes.neighbours[v])
-        to_like = self.closing.sum(1)[[0, 1], [0, 1]] + self.uniform * np.diag(self.landing)[:, None]
+        to_like = (
+            self.closing.sum(1)[[0, 1], [0, 1]] + self.uniform * np.diag(self.landing)[:, None]
+        )
         self.partner_unlike = self.ends.partner_unlike()
         self.rates = classes.rates(self.pace, self.partner_unlike, to_like, gain)
         self.drift = np.einsum("msc,mtfc->stfc", self.rates, self.tables.drift)

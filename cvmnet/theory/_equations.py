@@ -40,7 +40,9 @@ class Equations:
     `resolution` is that of the `Grid`.
     """
 
-    def __init__(self, model: Model, closure: str, k_max: int, resolution: float | None = None) -> None:
+    def __init__(
+        self, model: Model, closure: str, k_max: int, resolution: float | None = None
+    ) -> None:
         one_of("closure", closure, CLOSURES)
         refuse_unsolved(vars(model))
         if closure == "paper":
@@ -87,7 +89,9 @@ class Equations:
         x = new * np.clip(new / old, 0.1, 10) ** by  # stays positive
         kept = self._conserved
         if self.model.alpha == 0:  # then every degree is kept too
-            kept = np.vstack([kept, np.tile(self.classes.grid.levels[:, None] == self.classes.k, 2)])
+            kept = np.vstack(
+                [kept, np.tile(self.classes.grid.levels[:, None] == self.classes.k, 2)]
+            )
         missing = kept @ (y[: self._split] - x)
         y[: self._split] = x + x * (linalg.lstsq((kept * x) @ kept.T, missing, 1e-13)[0] @ kept)
         return y

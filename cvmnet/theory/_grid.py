@@ -17,7 +17,9 @@ class Grid:
     """`resolution` is None for every pair. Otherwise a higher one gives a finer grid."""
 
     def __init__(self, k_max: int, resolution: float | None) -> None:
-        levels = list(range((k_max if resolution is None else min(k_max, round(_EXACT * resolution))) + 1))
+        levels = list(
+            range((k_max if resolution is None else min(k_max, round(_EXACT * resolution))) + 1)
+        )
         rows = [np.arange(k + 1) for k in levels]
         while resolution and levels[-1] < k_max:
             k = min(max(round(levels[-1] * (1 + _GROWTH / resolution)), levels[-1] + 1), k_max)
@@ -29,7 +31,9 @@ class Grid:
         self.levels = np.array(levels)
         self.k, self.m = self.levels.repeat(list(map(len, rows))), np.concatenate(rows)
         self.is_full = len(self.k) == (k_max + 1) * (k_max + 2) // 2
-        self._order = self._place(np.searchsorted(self.levels, self.k), self.m / np.maximum(self.k, 1))
+        self._order = self._place(
+            np.searchsorted(self.levels, self.k), self.m / np.maximum(self.k, 1)
+        )
 
     @staticmethod
     def _place(level: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -44,7 +48,9 @@ class Grid:
         raised = (k - self.levels[lower]) / np.maximum(self.levels[upper] - self.levels[lower], 1)
         entries = []
         for level, part in ((lower, 1 - raised), (upper, raised)):
-            below = np.searchsorted(self._order, self._place(level, m / np.maximum(k, 1)), "right") - 1
+            below = (
+                np.searchsorted(self._order, self._place(level, m / np.maximum(k, 1)), "right") - 1
+            )
             above = np.minimum(below + 1, len(self.k) - 1)
             excess = m * self.levels[level] / np.maximum(k, 1) - self.m[below]
             further = excess / np.maximum(self.m[above] - self.m[below], 1)

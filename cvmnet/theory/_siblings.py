@@ -7,21 +7,27 @@ u–s–t. It relaxes faster than what it feeds, so it is taken to be at rest, w
 
 import numpy as np
 
-from cvmnet.theory._classes import FLIP, GAIN, OTHER, SAME, SWAP, Pace, ratio
+from cvmnet.theory._classes import FLIP, OTHER, SAME, SWAP, Pace, ratio
 from cvmnet.theory._ends import FEATURES, Ends, Tables
 
 _SIDE = 2 * FEATURES
 _UPPER = np.triu_indices(_SIDE)
 _UNFOLD = np.zeros((_SIDE, _SIDE), int)  # where each entry of a symmetric matrix is stored
 _UNFOLD[_UPPER] = _UNFOLD.T[_UPPER] = np.arange(len(_UPPER[0]))
-_BASIS = 1.0 * (_UNFOLD == np.arange(len(_UPPER[0]))[:, None, None])
+_BASIS = 1.0 * (np.arange(len(_UPPER[0]))[:, None, None] == _UNFOLD)
 
 
 class Siblings:
-    """`flows` are rates times x; `drift` is [s, t, f, c], the rate of change of an end's features."""
+    """`shared` is [s, t]: the part of a node's other neighbours that its neighbour t knows too."""
 
     def __init__(
-        self, tables: Tables, ends: Ends, pace: Pace, x: np.ndarray, rates: np.ndarray, shared: np.ndarray
+        self,
+        tables: Tables,
+        ends: Ends,
+        pace: Pace,
+        x: np.ndarray,
+        rates: np.ndarray,
+        shared: np.ndarray,
     ) -> None:
         # A common neighbour moves the features along with their estimate, and leaves no residual.
         self.slope = ends.slope - shared[..., None, None] * np.eye(FEATURES)
@@ -53,7 +59,9 @@ class Siblings:
         cut = 2 * self.pace.rewire * OTHER[..., None, None] * np.eye(FEATURES)
         staying = (drift - flip * ends.deviation) @ answer - cut  # [u, s, f, f]
         leaving = (flip * ends.deviation[::-1]) @ answer
-        blocks = np.einsum("uv,vsfg->sufvg", SAME, staying) + np.einsum("uv,vsfg->sufvg", OTHER, leaving)
+        blocks = np.einsum("uv,vsfg->sufvg", SAME, staying) + np.einsum(
+            "uv,vsfg->sufvg", OTHER, leaving
+        )
         return blocks.reshape(2, _SIDE, _SIDE)
 
     def class_changes(self) -> np.ndarray:
@@ -67,11 +75,13 @@ class Siblings:
         return slope.swapaxes(2, 3)[:, :, None] @ jumps @ slope[:, None] + by_flips
 
     def flipping_neighbours(self, partner_flip: np.ndarray) -> np.ndarray:
-        """One that flips has more unlike neighbours than estimated, and moves the other's estimate."""
+        """One that flips has many unlike neighbours, and its flip moves the other's estimate."""
         ends = self.ends
         unexplained = ends.variance.swapaxes(0, 1) - ends.covariance.swapaxes(2, 3) @ ends.slope
         selected = self.pace.vote * unexplained[:, [0, 1], :, [1, 0]].swapaxes(0, 1)  # [s, u, f]
-        besides = self.tables.features[::-1] - ends.mean[..., None]  # as they are once u has flipped
+        besides = (
+            self.tables.features[::-1] - ends.mean[..., None]
+        )  # as they are once u has flipped
         after = (ends.partner_mean[..., None] + ends.slope.swapaxes(2, 3) @ besides)[:, ::-1]
         residual = selected[..., None] + partner_flip[:, :, None] * (self.estimate - after)
         weighted = self.paths[:, :, :, None] * residual[:, :, None]

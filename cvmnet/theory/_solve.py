@@ -172,7 +172,9 @@ def checked_start(start: State | None) -> State:
 
 def warn_if_crowded(boundary_mass: float, k_max: int) -> None:
     if boundary_mass > _CROWDED:
-        message = f"a share of {boundary_mass:.2g} of the nodes reached k_max = {k_max}; raise k_max"
+        message = (
+            f"a share of {boundary_mass:.2g} of the nodes reached k_max = {k_max}; raise k_max"
+        )
         warnings.warn(message, CvmnetWarning, stacklevel=3)
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.special import comb, gammaln, pdtrc, xlogy
+from scipy.special import gammaln, pdtrc, xlogy
 
 from cvmnet._checks import opinion_shares, positive
 from cvmnet._errors import InputError
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._ends import FEATURES, features
+from cvmnet.theory._unseen import note_unseen
 
 LARGEST_FULL = 150  # the k_max up to which every pair (k, m) can have an equation of its own
 
@@ -31,7 +32,9 @@ def from_points(k: np.ndarray, m: np.ndarray, x: np.ndarray, k_max: int) -> tupl
     if k_max <= LARGEST_FULL:
         S, I = (np.bincount(k * side + m, part, side**2).reshape(side, side) for part in x)  # noqa: E741
         return S, I
-    return sparse.csr_matrix((x[0], (k, m)), (side, side)), sparse.csr_matrix((x[1], (k, m)), (side, side))
+    return sparse.csr_matrix((x[0], (k, m)), (side, side)), sparse.csr_matrix(
+        (x[1], (k, m)), (side, side)
+    )
 
 
 def _two_opinions(count: int) -> None:
@@ -102,6 +105,7 @@ class State:
         counts = holds @ adjacency  # [t, node]
         k, m = counts.sum(0).astype(int), counts[1].astype(int)
 
+        note_unseen(adjacency)
         triangles = np.zeros(4)
         upper = sparse.triu(adjacency, format="csr")
         for middle in (0, 1):
@@ -117,7 +121,9 @@ class State:
                 own = features(counts[:, near[these]] - holds[:, far[these]])
                 partner = features(counts[:, far[these]] - holds[:, near[these]])
                 correlations[s, t] = (own - own.mean(1, keepdims=True)) @ partner.T
-        return cls(*from_points(k, m, holds / nodes, k.max()), triangles / nodes, correlations / nodes)
+        return cls(
+            *from_points(k, m, holds / nodes, k.max()), triangles / nodes, correlations / nodes
+        )
 
     @cached_property
     def _points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

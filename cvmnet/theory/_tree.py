@@ -9,12 +9,22 @@ _NO_MORE_EQUATIONS = np.empty(0)
 
 
 class _SectionS4:
-    """The paper's estimates. Where the print has 0/0, the new partner is uniform."""
+    """The paper's estimates. Where the print has 0/0, the new partner is uniform.
 
-    def __init__(self, classes: Classes, model: Model, x: np.ndarray) -> None:
+    Other readings hold `u` fixed, or have no `fallback`, and so read 0/0 as 0.
+    """
+
+    def __init__(
+        self,
+        classes: Classes,
+        model: Model,
+        x: np.ndarray,
+        u: float | None = None,
+        fallback: bool = True,
+    ) -> None:
         self.pace = pace(model, classes, x)
         alpha, gamma, n, k = self.pace.rewire, model.gamma, classes.neighbours, classes.k
-        u = x[1].sum()
+        u = x[1].sum() if u is None else u
         shares = np.array([[1 - u], [u]])  # [s, 1]: N₀, N₁
         self.links = links = x @ n.T  # [s, t]: l_st
         discordant = np.array([[links[0, 1]], [links[1, 0]]])  # [t, 1]: l₀₁, l₁₀
@@ -28,12 +38,12 @@ class _SectionS4:
 
         # Lines 1 and 2. [s, c]: P(nn s), through the k − 1 neighbours that stay
         like: np.ndarray | int = np.einsum("vs,svc->sc", onward, classes.besides[::-1])
-        like = np.where(k > 1, ratio(np.asarray(like), k - 1.0), shares)
+        like = np.where(k > 1, ratio(np.asarray(like), k - 1.0), shares * fallback)
         like = 1 if model.target == "same" else gamma * like + (1 - gamma) * shares
         self.to_like = alpha * classes.unlike * like
 
         # Lines 3 to 7. [t, c]: the same chance through all k neighbours
-        near = np.where(k > 0, ratio(onward.T @ n, k), shares)
+        near = np.where(k > 0, ratio(onward.T @ n, k), shares * fallback)
         gain = alpha * (gamma * near * ratio(discordant, shares) + (1 - gamma) * discordant)
         self.gain = np.array([gain, gain])
 

@@ -121,7 +121,7 @@ def test_a_logs_likelihood_is_that_of_the_chain(tmp_path, target):
 def test_a_log_is_fitted_from_the_command_line_and_resumes(cli, tmp_path):
     cli.json(
         "simulate --alpha 0.3 --gamma 0.6 --nodes 300 --zealots 0.2",
-"--seed 1 --max-steps 5e3 --events --out run"
+        "--seed 1 --max-steps 5e3 --events --out run",
     )
     found = cli.json("fit run --jobs 1 --out work --figure fit.png")
     assert_finds(type("Found", (), found), Model(0.3, 0.6))

@@ -5,7 +5,7 @@ import typer
 import cvmnet
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
 from cvmnet_cli._options import Alpha, Gamma, Json, numbers
-from cvmnet_cli._output import note, print_record
+from cvmnet_cli._output import note, print_record, print_table
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._solving import Closure, Files, KMax, Variants, solved_variants
 
@@ -36,6 +36,10 @@ def ame(
     critical: Annotated[
         bool, typer.Option("--critical", help="Also find alpha_c at this gamma and start.")
     ] = False,
+    steady_states: Annotated[
+        bool,
+        typer.Option("--steady-states", help="With noise: also find them, and their stability."),
+    ] = False,
     files: Files,
     as_json: Json = False,
     variants: Variants,
@@ -53,12 +57,18 @@ def ame(
     if curve:
         record |= {"arch" if key == "found" else key: x for key, x in curve.summary().items()}
     if critical:
-        record["alpha_c"] = cvmnet.theory.alpha_c(gamma, start, **how)
+        record["alpha_c"] = cvmnet.theory.alpha_c(gamma, start, **how, **solved_variants(variants))
+    if steady_states:
+        states = [each.summary() for each in cvmnet.theory.steady_states(model, start, **how)]
+        record |= {"steady_states": states} if as_json else {}
     if as_json:
         record["degree_distribution"] = solution.state.degree_distribution
         record |= {"arch_n1": curve.n1, "arch_l01": curve.l01} if curve else {}
     files.write(solution.trajectory, lambda: cvmnet.plots.solution(solution, curve))
     print_record(record, as_json=as_json)
+    if steady_states and not as_json:
+        print("\nsteady states")
+        print_table([list(states[0]), *(list(each.values()) for each in states)])
 
 
 def _start(

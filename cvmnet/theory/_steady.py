@@ -1,0 +1,79 @@
+"""The steady states with noise, and whether they attract."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import linalg
+
+from cvmnet._errors import InputError
+from cvmnet.model import Model
+from cvmnet.theory._equations import Equations
+from cvmnet.theory._solve import DEFAULT_CLOSURE, FOREVER, ROUGH, checked_start, prepare, run
+from cvmnet.theory._state import State
+from cvmnet.theory._stiff import settle
+
+_SLIGHT = 1e-3  # an l01
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """
+    Attributes:
+        growth: the rate at which the slowest disturbance grows; below 0 if it dies away.
+        state: None for l01 = 0, which any split network has.
+    """
+
+    n1: float
+    l01: float
+    stable: bool
+    growth: float
+    state: State | None = field(repr=False)
+
+    def summary(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ("n1", "l01", "stable", "growth")}
+
+
+def steady_states(
+    model: Model,
+    start: State | None = None,
+    *,
+    closure: str = DEFAULT_CLOSURE,
+    k_max: int | None = None,
+) -> list[SteadyState]:
+    """For a model with noise: the active state, if there is one, and then the split one.
+
+    Noise pulls n1 to ½, so of the arch only its top is left. In the split state, l01 = 0, each flip
+    is mended before the next. Only the degree distribution of `start` counts.
+    """
+    degrees = checked_start(start).degree_distribution
+    equations, y = prepare(model, State.from_degrees(degrees), closure, k_max)
+    if not model.noise:
+        raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
+    found, end = [], run(equations, y, np.array([FOREVER]), ROUGH)
+    if end.status != "consensus":
+        rough = equations.vector(end.state)
+        rest = settled if (settled := settle(equations, rough)) is not None else rough
+        state, growth = equations.state(rest), _slowest_growth(equations, rest)
+        found.append(SteadyState(state.n1, state.l01, growth < 0, growth, state))
+    growth = _growth_from_split(equations, degrees)
+    return [*found, SteadyState(0.5, 0.0, growth < 0, growth, None)]
+
+
+def _slowest_growth(equations: Equations, y: np.ndarray) -> float:
+    """The Jacobian's leading eigenvalue, leaving out a 0 for each conserved quantity."""
+    size = 1e-6 * np.maximum(np.abs(y), 1e-2 * equations.scale(y))
+    change = equations(y)
+    columns = [equations(y + size * (np.arange(len(y)) == i)) - change for i in range(len(y))]
+    values = linalg.eigvals(np.array(columns) / size[:, None])
+    conserved = 3 if equations.model.alpha else 1 + len(equations.classes.grid.levels)
+    return float(values[np.argsort(np.abs(values))[conserved:]].real.max())
+
+
+def _growth_from_split(equations: Equations, degrees: np.ndarray) -> float:
+    """The rate of l01, from two camps in which a few nodes have flipped, once it is exponential."""
+    few = _SLIGHT**2
+    camps = (equations.vector(State.from_degrees(degrees, share)) for share in (few, 1 - few))
+    y, times = sum(camps, np.zeros(1)) / 2, np.array([10.0, 20.0])
+    course = run(equations, y, times, ROUGH / 10, lowest=few * _SLIGHT).trajectory
+    time, l01 = (np.r_[first, course[name]][-2:] for name, first in (("time", 0), ("l01", 2 * few)))
+    return float(np.log(max(l01[1], 1e-300) / l01[0]) / (time[1] - time[0]))
