@@ -36,3 +36,10 @@ def atomic_path(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
 def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
     with atomic_path(path, overwrite=overwrite) as partial:
         partial.write_text(text, encoding="utf-8")
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    if path.exists() and not overwrite:
+        raise InputError(
+            f"{path} exists already; choose another name, or add overwrite (--overwrite)"
+        )

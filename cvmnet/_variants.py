@@ -18,7 +18,7 @@ def _opinion_or_own(name: str, value: Any) -> int | str:
         return "own"
     if (text := str(value).removesuffix(".0")).isdecimal() and int(text) < MAX_OPINIONS:
         return int(text)
-    raise InputError(f"{name} must be own, or an opinion such as 0 or 1, not {value!r}")
+    raise InputError(f"{name} must be own, or an opinion's number such as 0 or 1, not {value!r}")
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,19 @@ class Start:
     def __post_init__(self) -> None:
         check_fields(self)
 
+    def caution(self, nodes: int) -> None:
+        """Tell of drawn zealots that are not what they seem."""
+        if self.zealots and not round(self.zealots * nodes):
+            message = f"a share of {self.zealots:g} among {nodes:,} nodes gives no zealot"
+        elif self.zealots and self.zealots_on != "random" and self.zealot_opinion == "own":
+            message = (
+                f"zealots placed by {self.zealots_on} keep their own opinions, so one side may get "
+                "more of them than at random; zealot_opinion (--zealot-opinion) gives all one side"
+            )
+        else:
+            return
+        warnings.warn(message, CvmnetWarning, stacklevel=1)
+
 
 PARAMETERS = declared(Model) | declared(Start)
 VARIANTS = {name: each for name, each in PARAMETERS.items() if name not in ("alpha", "gamma")}
@@ -86,7 +99,9 @@ def refuse_unsolved(about: Mapping[str, Any]) -> None:
     refuse_variants(about, SOLVED, "the theory does not cover {}; simulate this variant")
 
 
-def require_limit(model: Model, *, zealots_disagree: bool) -> None:
+def require_limit(
+    model: Model, *, zealots_disagree: bool, limit: str = "max_steps (--max-steps)"
+) -> None:
     """Refuse to run without a step limit what may never end. Otherwise votes can always end it."""
     if model.noise:
         reason = "a run with noise never reaches consensus"
@@ -96,7 +111,7 @@ def require_limit(model: Model, *, zealots_disagree: bool) -> None:
         reason = "at alpha 1 swaps remove discordant edges only in pairs, so the run may never end"
     else:
         return
-    raise InputError(f"{reason}; give max_steps (--max-steps)")
+    raise InputError(f"{reason}; give {limit}")
 
 
 def warn_if_very_long(model: Model, nodes: int) -> None:

@@ -6,6 +6,7 @@ paper's times.
 
 import warnings
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,21 +18,23 @@ from cvmnet.theory._classes import ratio
 ALPHA, GAMMAS, SHARES, TIMES = 0.4, (0, 0.2, 0.4, 0.6), (0.2, 0.3, 0.4, 0.5), (500, 1000, 2000)
 
 
-def reading(share: float | None, fallback: bool, printed_beta: bool):
+def reading(share: float | None, fallback: bool, beta: str):
     def closure(classes, model, x, _):
         s4 = _tree._SectionS4(classes, model, x, share, fallback)
         unlike = ratio(s4.triples, s4.links.T)
-        if printed_beta:
+        if beta != "τ/l":
             unlike[0, 0] = ratio(s4.links[0, 1], x[0].sum())
+        if beta == "printed, and its mirror image":
+            unlike[1, 1] = ratio(s4.links[1, 0], x[1].sum())
         return classes.rates(s4.pace, unlike[..., None], s4.to_like, s4.gain), np.empty(0)
 
     return closure
 
 
-def samples(held: bool, fallback: bool, printed_beta: bool) -> pd.DataFrame:
+def samples(held: bool, fallback: bool, beta: str) -> pd.DataFrame:
     parts = []
     for gamma, share in product(GAMMAS, SHARES):
-        _equations.CLOSURES["reading"] = reading(share if held else None, fallback, printed_beta)
+        _equations.CLOSURES["reading"] = reading(share if held else None, fallback, beta)
         start, model = theory.State.poisson(4, share), Model(ALPHA, gamma)
         try:
             solved = theory.solve(
@@ -51,25 +54,27 @@ def listed(values: pd.Series, digits: int) -> str:
 
 
 def main() -> None:
-    print("| u, N₀, N₁ | 0/0 | β^s | apex at t = 500 | at 2000 | over initial edges | n₁ | ⟨k⟩ |")
+    points = pd.read_csv(Path(__file__).parents[1] / "docs/reproduction/points.csv")
+    arches = points.loc[points["alpha"] == ALPHA, ["gamma", "c1", "c2"]]
+    print("| u, N₀, N₁ | 0/0 | β^s | l01 from ½ | gap, γ = 0 | γ > 0 | initial | span of n₁ |")
     print("|---" * 8 + "|")
-    for held, fallback, printed_beta in product((False, True), (True, False), (False, True)):
-        rows = samples(held, fallback, printed_beta)
-        early, late = (
-            rows[rows["time"] <= time].groupby(["share", "gamma"]).last() for time in (500, 2000)
-        )
-        tops = [
-            x.loc[0.5, name]
-            for x, name in ((early, "present"), (late, "present"), (early, "initial"))
+    betas = "τ/l", "printed", "printed, and its mirror image"
+    for held, fallback, beta in product((False, True), (True, False), betas):
+        rows = samples(held, fallback, beta).merge(arches)
+        arch = rows.eval("c1 * n1 * (1 - n1) + c2").clip(0)
+        closing = rows["gamma"] > 0
+        gaps = [
+            ((rows[name] - arch)[part] ** 2).mean() ** 0.5
+            for name, part in (("present", ~closing), ("present", closing), ("initial", closing))
         ]
-        others = early.xs(0.4, level="gamma")
+        alive = rows[(rows["gamma"] == 0.4) & (rows["l01"] > 0.01)]
         cells = [
             "held" if held else "present",
             "uniform" if fallback else "0",
-            "printed" if printed_beta else "τ/l",
-            *(listed(each, 3) for each in tops),
-            listed(others["n1"], 2),
-            f"{others['mean_degree'].min():.1f} to {others['mean_degree'].max():.1f}",
+            beta,
+            listed(rows[rows["share"] == 0.5].groupby("gamma")["l01"].first(), 3),
+            *(f"{gap:.2f}" for gap in gaps),
+            f"{np.ptp(alive['n1']) if len(alive) else 0:.2f}",
         ]
         print("| " + " | ".join(cells) + " |", flush=True)
 

@@ -150,7 +150,8 @@ def _master_equations(data: Data) -> Iterator[Claim]:
     yield Claim(claim, "slope of the apex's error in γ, α = 0.4, γ ≤ 0.6", "> 0", gap, _POSITIVE)
     captured = _slope(rows, "apex", "l01")
     claim = "The AME, as printed, captures the main changes with γ"
-    yield Claim(claim, "share of the apex's fall that it predicts", "most", captured, (0.5, 1.5))
+    measure = "share of the apex's fall that it predicts; the paper's figure was not at hand"
+    yield Claim(claim, measure, "most", captured, (0.5, 1.5))
 
 
 def claims(data: Data) -> pd.DataFrame:

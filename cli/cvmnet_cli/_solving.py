@@ -9,7 +9,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._atomic import write_text
+from cvmnet._atomic import refuse_existing, write_text
 from cvmnet._parameters import values
 from cvmnet._variants import SOLVED, refuse_unsolved
 from cvmnet_cli import _variants
@@ -52,8 +52,8 @@ class Files:
         """Refuse before the work what would be refused after it."""
         if self.figure:
             cvmnet.plots.check_target(self.figure, overwrite=self.overwrite)
-        if self.csv and self.csv.exists() and not self.overwrite:
-            raise InputError(f"{self.csv} exists already; choose another name, or add --overwrite")
+        if self.csv:
+            refuse_existing(self.csv, self.overwrite)
         if self.csv and self.figure and self.csv.resolve() == self.figure.resolve():
             raise InputError("--csv and --figure name the same file; choose two names")
 

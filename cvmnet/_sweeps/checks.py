@@ -4,9 +4,9 @@ from typing import Any
 
 import cvmnet
 from cvmnet._errors import InputError
-from cvmnet._parameters import flag
+from cvmnet._parameters import flag, values
 from cvmnet._sweeps.grid import GIVEN, Run, Variant
-from cvmnet._variants import require_limit, warn_if_very_long
+from cvmnet._variants import Start, require_limit, warn_if_very_long
 
 
 def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
@@ -25,13 +25,15 @@ def with_own_zealots(further: list[Variant], graph: Any) -> list[Variant]:
     return [(*variant, ("zealots", GIVEN)) for variant in further] if own else further
 
 
-def check_points(points: list[Run], graph: Any, max_steps: int | None) -> None:
+def check_points(points: list[Run], graph: Any, max_steps: int | None, **wording: str) -> None:
     """Refuse now what each run of a point would."""
     for point in points:
         model, start = point.model, point.start
         disagree = start["zealots"] != 0 and start["zealot_opinion"] == "own"
         if disagree and start["zealots"] is None and point.initial_share == GIVEN:
             disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
+        if start["zealots"]:
+            Start(**values(Start, start)).caution(point.nodes)
         if max_steps is None:
-            require_limit(model, zealots_disagree=disagree)
+            require_limit(model, zealots_disagree=disagree, **wording)
             warn_if_very_long(model, point.nodes)

@@ -62,7 +62,10 @@ class Run:
         )
 
     def seed(self, study: int) -> int:
-        return derive_seed(study, replace(self, implied=()).name)
+        """Without zealots, their place and opinion make no other run."""
+        idle = () if self.further["zealots"] else ("zealots_on", "zealot_opinion")
+        variant = tuple(item for item in self.variant if item[0] not in idle)
+        return derive_seed(study, replace(self, variant=variant, implied=()).name)
 
     @property
     def further(self) -> dict[str, Any]:

@@ -25,7 +25,7 @@ from cvmnet._sweeps.grid import GIVEN, LABELS, Run
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
-from cvmnet._sweeps.product import Product
+from cvmnet._sweeps.product import Product, of_the_file
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -143,7 +143,7 @@ class Job:
         path = self.folder.graph(outcome.task.run.name, self.settings)
         with suppress(CvmnetError, OSError):
             graph = load_stored(path) if path.suffix == ".gt" else cvmnet.io.read_network(path)
-            if _same_run(cvmnet.io.snapshot_parameters(graph), outcome.task.earlier):
+            if _same_run(cvmnet.io.snapshot_parameters(graph), of_the_file(outcome.task.earlier)):
                 return graph
         outcome.notes.append(f"a worker could not use {path}, so that run was repeated")
         return None

@@ -18,6 +18,14 @@ TOLERANCE = 0.01  # in transitivity
 KEPT = "kept_"  # marks the measures of the largest component, in a run's record
 
 
+def of_the_file(record: Any) -> dict[str, Any]:
+    """A record, or a table's columns, with the measures of the graph that is kept."""
+    kept = {name.removeprefix(KEPT): record[name] for name in record if name.startswith(KEPT)}
+    if kept:
+        kept |= {f"initial_{name}": record[name] for name in ("nodes", "mean_degree")}
+    return {name: record[name] for name in record if not name.startswith(KEPT)} | kept
+
+
 @dataclass(frozen=True)
 class Product:
     """The default is a sweep's: every graph, whole, as .gt."""
@@ -45,7 +53,7 @@ class Product:
     def provenance(self, record: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
         """The record, with all else that it takes to make the graph again."""
         about = {
-            **record,
+            **of_the_file(record),
             "release": cvmnet.__version__,
             "largest_component": self.largest_component,
         }

@@ -27,7 +27,7 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
     ax, color, label = axes_or_new(ax), PALETTE[0], None
     if "gamma" in trajectories:
         gamma = trajectories["gamma"].iloc[0]
-        color, label = gamma_color(gamma), gamma_label(gamma)
+        color, label = gamma_color(gamma), gamma_label(gamma) + ", no arch" * (not fit.found)
     shown = trajectories[["n1", "l01"]].to_numpy()[:: 1 + len(trajectories) // _MAX_POINTS]
     size = 1.2 if len(shown) > 1000 else 2.2
     dots: dict[str, Any] = {

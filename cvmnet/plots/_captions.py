@@ -55,8 +55,11 @@ def name_the_model(figure: Figure, table: pd.DataFrame, *more: str) -> None:
 
 
 def give_title(figure: Figure, title: str, below: str = "") -> None:
-    if len(title) > 20 * figure.get_figwidth():
-        middle = title.find(",  ", len(title) // 2)
-        title = title if middle < 0 else f"{title[: middle + 1]}\n{title[middle + 3 :]}"
+    lines, width = [""], 20 * figure.get_figwidth()
+    for part in title.split(",  "):
+        if lines[-1] and len(re.sub(r"\$|\\[a-z]+", "", lines[-1] + part)) > width:
+            lines.append("")
+        lines[-1] += ",  " * bool(lines[-1]) + part
+    title = ",\n".join(lines)
     with style():
         figure.suptitle(title + below, fontsize=9)

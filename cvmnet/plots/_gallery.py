@@ -98,7 +98,8 @@ def sweep_figures(
 
 
 def _usual(sweep: "Sweep") -> dict[str, Figure]:
-    figures = _against_each(sweep, ["rho", "s1", "l01", "transitivity"], "")
+    share = "n1" if (sweep.runs["zealots"] != 0).any() else "rho"  # which side won
+    figures = _against_each(sweep, [share, "s1", "l01", "transitivity"], "")
     for suffix, rows in _planes(sweep.summary):
         figures[f"phase{suffix}"] = _named(_at_the_end(rows, ["rho", "s1"]), sweep, rows)
         figure, (ax,) = new_figure(panel=(4.8, 3.0))
@@ -136,7 +137,8 @@ def _against_each(sweep: "Sweep", measures: list[str], prefix: str) -> dict[str,
             figure, panels = _panels(len(measures))
             for measure, ax in zip(measures, panels, strict=True):
                 against(rows, measure, axis, ax=ax)
-            _share_legend(panels)
+            _share_legend(panels, beside_one=lines > 3)
+            figure.set_figwidth(figure.get_figwidth() + 0.9 * (len(axes) - len(apart) - 1))
             figures[f"{prefix}against_{axis}{suffix}"] = _named(figure, sweep, rows)
     return figures
 
@@ -200,10 +202,10 @@ def _by_alpha(table: pd.DataFrame, plot: Callable[..., object]) -> Figure:
     return figure
 
 
-def _share_legend(axes: list[Axes]) -> None:
+def _share_legend(axes: list[Axes], *, beside_one: bool = False) -> None:
     """One, beside the first row of panels, where it hides nothing."""
     entries: dict[str, Any] = {}
-    for ax in axes if len(axes) > 1 else ():
+    for ax in axes if len(axes) > 1 or beside_one else ():
         if key := ax.get_legend():
             own = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
             entries |= {text.get_text(): own[text.get_text()] for text in key.get_texts()}

@@ -16,7 +16,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from cvmnet._atomic import atomic_path
+from cvmnet._atomic import atomic_path, refuse_existing
 from cvmnet._checks import probability
 from cvmnet._errors import InputError
 from cvmnet.structure._catalogue import axis_label
@@ -139,13 +139,6 @@ def check_target(path: str | PathLike[str], *, overwrite: bool = False) -> None:
     if path.suffix.lower() not in _METADATA:
         raise InputError(f"cannot tell the format of {path}; end its name in .png, .pdf or .svg")
     refuse_existing(path, overwrite)
-
-
-def refuse_existing(path: Path, overwrite: bool) -> None:
-    if path.exists() and not overwrite:
-        raise InputError(
-            f"{path} exists already; choose another name, or add overwrite (--overwrite)"
-        )
 
 
 @style()

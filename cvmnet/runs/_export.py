@@ -12,7 +12,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cvmnet._atomic import atomic_path
+from cvmnet._atomic import atomic_path, refuse_existing
 from cvmnet._checks import one_of
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
@@ -45,6 +45,8 @@ def export(
     if (suffix := path.suffix.lower()) not in (".gexf", ".csv"):
         raise InputError(f"cannot tell the format of {path}; end its name in .gexf or .csv")
     paths = [path] if suffix == ".gexf" else [path, path.with_suffix(".opinions.csv")]
+    for each in paths:
+        refuse_existing(each, overwrite)
     with ExitStack() as stack:
         partials = [stack.enter_context(atomic_path(each, overwrite=overwrite)) for each in paths]
         history = spells(run if isinstance(run, Run) else load_run(run), start, stop, clock)

@@ -76,9 +76,8 @@ def _drawn_zealots(
     """Random ones are the same share of each opinion, as a slight excess would tilt the run."""
     nodes = len(opinions)
     count = round(start.zealots * nodes)
+    start.caution(nodes)
     if count == 0:
-        message = f"a share of {start.zealots:g} among {nodes:,} nodes gives no zealot"
-        warnings.warn(message, CvmnetWarning, stacklevel=4)
         return np.empty(0, np.uint8)
     if start.zealots_on == "random":
         order = np.lexsort([rng.permutation(nodes), opinions])

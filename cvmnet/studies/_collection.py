@@ -18,7 +18,7 @@ from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Folder, Settings
 from cvmnet._sweeps.job import finished, started
 from cvmnet._sweeps.plan import Asked
-from cvmnet._sweeps.product import KEPT, TOLERANCE, Product
+from cvmnet._sweeps.product import TOLERANCE, Product, of_the_file
 from cvmnet._sweeps.tables import Tables
 from cvmnet.studies._recipe import Recipe
 
@@ -87,10 +87,15 @@ def collect(
         kept = int((runs["replicate"] < made).sum())
     index = _index(runs, folder, settings)
     write_text(folder / "index.csv", index.to_csv(index=False))
+    (folder / "summary.csv").unlink()  # its means would be over the rejected graphs too
     if len(index) > count:
-        _note(f"{folder} held {len(index):,} graphs already, and index.csv lists them all")
+        _note(
+            f"{folder} holds {len(index):,} graphs, all in index.csv; these are the first {count}"
+        )
     index = index.head(count)
     _note_ends(recipe, index["status"].tolist())
+    if (left := index["nodes"].mean() / point.nodes) < 0.8:
+        _note(f"the largest components have only {left:.0%} of the nodes, and may hold one opinion")
     paths = [folder / name for name in index["file"]]
     return Collection(*about, index, made - kept, count, lambda: map(cvmnet.io.read_network, paths))
 
@@ -131,10 +136,7 @@ def _require_hope(made: int, kept: int) -> None:
 def _index(runs: pd.DataFrame, folder: Path, settings: Settings) -> pd.DataFrame:
     """Its measures are those of the files."""
     files = [Folder(folder).graph(name, settings).relative_to(folder) for name in runs["run"]]
-    kept = {name.removeprefix(KEPT): runs[name] for name in runs if name.startswith(KEPT)}
-    if kept:
-        kept |= {f"initial_{name}": runs[name] for name in ("nodes", "mean_degree")}
-    index = runs.drop(columns=["run", *runs.filter(regex=f"^{KEPT}")]).assign(**kept)
+    index = pd.DataFrame(of_the_file(runs)).drop(columns="run")
     index.insert(0, "seed", index.pop("seed"))
     index.insert(0, "file", [path.as_posix() for path in files])
     return index.assign(**settings.network_options).reset_index(drop=True)

@@ -93,7 +93,9 @@ def generate(
     recipe = Recipe(
         point, _moment(moment), replace(base, network_options=options, product=vars(product))
     )
-    check_points([point], None, recipe.settings.max_steps)
+    check_points(
+        [point], None, recipe.settings.max_steps, limit="a number of steps as the moment (--moment)"
+    )
     if folder:
         _require_same(folder, held, recipe, seed)
     with ExitStack() as stack:

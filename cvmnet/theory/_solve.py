@@ -158,7 +158,10 @@ def prepare(
     if not isinstance(model, Model):
         raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
     start = checked_start(start)
-    largest = choose_k_max(model, start) if k_max is None else whole_number("k_max", k_max, 1)
+    needed = choose_k_max(model, start)
+    largest = needed if k_max is None else whole_number("k_max", k_max, 1)
+    if largest > (useful := max(10 * needed, 2 * LARGEST_FULL)):  # more would only take hours
+        raise InputError(f"the largest k_max for this start is {useful:,}; {needed:,} should do")
     full = largest <= (_QUICK_IN_FULL if k_max is None else LARGEST_FULL)
     equations = Equations(model, closure, largest, None if full else 1)
     return equations, equations.vector(start)

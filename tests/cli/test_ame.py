@@ -46,8 +46,8 @@ def test_a_network_gives_its_opinions_or_else_its_degrees(cli):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--target same", "does not cover target same"),
-        ("--noise 0.1", "does not cover noise"),
+        ("--update direct", "does not cover update direct"),
+        ("--noise 0.1 --arch", "--steady-states"),
         ("--initial-share 0.3,0.3,0.4", "two opinions only"),
         ("--k-max 100000", "the largest k_max"),
         ("--csv taken.csv", "exists already"),

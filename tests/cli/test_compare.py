@@ -26,9 +26,9 @@ def test_a_run_folder_and_its_snapshot(cli):
 
 
 def test_a_variant_is_refused_even_if_only_the_snapshot_names_it(cli):
-    cli.json("simulate --alpha 0.3 --target same --nodes 200 --seed 1 --max-steps 100 --out r")
+    cli.json("simulate --alpha 0.3 --update direct --nodes 200 --seed 1 --max-steps 100 --out r")
     for source in ("r", "r/final.gt"):
-        assert "does not cover target same" in cli.error("compare", source)
+        assert "does not cover update direct" in cli.error("compare", source)
 
 
 @pytest.mark.parametrize("words", ["compare", "compare karate"])

@@ -97,6 +97,7 @@ def test_a_file_joined_from_two_encodings_has_each_name_once(read):
         ("7 8\n007 8\n", "007-8|7-8"),
         ("7 8\n+7 8\n-0 0\n", "+7-8|-0-0|7-8"),
         ("007 8\n8 9\n", "007-8|8-9"),
+        ('source,target\n"Neil, P",b\nNA,b\nb,c', "NA-b|Neil, P-b|b-c"),
         ("a,NA\nNA,null\nnull,nan\nnan,None", "NA-a|NA-null|None-nan|nan-null"),
         ("9007199254740993 9007199254740992", "9007199254740992-9007199254740993"),
         (f"{2**64 + 1} {2**64}\n1 {2**63}", f"1-{2**63}|{2**64}-{2**64 + 1}"),

@@ -50,8 +50,8 @@ def test_without_an_arch(graph, share):
 
 
 def test_refusals(graph):
-    with pytest.raises(InputError, match="does not cover noise"):
-        studies.compare(graph, Model(0.4, noise=0.1))
+    with pytest.raises(InputError, match="does not cover update direct"):
+        studies.compare(graph, Model(0.4, update="direct"))
     with pytest.raises(InputError, match="two opinions only"):
         studies.compare(graph, Model(0.4), initial_share=[0.3, 0.3, 0.4])
     with pytest.raises(InputError, match="takes a Graph and a cvmnet"):

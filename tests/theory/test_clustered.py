@@ -10,6 +10,9 @@ import pytest
 import cvmnet
 from cvmnet import Model
 from cvmnet.theory import State
+from cvmnet.theory._classes import SWAP
+from cvmnet.theory._clustered import _Clustered
+from cvmnet.theory._ends import unpack
 from cvmnet.theory._equations import Equations
 
 BOTH = (0, 1)
@@ -186,12 +189,18 @@ class Documented:
     def common_neighbour(self, s, t, u):
         vote, F = 1 - self.alpha, self.F(u, s, t)
         usual = vote * self.over_corners(t, s, u, lambda n: self.b(t, u, n))
-        near = F * self.J(s, t, u) / 2 + vote * self.K[u, s, 1 - u] / self.l(u, s)
+        by_way_of_t = (
+            self.K[u, t, 1 - u]
+            / self.l(u, t)
+            @ np.linalg.solve(self.l(t, s) * self.V(t, s), self.K[t, s])
+        )
+        near = F * self.J(s, t, u) / 2 + vote * (self.K[u, s, 1 - u] / self.l(u, s) - by_way_of_t)
         near += (F - usual) * self.over_corners(s, t, u, lambda n: self.d(s, t, n))
         return self.delta(s, t, u) * np.outer(near, self.J(t, s, u))
 
 
-def test_the_clustered_closure_is_as_documented():
+def test_the_clustered_closure_is_as_documented(monkeypatch):
+    monkeypatch.setattr(_Clustered, "siblings", lambda _: 0)  # held against a simulation below
     model, graph = Model(0.4, 0.7), cvmnet.erdos_renyi(400, 4, seed=1)
     cvmnet.Simulation(graph, model, seed=1, initial_share=0.4).advance(2000)
     state = State.from_graph(graph)
@@ -206,3 +215,35 @@ def test_the_clustered_closure_is_as_documented():
     assert rate.triangles == pytest.approx(documented.dT(), **close)
     H = np.array([[documented.H(s, t) for t in BOTH] for s in BOTH])
     assert rate._correlations == pytest.approx(H + H.transpose(1, 0, 3, 2), rel=1e-3, **close)
+
+
+def test_siblings_supply_what_independent_neighbours_miss():
+    """The change in the covariance of a₁ along the edges 0–0, as other neighbours flip."""
+    model, missed, supplied = Model(0.5), [], []
+    graph = cvmnet.erdos_renyi(40_000, seed=1)
+    run = cvmnet.Simulation(graph, model, seed=1)
+    for steps in (10**6, *[300_000] * 7):
+        run.advance(steps)
+        held, (near, far) = (
+            graph.vp["opinion"].a,
+            np.r_[graph.get_edges(), graph.get_edges()[:, ::-1]].T.astype(int),
+        )
+        ones, unlike = (
+            np.bincount(near, x, len(held)) for x in (held[far], held[far] != held[near])
+        )
+        push = (1 - model.alpha) * unlike * (1 - 2 * held)
+        drift = np.bincount(near, push[far], len(held))[near] - push[far]
+        both = (held[near] == 0) & (held[far] == 0)
+        exact = drift[both] @ (ones[far[both]] - ones[far[both]].mean()) / len(held)
+
+        state = State.from_graph(graph)
+        equations = Equations(model, "clustered", state.k_max)
+        x, more = equations._parts(equations.vector(state))
+        now = _Clustered(equations.classes, model, x, more[:4], unpack(more[4:]))
+        flips = (1 - model.alpha) * equations.classes.neighbours * now.partner_unlike
+        closed = np.einsum("uc,uc->c", flips[0], now.tables.drift[SWAP][:, 0, 1])
+        missed.append(exact - now.ends.count[0, 0] * closed @ now.ends.partner_deviation[0, 0, 1])
+        supplied.append(now.siblings()[0, 0, 1, 1])
+    noise = 4 * np.std(missed, ddof=1) / np.sqrt(len(missed))
+    assert np.mean(missed) > 2 * noise
+    assert abs(np.mean(supplied) - np.mean(missed)) < np.mean(missed) / 4 + noise

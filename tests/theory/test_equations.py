@@ -24,10 +24,10 @@ def graphs(draw):
     return graph
 
 
-def change(graph, model, closure):
+def change(graph, model, closure, resolution=None):
     """d/dt of the graph's state, with some nodes at k_max."""
     state = State.from_graph(graph)
-    equations = Equations(model, closure, state.k_max)
+    equations = Equations(model, closure, state.k_max, resolution)
     return equations.state(equations(equations.vector(state)))
 
 
@@ -37,9 +37,21 @@ def leaks(rate):
 
 
 @pytest.mark.parametrize("closure", ["conserving", "clustered"])
-@given(graphs(), models)
-def test_nodes_edges_n1_and_l01_minus_l10_are_conserved(closure, graph, model):
-    assert leaks(change(graph, model, closure)) == pytest.approx([0] * 4, abs=1e-10)
+@given(
+    graphs(),
+    unit,
+    unit,
+    st.sampled_from(["any", "same"]),
+    st.sampled_from([0, 0.2]),
+    st.sampled_from([None, 0.2]),
+)
+def test_nodes_edges_and_l01_minus_l10_are_conserved_and_only_noise_moves_n1(
+    closure, graph, alpha, gamma, target, noise, resolution
+):
+    rate = change(graph, Model(alpha, gamma, target, noise), closure, resolution)
+    now = State.from_graph(graph)
+    pull = noise * now.l01 * now.mean_degree * (1 - 2 * now.n1)
+    assert leaks(rate) == pytest.approx([-pull, pull, 0, 0], abs=1e-10)
 
 
 def test_the_print_is_not_conservative():

@@ -96,9 +96,9 @@ def test_a_solver_failure_is_an_error(monkeypatch):
 @pytest.mark.parametrize(
     ("model", "options", "message"),
     [
-        (Model(0.4, target="same"), {}, "does not cover target same"),
-        (Model(0.4, noise=0.1), {}, "does not cover noise"),
-        (Model(0.4), {"k_max": 10**6}, "the largest k_max is 150"),
+        (Model(0.4, update="direct"), {}, "does not cover update direct"),
+        (Model(0.4, noise=0.1), {"closure": "paper"}, "section S4 has no noise"),
+        (Model(0.4), {"k_max": 10**6}, "the largest k_max for this start is 300"),
         (Model(0.4), {"closure": "best"}, "paper, conserving, clustered"),
         (Model(0.4), {"time": -1}, "time must be"),
         (Model(0.4), {"time": [2, 1]}, "rising"),

@@ -135,6 +135,8 @@ def _report(done: "Sweep", out: Path, asked: list[str], as_json: bool) -> None:
         columns = columns or ["rho", "rho_se", "s1", "transitivity"]
         if not done.measures:
             columns = list(dict.fromkeys(["rho", "rho_se", "s1", *columns]))
+        if (summary["zealots"] != 0).any():  # rho does not tell which side won
+            columns = list(dict.fromkeys(["n1", "n1_se", *columns]))
         marks = [name for name in ("unfinished", "idle") if summary[name].any()]
         counts = ["runs", "consensus", *marks]
         print_frame(summary, [*point_columns(summary), *counts, *columns, "steps"])

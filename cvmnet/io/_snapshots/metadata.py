@@ -60,6 +60,8 @@ def parse(text: Any) -> dict[str, Any]:
 
 def snapshot_parameters(graph: Graph) -> dict[str, Any]:
     """The parameters of the snapshot that this graph was read from; empty for any other graph."""
+    if not hasattr(graph, "gp"):
+        raise InputError("snapshot_parameters takes a Graph; read the file with read_network first")
     return dict(parse(graph.gp[KEY])["parameters"]) if KEY in graph.gp else {}
 
 

@@ -135,20 +135,18 @@ def _edges(table: Table, layout: Layout, ends: Ends, where: str | None) -> Netwo
     if chosen and table.dialect.edges_where:
         dyads.note_chosen(len(found) // 2, len(found) // 2 + left_out, where or "", table.name)
     typed = list(places)
-    gaps = _gaps(table, layout, typed)
+    gaps = _gaps(table, typed)
     _check_ids(table, [node for node in typed if node not in gaps] if gaps else typed)
     return _ids.from_texts(typed, np.array(found, dtype=np.int64), table.name, gaps)
 
 
-def _gaps(table: Table, layout: Layout, ids: list[str]) -> list[str]:
+def _gaps(table: Table, ids: list[str]) -> list[str]:
     """NA is no node among numbers, or where R has quoted the names. Else it may be Namibia."""
     gaps = [node for node in ids if node in MISSING and node[0] != "#"]
     if not gaps or len(gaps) == len(ids):
         return []
-    quoted = table.text[layout.rows[0].start] == '"' and not any(
-        f'"{gap}"' in table.text for gap in gaps
-    )
-    if (quoted and gaps == ["NA"]) or all(NUMBER.fullmatch(x) or x in gaps for x in ids):
+    by_r = gaps == ["NA"] and set(ids) - set(re.findall('"([^"]*)"', table.text)) == {"NA"}
+    if by_r or all(NUMBER.fullmatch(x) or x in gaps for x in ids):
         note(f"{table.name}: {listed(gaps)} is no node, so a row with it is no edge")
         return gaps
     note(
