@@ -82,16 +82,17 @@ class Equations:
         few_hubs = np.tile(np.maximum(self.classes.k / _HUB, 1) ** -1.0, 2)  # which hold many edges
         return np.r_[1e-4 * few_hubs, np.full(len(y) - self._split, 1e-2)]
 
+    def conserved(self) -> np.ndarray:
+        """Rows over S and I. Without rewiring, every degree is kept too."""
+        degrees = np.tile(self.classes.grid.levels[:, None] == self.classes.k, 2)
+        return self._conserved if self.model.alpha else np.vstack([self._conserved, degrees])
+
     def extrapolate(self, before: np.ndarray, last: np.ndarray, by: float) -> np.ndarray:
         """A guess beyond two states, in which what is conserved goes on in a straight line."""
         y = last + by * (last - before)
         old, new = (np.maximum(each[: self._split], 1e-30) for each in (before, last))
         x = new * np.clip(new / old, 0.1, 10) ** by  # stays positive
-        kept = self._conserved
-        if self.model.alpha == 0:  # then every degree is kept too
-            kept = np.vstack(
-                [kept, np.tile(self.classes.grid.levels[:, None] == self.classes.k, 2)]
-            )
+        kept = self.conserved()
         missing = kept @ (y[: self._split] - x)
         y[: self._split] = x + x * (linalg.lstsq((kept * x) @ kept.T, missing, 1e-13)[0] @ kept)
         return y

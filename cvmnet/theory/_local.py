@@ -74,7 +74,11 @@ def local_arch(
 
 
 def local_alpha_c(mean_degree: float = 4.0, target: str = "any") -> float:
-    """The α at which the apex of `local_arch` reaches 0."""
+    """The α above which the split state attracts, in the local approximation.
+
+    With target ``any`` the apex of `local_arch` reaches 0 there. With ``same`` it is still
+    positive, and drops to 0 a little further on.
+    """
     one_of("target", target, ("any", "same"))
     split, setting = np.full(2, 0.5), (above_one(mean_degree), target == "same")
 

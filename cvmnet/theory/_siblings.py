@@ -16,6 +16,12 @@ _UNFOLD = np.zeros((_SIDE, _SIDE), int)  # where each entry of a symmetric matri
 _UNFOLD[_UPPER] = _UNFOLD.T[_UPPER] = np.arange(len(_UPPER[0]))
 _BASIS = 1.0 * (np.arange(len(_UPPER[0]))[:, None, None] == _UNFOLD)
 
+# The part of Z that pairs two degrees, whatever the opinions. No vote relaxes it, so it is never at
+# rest, and at small α it would run away. It is held at 0 instead.
+_ANY_OPINION = np.full((2, 2), 0.5)
+_DEGREE = np.kron(_ANY_OPINION, np.kron(np.eye(2), _ANY_OPINION))
+_DEGREES = np.kron(_ANY_OPINION, (_DEGREE @ _BASIS @ _DEGREE)[:, *_UPPER].T)
+
 
 class Siblings:
     """`shared` is [s, t]: the part of a node's other neighbours that its neighbour t knows too."""
@@ -46,8 +52,7 @@ class Siblings:
         flips = ratio((self.paths * self.rates[FLIP][:, None, None]).sum(-1), self.paths.sum(-1))
         zero, one = map(np.diag, flips[:, _UPPER[0] // FEATURES, _UPPER[1] // FEATURES])
         system = np.block([[own[0] - zero, one], [zero, own[1] - one]])
-        # Without rewiring, degrees never relax; nor have they a source.
-        system -= 1e-3 * np.diag(np.abs(np.diag(system)) + 1e-3)
+        system -= 1e3 * _DEGREES + 1e-6 * np.eye(len(system))
         stored = np.linalg.solve(system, -sources[:, *_UPPER].ravel()).reshape(2, -1)
         return stored[:, _UNFOLD].reshape(2, 2, FEATURES, 2, FEATURES)
 

@@ -16,6 +16,7 @@ from cvmnet.theory._ends import FEATURES, features
 from cvmnet.theory._unseen import note_unseen
 
 LARGEST_FULL = 150  # the k_max up to which every pair (k, m) can have an equation of its own
+_MOST_PAIRS = 60_000_000
 
 # A degree distribution ends, for the choice of k_max, where this share of the nodes is left.
 _TAIL = 1e-8
@@ -83,6 +84,11 @@ class State:
             )
         p = np.trim_zeros(p / p.sum(), "b")
         (degrees,) = np.nonzero(p)
+        if degrees.sum() > _MOST_PAIRS:
+            raise InputError(
+                f"{len(degrees):,} different degrees up to {degrees[-1]:,} are more than the "
+                "equations can hold; take a sparser start"
+            )
         k, m = degrees.repeat(degrees + 1), np.concatenate([np.arange(x + 1) for x in degrees])
         ways = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1)
         both = p[k] * np.exp(ways + xlogy(m, shares[1]) + xlogy(k - m, shares[0]))

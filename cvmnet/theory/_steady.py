@@ -12,7 +12,7 @@ from cvmnet.theory._solve import DEFAULT_CLOSURE, FOREVER, ROUGH, checked_start,
 from cvmnet.theory._state import State
 from cvmnet.theory._stiff import settle
 
-_SLIGHT = 1e-3  # an l01
+_FEW = 3e-6  # a share of the nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +60,22 @@ def steady_states(
 
 
 def _slowest_growth(equations: Equations, y: np.ndarray) -> float:
-    """The Jacobian's leading eigenvalue, leaving out a 0 for each conserved quantity."""
+    """The Jacobian's leading eigenvalue, among disturbances that keep what is conserved."""
     size = 1e-6 * np.maximum(np.abs(y), 1e-2 * equations.scale(y))
     change = equations(y)
     columns = [equations(y + size * (np.arange(len(y)) == i)) - change for i in range(len(y))]
-    values = linalg.eigvals(np.array(columns) / size[:, None])
-    conserved = 3 if equations.model.alpha else 1 + len(equations.classes.grid.levels)
-    return float(values[np.argsort(np.abs(values))[conserved:]].real.max())
+    zeros, ones, *others = equations.conserved()
+    kept = np.array([zeros + ones, *others])
+    free = linalg.null_space(np.pad(kept, ((0, 0), (0, len(y) - kept.shape[1]))))
+    return float(linalg.eigvals(free.T @ (np.array(columns).T / size) @ free).real.max())
 
 
 def _growth_from_split(equations: Equations, degrees: np.ndarray) -> float:
-    """The rate of l01, from two camps in which a few nodes have flipped, once it is exponential."""
-    few = _SLIGHT**2
-    camps = (equations.vector(State.from_degrees(degrees, share)) for share in (few, 1 - few))
-    y, times = sum(camps, np.zeros(1)) / 2, np.array([10.0, 20.0])
-    course = run(equations, y, times, ROUGH / 10, lowest=few * _SLIGHT).trajectory
-    time, l01 = (np.r_[first, course[name]][-2:] for name, first in (("time", 0), ("l01", 2 * few)))
-    return float(np.log(max(l01[1], 1e-300) / l01[0]) / (time[1] - time[0]))
+    """The rate of l01, from two camps in which a few nodes have flipped, while it stays small."""
+    camps = (equations.vector(State.from_degrees(degrees, share)) for share in (_FEW, 1 - _FEW))
+    y, times = sum(camps, np.zeros(1)) / 2, np.linspace(0, 20, 81)
+    course = run(equations, y, times, 1e-7, lowest=_FEW / 1000).trajectory
+    small = (course["l01"] > _FEW / 1000) & (course["l01"] < 1000 * _FEW)
+    time, l01 = (course[name][np.minimum.accumulate(small)] for name in ("time", "l01"))
+    late = slice(len(time) // 2, None)
+    return float(np.polyfit(time[late], np.log(l01[late]), 1)[0])

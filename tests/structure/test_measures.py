@@ -16,7 +16,7 @@ from measured_graphs import build, from_networkx, small_graphs, to_networkx
 
 NEED_EDGES = {
     *("degree_assortativity", "opinion_assortativity", "opinion_modularity", "mean_distance"),
-    *("modularity", "communities", "community_alignment"),
+    *("modularity", "communities", "community_alignment", "discordant_triples"),
 }
 FURTHER = (
     *("s2", "mean_fragment_size", "mean_distance"),

@@ -78,10 +78,18 @@ def test_steady_states_with_noise(alpha, noise, stable):
 def test_the_local_approximation_gives_its_authors_values():
     assert theory.local_alpha_c(4) == pytest.approx(0.737, abs=5e-4)
     assert theory.local_arch(0.5, 0.4) == pytest.approx(0.310, abs=5e-4)
-    for target in ("any", "same"):
-        edge = theory.local_alpha_c(6, target)
-        below, above = theory.local_arch(0.5, [edge - 0.002, edge + 0.002], 6, target)
-        assert 0 < below < 0.02 and above == 0
+    below, above = theory.local_arch(0.5, theory.local_alpha_c(6) + np.array([-0.002, 0.002]), 6)
+    assert 0 < below < 0.02 and above == 0
+    edge = theory.local_alpha_c(6, "same")
+    below, above = theory.local_arch(0.5, [edge - 0.002, edge + 0.02], 6, "same")
+    assert below > 0 == above
+
+
+@pytest.mark.parametrize(("mean_degree", "alpha", "gamma"), [(2, 0, 0), (4, 0, 0), (3, 0.02, 0.7)])
+def test_rare_rewiring_stays_near_the_plain_voter_model(mean_degree, alpha, gamma):
+    solved = theory.solve(Model(alpha, gamma), State.poisson(mean_degree), tolerance=1e-3)
+    pairs = theory.pair_arch(0.5, alpha, mean_degree)
+    assert 0.7 * pairs < solved.l01 < pairs
 
 
 def test_structure_that_no_closure_sees_gets_a_note():

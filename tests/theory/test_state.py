@@ -53,7 +53,7 @@ def test_a_view_is_measured_as_it_is_seen(graph):
 def test_refusals(graph):
     with pytest.raises(InputError, match="below the start's largest degree"):
         theory.solve(Model(0.4), State.from_graph(graph), k_max=5)
-    with pytest.raises(InputError, match="stop at k_max = 150"):
+    with pytest.raises(InputError, match="more than the equations can hold"):
         State.poisson(1e6)
     with pytest.raises(InputError, match="not negative"):
         State.from_degrees([1, -1, 2])
