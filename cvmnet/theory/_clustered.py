@@ -28,6 +28,7 @@ def clustered(
         + now.other_neighbours()
         + now.siblings()
         + now.cut_edges()
+        + now.bound()
         + now.new_edges()
         + now.introductions()
         + now.common_neighbours()
@@ -127,6 +128,11 @@ class _Clustered:
     def cut_edges(self) -> np.ndarray:
         """Each end cuts a discordant edge at the rate α."""
         return -self.pace.rewire * OTHER[..., None, None] * self.correlations
+
+    def bound(self) -> np.ndarray:
+        """No correlation can pass 1. This holds them below it, and is negligible up to a half."""
+        squares = np.einsum("stfg,tsgf->st", self.ends.slope, self.ends.slope)
+        return -(squares**4)[..., None, None] * self.correlations
 
     def new_edges(self) -> np.ndarray:
         """A new edge joins a node that rewires to a uniform node, or to a neighbour of some v."""

@@ -99,3 +99,10 @@ def test_structure_that_no_closure_sees_gets_a_note():
     cvmnet.Simulation(graph, Model(0.4, 0.4), seed=1).advance(50_000)
     with warnings.catch_warnings(action="error"):
         State.from_graph(graph)
+
+
+def test_the_arch_comes_down_without_a_break():
+    shares = 0.18, 0.16, 0.14
+    starts = (State.poisson(4, share) for share in shares)
+    high, middle, low = (theory.solve(Model(0.4, 0.4), x, tolerance=1e-3).l01 for x in starts)
+    assert 0.02 < low < middle and middle - low < 1.3 * (high - middle)
