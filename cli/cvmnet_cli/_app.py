@@ -1,5 +1,7 @@
 """The Typer application, and the one place where failures become messages and exit codes."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -8,19 +10,10 @@ from typing import Annotated, NoReturn
 import typer
 
 import cvmnet
+from cvmnet_cli._help import EXAMPLES, Commands
 from cvmnet_cli._measures import listing
 from cvmnet_cli._output import note
 from cvmnet_cli._unheeded import Command
-
-app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
-
-# In the order of the help. Each is the function of that name in its own file.
-_COMMANDS = """simulate resume analyze draw generate export sweep plot arch critical ame compare
-fit reproduce check"""
-for _name in _COMMANDS.split():
-    _command = getattr(import_module(f"cvmnet_cli._commands.{_name}"), _name)
-    _epilog = listing() if "measure" in _command.__annotations__ else None
-    app.command(cls=Command, epilog=_epilog)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -29,7 +22,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -39,11 +31,26 @@ def _root(
     """The coevolving voter model with transitivity reinforcement."""
 
 
+def _application(words: list[str]) -> typer.Typer:
+    """With only the command that is asked for, as each takes time to set up."""
+    app = typer.Typer(cls=Commands, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_root)
+    for name in words[:1] if words[0] in EXAMPLES else EXAMPLES:
+        command = getattr(import_module(f"cvmnet_cli._commands.{name}"), name)
+        epilog = listing() if "measure" in command.__annotations__ else None
+        app.command(cls=Command, epilog=epilog)(command)
+    return app
+
+
 def main() -> None:
+    # Imports make many objects and no garbage, so collect seldom, and not at all on the way out.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    words = sys.argv[1:] or ["--help"]
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: note(f"note: {message}")
         try:
-            sys.exit(app(sys.argv[1:] or ["--help"], prog_name="cvmnet", standalone_mode=False))
+            sys.exit(_application(words)(words, prog_name="cvmnet", standalone_mode=False))
         except (cvmnet.CvmnetError, OSError) as error:
             _fail(str(error), 2 if isinstance(error, cvmnet.InputError) else 1)
         except MemoryError:

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from typer.core import TyperCommand
-
 from cvmnet._variants import USUAL
+from cvmnet_cli._help import HelpfulCommand
 from cvmnet_cli._output import note
 
 Flags = dict[str, Any]
@@ -30,7 +29,7 @@ _IDLE: list[tuple[str, Callable[[Flags], bool], str]] = [
 ]
 
 
-class Command(TyperCommand):
+class Command(HelpfulCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         args = _with_implied_true(args, self.params)
         order = self.make_parser(ctx).parse_args(args=list(args))[2]

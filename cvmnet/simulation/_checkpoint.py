@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._atomic import atomic_path
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._graph_tool import Graph
+from cvmnet._pandas import pd
 from cvmnet.simulation import _graph
 from cvmnet.simulation._engines import State
 from cvmnet.simulation._measures import RunMeasures
@@ -90,7 +90,7 @@ def load_checkpoint(
     return Simulation._revived(Saved(header, state, columns), graph, named)
 
 
-def stored_trajectory(path: Path) -> pd.DataFrame:
+def stored_trajectory(path: Path) -> "pd.DataFrame":
     return pd.DataFrame(_read(path)[2])
 
 

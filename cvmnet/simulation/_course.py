@@ -76,5 +76,5 @@ class Course:
             votes=run.votes,
             time=run.time,
             measures=further | run._measure(run._measures.end),
-            trajectory=run._rows.frame(last_row),
+            trajectory=run._rows.ending_in(last_row),
         )

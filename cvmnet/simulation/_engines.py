@@ -50,6 +50,7 @@ class Engine(Protocol):
 
 
 class InPlaceEngine(Engine, Protocol):
+    def advance_warily(self, steps: int, interface: Any, opinions: Any, /) -> None: ...
     def mirrors(self, interface: Any, /) -> bool: ...
 
 

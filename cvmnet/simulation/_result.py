@@ -3,10 +3,23 @@
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
+from cvmnet._pandas import pd
 from cvmnet._variants import PARAMETERS, Start, without_usual
 from cvmnet.model import Model
+
+
+class _Table:
+    """A field that takes columns, and makes a DataFrame of them when it is first read."""
+
+    def __set__(self, result: "Result", table: Any) -> None:
+        vars(result)["trajectory"] = table
+
+    def __get__(self, result: "Result | None", _: type) -> Any:
+        if result is None:
+            return self
+        if isinstance(table := vars(result)["trajectory"], dict):
+            table = vars(result)["trajectory"] = pd.DataFrame(table)
+        return table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,7 +63,7 @@ class Result(Start, Model):
     transitivity: float
     end_state: str | None
     measures: dict[str, Any] = field(default_factory=dict)
-    trajectory: pd.DataFrame = field(repr=False)
+    trajectory: "pd.DataFrame" = field(repr=False)
 
     __eq__, __hash__ = object.__eq__, object.__hash__  # not those of the parameters
 
@@ -73,3 +86,6 @@ class Result(Start, Model):
             if name not in (measures := vars(self).get("measures", {})):
                 raise AttributeError(f"this result has no {name!r}; measures_end adds measures")
             return measures[name]
+
+
+Result.trajectory = _Table()  # type: ignore[assignment, misc]

@@ -8,14 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from cvmnet import structure
 from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._notebook import of_a_run, progress_or_line
+from cvmnet._pandas import pd
 from cvmnet._parameters import values
 from cvmnet._seeds import resolve_seed, stream_key
 from cvmnet._variants import Start
@@ -33,6 +32,7 @@ from cvmnet.structure._measuring import Measures, Named, own_names
 
 Progress = Callable[["Simulation"], object]
 
+_BRIEF = 1000  # steps
 _SLICE_SECONDS = 0.1  # the compiled loop returns this often, for Ctrl-C and progress
 
 
@@ -167,17 +167,27 @@ class Simulation:
         return "running" if self._model.noise or self.l01 else "consensus"
 
     @property
-    def trajectory(self) -> pd.DataFrame:
+    def trajectory(self) -> "pd.DataFrame":
         """Samples of steps, time, n1, l01 and the measures, from the start to the present state.
 
         With more than two opinions, n0, n2, n3, … are there too.
         """
-        return self._rows.frame(self._row(measured=True))
+        return pd.DataFrame(self._rows.ending_in(self._row(measured=True)))
 
     def advance(self, steps: int) -> int:
         """Take this many steps, or fewer if consensus comes first. Returns how many were taken."""
         before = self.steps
-        self._proceed(before + whole_number("steps", steps))
+        limit = before + whole_number("steps", steps)
+        brief = before > 0 and before < limit < min(
+            self._schedule.next_row(before), before + _BRIEF
+        )
+        if brief and self._busy.acquire(blocking=False):
+            try:
+                self._stepper.advance_briefly(limit)
+            finally:
+                self._busy.release()
+        if not brief or self.steps < limit:
+            self._proceed(limit)
         return self.steps - before
 
     def run(self, max_steps: int | None = None, *, progress: Progress | None = None) -> Result:

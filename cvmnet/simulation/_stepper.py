@@ -25,6 +25,7 @@ class Listener(Protocol):
 
 class Stepper:
     _listener: Listener | None = None
+    _unchecked = False  # whether steps were taken past edits that none of them met
     engine: Engine
     _discordant: int | None
 
@@ -47,12 +48,16 @@ class Stepper:
         return len(self.engine.ends())
 
     def discordant_edges(self) -> int:
+        if self._unchecked:
+            self.adopt_edits()
         if self._discordant is None:
             self._discordant = self.engine.count_discordant()
         return self._discordant
 
     def holders(self) -> list[int]:
         """The number of nodes with each opinion."""
+        if self._unchecked and not _graph.holds_opinions(self.graph, self.engine.opinions()):
+            self.adopt_edits()
         opinions = self.engine.opinions()
         if self.opinion_count > 2:
             return list(map(int, np.bincount(opinions, minlength=self.opinion_count)))
@@ -74,6 +79,20 @@ class Stepper:
         ):
             self.tell(None)
         return alive
+
+    def advance_briefly(self, steps: int) -> None:
+        """Go towards this step without a look at the whole Graph, as far as that is safe."""
+        properties = self.graph.vertex_properties
+        current = self._in_place and not self._graph_lags
+        if not current or "zealot" in properties or "opinion" not in properties:
+            return
+        _graph.check_graph(self.graph)
+        engine, shown = cast(InPlaceEngine, self.engine), properties["opinion"].a
+        self._discordant, self._unchecked = None, True
+        try:
+            engine.advance_warily(steps, interface(self.graph), shown)
+        finally:
+            self._steps_shown = engine.steps()
 
     def tell(self, listener: Listener | None) -> None:
         self._listener = listener
@@ -98,6 +117,10 @@ class Stepper:
         """Go on from the Graph as it now is, and tell whether the user has changed it."""
         if self._graph_lags:
             return False
+        changed, self._unchecked = self._adopt(), False
+        return changed
+
+    def _adopt(self) -> bool:
         _graph.check_graph(self.graph)
         zealots = _graph.read_zealots(self.graph)
         if (

@@ -5,8 +5,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 Row = dict[str, Any]
 
 
@@ -66,9 +64,9 @@ class Rows:
         for name, values in reversed(self.columns.items()):
             values[length:] = [row.get(name, math.nan)]
 
-    def frame(self, last_row: Row) -> pd.DataFrame:
-        """The table, with `last_row` after the rows of earlier steps."""
+    def ending_in(self, last_row: Row) -> Any:
+        """The columns, with `last_row` after the rows of earlier steps."""
         length = len(self.columns["steps"]) - (last_row["steps"] == self.last_step)
         table = Rows({name: values[:length] for name, values in self.columns.items()})
         table.append(last_row)
-        return pd.DataFrame(table.columns)
+        return table.columns

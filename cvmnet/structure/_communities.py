@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._graph_tool import Graph, routine
+from cvmnet._pandas import pd
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
 from cvmnet.structure import _search
@@ -75,6 +75,6 @@ def community_membership(graph: Graph, *, seed: int | None = 0) -> Any:
     return membership
 
 
-def community_table(graph: Graph, *, seed: int | None = 0) -> pd.DataFrame:
+def community_table(graph: Graph, *, seed: int | None = 0) -> "pd.DataFrame":
     """One row per `community`, with its `size`, its commonest `opinion` and that one's `share`."""
     return group_table(graph, _labels(graph, seed)).rename_axis("community").reset_index()

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._graph_tool import Graph, routine
+from cvmnet._pandas import pd
 from cvmnet.structure._graphs import shared, undirected, values
 from cvmnet.structure._opinions import group_table
 
@@ -22,7 +22,7 @@ def component_sizes(graph: Graph) -> np.ndarray:
     return np.sort(labelled_components(graph)[1])[::-1]
 
 
-def component_table(graph: Graph) -> pd.DataFrame:
+def component_table(graph: Graph) -> "pd.DataFrame":
     """One row per component, largest first, with its `size`.
 
     With opinions, also its commonest `opinion` (the lowest in a tie) and that opinion's `share`

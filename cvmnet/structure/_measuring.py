@@ -9,10 +9,10 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
+from cvmnet._pandas import pd
 from cvmnet._seeds import resolve_seed
 from cvmnet.structure._catalogue import CATALOGUE, LISTENER, Entry, entry
 from cvmnet.structure._end_state import Shares, opinion_count
@@ -128,7 +128,7 @@ def as_number(name: str, value: Any) -> int | float:
     )
 
 
-def catalogue() -> pd.DataFrame:
+def catalogue() -> "pd.DataFrame":
     """The measures that go by name: each one's `meaning` and `label`, whether it needs `opinions`
     or is `random`, and about how many `seconds` it takes at 100,000 nodes and 200,000 edges.
     """

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._checks import one_of, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph, routine
+from cvmnet._pandas import pd
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
 from cvmnet.structure._catalogue import Entry
@@ -110,7 +110,7 @@ def null_test(
     samples: int = SAMPLES,
     seed: int | None = 0,
     progress: Callable[[int, int], object] | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Hold measures of the graph against those of its `null_graphs`: one row for each measure.
 
     The columns are the `observed` value, the null's `mean` and `sd`, `z` = (observed − mean)/sd,

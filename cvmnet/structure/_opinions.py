@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._checks import MAX_OPINIONS, whole_number
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, GraphView, graph_tool, routine
+from cvmnet._pandas import pd
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected
 
@@ -88,7 +88,7 @@ def opinion_modularity(graph: Graph) -> float:
     return float(routine("modularity")(graph, graph.vp["opinion"]))
 
 
-def group_table(graph: Graph, labels: np.ndarray) -> pd.DataFrame:
+def group_table(graph: Graph, labels: np.ndarray) -> "pd.DataFrame":
     """For the groups 0, 1, 2, … of the visible nodes, the `size`, and with opinions the commonest
     `opinion` (the lowest in a tie) and its `share`. A negative label is no group.
     """

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-import pandas as pd
 
 from cvmnet._graph_tool import Graph, routine
+from cvmnet._pandas import pd
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected, values
 from cvmnet.structure._opinions import harmonious_view
@@ -41,7 +41,7 @@ def mixed_triangles(graph: Graph) -> float:
     return (triangles - unanimous) / triangles if triangles else math.nan
 
 
-def clustering_by_degree(graph: Graph) -> pd.DataFrame:
+def clustering_by_degree(graph: Graph) -> "pd.DataFrame":
     """Each `degree` that occurs, its number of `nodes` and their mean local `clustering`."""
     degree = degrees(graph)
     counts = np.bincount(degree)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import cvmnet
+from cvmnet_cli._help import EXAMPLES
 
 
 def test_help_imports_no_scientific_library(cli):
@@ -40,3 +41,19 @@ def test_help_and_completion_know_the_measures(cli):
     line = {"COMP_WORDS": "cvmnet analyze --measure s2,max", "COMP_CWORD": "3"}
     done = cli(env=os.environ | {"_CVMNET_COMPLETE": "complete_bash"} | line)
     assert done.stdout.split() == ["s2,max_degree", "s2,max_core"]
+
+
+def test_a_short_run_imports_only_what_it_needs(cli):
+    env = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    imported = cli("simulate --alpha 0.9 --nodes 100", env=env).stderr
+    assert "graph_tool" in imported
+    assert [x for x in ("pandas.core", "matplotlib.pyplot", "cvmnet.io._") if x in imported] == []
+
+
+def test_each_help_has_an_example_that_works(cli):
+    listed = re.findall(r"^  ([a-z]+)  ", cli("--help").stdout, re.MULTILINE)
+    assert listed == list(EXAMPLES)
+    for name in listed:
+        (example,) = re.findall(r"^Example:\n  cvmnet (.*)", cli(name, "--help").stdout, re.M)
+        done = cli(example)
+        assert done.returncode == 0, done.stderr

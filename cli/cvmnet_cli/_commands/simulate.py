@@ -117,7 +117,8 @@ def simulate(
     seed = resolve_seed(seed)
     network = starting_network(graph, reading, generating, nodes, mean_degree, seed)
     _variants.mark_zealots(network if graph else None, zealots_from, chosen)
-    _variants.note_unused(network, chosen | {"gamma": gamma})
+    if graph:
+        _variants.note_unused(network, chosen | {"gamma": gamma})
     simulation = cvmnet.Simulation(
         network,
         model,

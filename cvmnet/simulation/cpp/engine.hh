@@ -78,7 +78,34 @@ class Engine {
     return true;
   }
 
+  // The same steps, for an opinion table and a graph that the user may have edited. A draw first
+  // checks what it will read against those, so the cost does not grow with the network. It stops
+  // at an edit or a review, and takes no step if a step could read more than its edge's opinions.
+  void advance_warily(uint64_t steps, std::span<int32_t> shown) {
+    const Parameters& model = net_.model;
+    if (!net_.incidence.empty() || net_.log || !net_.zealot.empty() || model.target_same ||
+        model.noise.possible() || model.keep_degrees || shown.size() != net_.nodes())
+      return;
+    Counters& count = net_.count;
+    for (uint64_t draw = count.draws; count.steps < steps && draw < next_review(); ++draw) {
+      const Dice dice = net_.dice(draw);
+      const Scaled pick = dice.pick(net_.slots());
+      const Slot slot = pick.whole();
+      const Node a = net_.ends[slot], b = net_.far_end(slot);
+      if (shown[a] != net_.opinion[a] || shown[b] != net_.opinion[b] ||
+          !net_.store.has(net_, edge_of(slot)))
+        return;
+      if (!net_.discordant(edge_of(slot))) continue;
+      count.draws_at_last_step = count.draws = draw + 1;
+      rule_.step(slot, model.act(pick.fraction()), dice);
+      shown[a] = net_.opinion[a];
+    }
+  }
+
  private:
+  uint64_t review_period() const { return std::max<uint64_t>(net_.edges(), 1024); }
+  uint64_t next_review() const { return net_.count.draws_at_review + review_period(); }
+
   // Rejection gives way when fewer than one draw in `rare()` is a step, and takes over again at
   // 1.5 times that yield. Both depend on the past alone, so the run stays exact.
   uint64_t rare() const { return net_.model.update == Update::link ? 22 : 50; }
@@ -90,8 +117,7 @@ class Engine {
 
   void advance_by_rejection(uint64_t steps) {
     Counters& count = net_.count;
-    const uint64_t period = std::max<uint64_t>(net_.edges(), 1024);
-    const uint64_t review = count.draws_at_review + period;
+    const uint64_t period = review_period(), review = next_review();
     if (count.draws < review) {
       // A draw is at most one step, so this cannot overshoot.
       const uint64_t limit = std::min(steps - count.steps, review - count.draws);

@@ -18,11 +18,22 @@ class GraphToolStore {
     if (!mirrors(state, interface)) throw std::invalid_argument("the graph has other edges");
   }
 
+  bool has_size(const State& state, PyObject* interface) const {
+    return &unwrap(interface) == &graph_ && num_vertices(graph_) == state.nodes() &&
+           num_edges(graph_) == state.edges() && graph_.get_edge_index_range() == state.edges();
+  }
+
   // Whether the graph's edge number e still joins the nodes in the slots 2e and 2e + 1.
+  bool has(const State& state, Edge e) const {
+    for (auto [edge, end] = out_edges(size_t(state.ends[2 * e]), graph_); edge != end; ++edge)
+      if (const auto [source, target, index] = *edge; index == e)
+        return target == state.ends[2 * e + 1];
+    return false;
+  }
+
+  // The same for every edge.
   bool mirrors(const State& state, PyObject* interface) const {
-    if (&unwrap(interface) != &graph_ || num_vertices(graph_) != state.nodes() ||
-        num_edges(graph_) != state.edges() || graph_.get_edge_index_range() != state.edges())
-      return false;
+    if (!has_size(state, interface)) return false;
     for (size_t node = 0; node < state.nodes(); ++node)
       for (auto [edge, end] = out_edges(node, graph_); edge != end; ++edge) {
         const auto [source, target, index] = *edge;
