@@ -44,7 +44,7 @@ SETTINGS = {
     "α = 0.9, γ = 0.4, to consensus": Case(0.9, 0.4, **EARLY),
     "email-Enron, α = 0.3, γ = 0.4": Case(0.3, 0.4, network="email-Enron", first=0, last=300_000),
 }
-LONG_RUN = Case(0.4, 0.4, last=1_000_000_000)
+LONG_RUN = Case(0.4, 0.4, last=2_000_000_000)
 
 Peers = dict[str, Baseline | Coauthor]
 
@@ -134,7 +134,7 @@ def _recorded(case: Case, measures: list[str], events: bool) -> tuple[float, flo
 def overhead(_: Peers, __: int) -> None:
     with table("All that `simulate --out` adds", "run", "steps alone", "overhead"):
         whole, stepping = apart(_recorded, LONG_RUN, ["transitivity"], False)
-        print_row("10⁹ steps", f"{whole:.1f} s", f"{stepping:.1f} s", f"{whole / stepping - 1:.1%}")
+        print_row("up to 2 × 10⁹ steps", f"{whole:.1f} s", f"{stepping:.1f} s", f"{whole / stepping - 1:.1%}")
 
 
 def events(_: Peers, rounds: int) -> None:

@@ -108,8 +108,8 @@ def _complete(network: Network, chosen: str, name: str) -> np.ndarray:
     if (missing := pd.isna(values)).any():
         raise InputError(
             f"{shown(chosen)} gives no opinion for {counted(missing.sum(), 'node')}: "
-            f"{listed(network.node_names()[missing])}; fill it in, or choose another property, "
-            "or none, with --opinions-from"
+            f"{listed(network.node_names()[missing])}; fill it in or remove those nodes, or "
+            "choose another property with --opinions-from; none does without opinions"
         )
     if values.dtype == object:
         codes, distinct = pd.factorize(values)

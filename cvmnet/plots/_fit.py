@@ -19,7 +19,8 @@ _FAILED = PALETTE[5]
 def fit(found: "Fit") -> Figure:
     """The joint uncertainty of α and γ, and the predictive check."""
     figure, (plane, measures) = new_figure(1, 2, panel=(4.2, 3.4))
-    plane.scatter(found.samples["alpha"], found.samples["gamma"], 5, PALETTE[4], linewidths=0)
+    draws = found.samples["alpha"], found.samples["gamma"]
+    plane.scatter(*draws, 5, PALETTE[4], linewidths=0, label="plausible values")
     plane.hlines(found.gamma, found.alpha_low, found.alpha_high, "black", label="95% intervals")
     plane.vlines(found.alpha, found.gamma_low, found.gamma_high, "black")
     plane.set(xlabel=AXES["alpha"][0], ylabel=AXES["gamma"][0])
@@ -41,7 +42,7 @@ def _check(ax: Axes, found: "Fit") -> None:
     ax.set_yticks(places, [f"{name}: {ours:.3g} ({theirs:.3g})" for name, ours, theirs in values])
     ax.set_xscale("symlog", linthresh=4)
     reach = 1.5 * max(np.nanmax(check["z"].abs(), initial=0), 3)
-    ticks = [z for z in (-1000, -100, -10, -3, 0, 3, 10, 100, 1000) if abs(z) < reach]
+    ticks = [z for z in (-1000, -100, -10, -3.5, 0, 3.5, 10, 100, 1000) if abs(z) < reach]
     ax.set_xticks(ticks, [f"${z}$" for z in ticks])
     ax.set(xlim=(-reach, reach), xlabel="observed less simulated, in sd")
     ax.set_title(

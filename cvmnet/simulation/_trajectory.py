@@ -14,7 +14,8 @@ class Schedule:
 
     Without a fixed interval, the gaps widen with the run: even at first, then 32 rows for each
     doubling of the steps, and 512 once a row costs next to nothing beside the steps between two.
-    Measures of the Graph cost a hundred rows each, so they get every eighth row or fewer.
+    Measures of the Graph cost a hundred rows each, so they get every eighth row, and at last one for
+    each doubling.
     """
 
     nodes: int
@@ -24,7 +25,7 @@ class Schedule:
         return self._next(steps, lambda scale: max(1, min(scale // 32, 2048), scale // 512))
 
     def next_measurement(self, steps: int) -> int:
-        return self._next(steps, lambda scale: max(8, scale // (4 if scale < 2048 else 2)))
+        return self._next(steps, lambda scale: max(8, scale // (4 if scale < 512 else 1)))
 
     def is_measured(self, steps: int) -> bool:
         return steps == 0 or self.next_measurement(steps - 1) == steps

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
+from cvmnet._cautions import warn_of_split
 from cvmnet._checks import positive
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._seeds import resolve_seed
@@ -109,6 +110,8 @@ def compare(
     ladder = _ladder(graph, model, seed) if arch else []
     if run is None:
         course, last = _follow(simulation, time), simulation.graph
+        if model.noise and not simulation.l01:
+            warn_of_split("the comparison")
     else:
         course = run.trajectory.reindex(columns=["steps", "time", "n1", "l01", "transitivity"])
     solution = cvmnet.theory.solve(model, start, time=np.unique(course["time"]), **how)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvmnet._cautions import warn_of_consensus
+from cvmnet._cautions import warn_of_consensus, warn_of_split
 from cvmnet._checks import positive, whole_number
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._variants import departures
@@ -120,7 +120,9 @@ def solve(
         raise InputError(f"tolerance must be from 1e-11 to 0.001, not {tolerance:g}")
     equations, y = prepare(model, start, closure, k_max)
     solution = run(equations, y, _sample_times(time), tolerance)
-    if solution.start.l01 == 0:
+    if model.noise and solution.status == "consensus":
+        warn_of_split("the solution")
+    elif solution.start.l01 == 0:
         warn_of_consensus("so the equations have nothing to solve")
     warn_if_crowded(solution.boundary_mass, solution.state.k_max)
     drift = solution.drift | ({"n1": 0} if model.noise else {})  # noise moves it

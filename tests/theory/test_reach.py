@@ -106,3 +106,11 @@ def test_the_arch_comes_down_without_a_break():
     starts = (State.poisson(4, share) for share in shares)
     high, middle, low = (theory.solve(Model(0.4, 0.4), x, tolerance=1e-3).l01 for x in starts)
     assert 0.02 < low < middle and middle - low < 1.3 * (high - middle)
+
+
+def test_with_noise_a_split_is_not_called_the_end():
+    model, start = Model(0.9, noise=0.01), State.poisson(4, 0.2)
+    with pytest.warns(CvmnetWarning, match="the solution stops .* no end"):
+        theory.solve(model, start, closure="conserving")
+    with pytest.warns(CvmnetWarning, match="the comparison stops .* no end"):
+        cvmnet.studies.compare(cvmnet.erdos_renyi(500, seed=1), model, closure="conserving", seed=1)

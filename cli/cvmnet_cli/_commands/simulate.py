@@ -1,3 +1,4 @@
+import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -126,7 +127,7 @@ def simulate(
         initial_share=shares,
         **values(Start, chosen),
         engine=engine,
-        sample_every=sample_every if out else None,
+        sample_every=sample_every if out else sys.maxsize,
         measures=along,
         measures_end=at_end,
     )

@@ -48,8 +48,8 @@ def _numbered(named: np.ndarray, what: str) -> np.ndarray:
     names, numbers = np.unique(named, return_inverse=True)
     if len(names) > 2:
         raise InputError(
-            f"{what} {len(names)} opinions ({', '.join(names[:6])}), and fit is for two; merge "
-            "them, or leave out the nodes of the others"
+            f"{what} {len(names)} opinions ({', '.join(names[:6])}), and fit is for two; give each "
+            "side one name throughout, or take the other nodes out of the data"
         )
     return numbers
 

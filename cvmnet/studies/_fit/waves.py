@@ -74,7 +74,7 @@ class WavesFit:
         if observed["new_edges"] != observed["lost_edges"]:
             notes.append(
                 f"{observed['lost_edges']:,} edges were lost and {observed['new_edges']:,} are "
-                "new, while the model keeps their number"
+                "new, while the model keeps their number; leaving out nodes can cause that"
             )
         simulated = near.adjusted(rows[list(observed)])
         check = verdict(observed, simulated, _USED, self._nodes)
