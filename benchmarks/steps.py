@@ -134,7 +134,12 @@ def _recorded(case: Case, measures: list[str], events: bool) -> tuple[float, flo
 def overhead(_: Peers, __: int) -> None:
     with table("All that `simulate --out` adds", "run", "steps alone", "overhead"):
         whole, stepping = apart(_recorded, LONG_RUN, ["transitivity"], False)
-        print_row("up to 2 × 10⁹ steps", f"{whole:.1f} s", f"{stepping:.1f} s", f"{whole / stepping - 1:.1%}")
+        print_row(
+            "up to 2 × 10⁹ steps",
+            f"{whole:.1f} s",
+            f"{stepping:.1f} s",
+            f"{whole / stepping - 1:.1%}",
+        )
 
 
 def events(_: Peers, rounds: int) -> None:

@@ -14,8 +14,7 @@ class Schedule:
 
     Without a fixed interval, the gaps widen with the run: even at first, then 32 rows for each
     doubling of the steps, and 512 once a row costs next to nothing beside the steps between two.
-    Measures of the Graph cost a hundred rows each, so they get every eighth row, and at last one for
-    each doubling.
+    Measures of the Graph cost a hundred rows each, so they get four for each doubling, then one.
     """
 
     nodes: int

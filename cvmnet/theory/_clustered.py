@@ -132,7 +132,8 @@ class _Clustered:
     def bound(self) -> np.ndarray:
         """No correlation can pass 1. This holds them below it, and is negligible up to a half."""
         squares = np.einsum("stfg,tsgf->st", self.ends.slope, self.ends.slope)
-        return -(squares**4)[..., None, None] * self.correlations
+        # Close to consensus the estimates are rounding error, which must not make the system stiff.
+        return -(np.clip(squares, 0, 2) ** 4)[..., None, None] * self.correlations
 
     def new_edges(self) -> np.ndarray:
         """A new edge joins a node that rewires to a uniform node, or to a neighbour of some v."""

@@ -15,7 +15,6 @@ _CAP = 40  # on a₀ + a₁, or a few hubs would decide every least-squares esti
 
 # The correlations [s, t, f, g] are a symmetric matrix over (s, f) and (t, g); half is stored.
 _UPPER = np.triu_indices(2 * FEATURES)
-CORRELATIONS = len(_UPPER[0])
 
 
 def pack(correlations: np.ndarray) -> np.ndarray:

@@ -53,7 +53,7 @@ WRITERS = {
     "networkx gexf": (nx.write_gexf, ()),
     "networkx gml": (nx.write_gml, ()),
     "networkx json": (lambda g, path: path.write_text(json.dumps(nx.node_link_data(g))), ()),
-    "networkx pajek": (nx.write_pajek, ('"', "&lt;")),
+    "networkx pajek": (nx.write_pajek, ('"', "&lt;", "\\\\")),
     "igraph graphml": (by_igraph("write_graphml", "name"), ()),
     "igraph gml": (by_igraph("write_gml", "label"), ()),
     "igraph dot": (by_igraph("write_dot", "label"), ("&lt;", "-")),
@@ -77,6 +77,12 @@ def test_awkward_names_come_back(read, writer, data):
     assert list(zip(labels, found.vp["side"], strict=True)) == list(graph.nodes(data="side"))
     edges = {frozenset((labels[a], labels[b])) for a, b in found.get_edges()}
     assert edges == set(map(frozenset, graph.edges))
+
+
+def test_pajek_labels_with_and_without_escapes(read):
+    text = r'*Vertices 3|1 "a\" \\b"|2 "C:\"|3 "\\host\x"|*Edges|1 2'.replace("|", "\n")
+    graph = read(text)
+    assert list(graph.vp["label"]) == ['a" \\b', "C:\\", r"\\host\x"]
 
 
 def test_damaged_files_give_a_graph_or_one_clear_line_within_limits(tmp_path):

@@ -19,8 +19,10 @@ from cvmnet.io._tables.matrix import from_matrix
 
 HINT = r"^[ \t]*\*vertices[ \t]+\d"
 
-_VERTEX = re.compile(r'\s*(\d{1,18})(?:\s+(?:"(.*?)"(?!\S)|(\S+))|\s*$)')
-_WORD = re.compile(r'"(.*?)"(?!\S)|(\S+)')
+# Pajek has no escapes, but newer releases of NetworkX escape quotes and backslashes.
+_ESCAPED = r'(?:[^"\\]|\\["\\])*'
+_WORD = re.compile(rf'"({_ESCAPED}|.*?)"(?!\S)|(\S+)')
+_VERTEX = re.compile(rf"\s*(\d{{1,18}})(?:\s+(?:{_WORD.pattern})|\s*$)")
 _LETTER = re.compile(r"[^\W\d]")
 _RELATION = re.compile(r"^[ \t]*(\d+):", re.MULTILINE)
 _TIMES = re.compile(r"\[[\d*]+(?:[-, ]+[\d*]+)*\][ \t]*$", re.MULTILINE)
@@ -97,9 +99,15 @@ def _counts(section: _Section) -> tuple[int, int | None]:
     return int(counts[1]), int(counts[2]) if counts[2] else None
 
 
+def _unescaped(quoted: str) -> str:
+    if "\\" in quoted and re.fullmatch(_ESCAPED, quoted):
+        return re.sub(r"\\(.)", r"\1", quoted)
+    return quoted
+
+
 def _attributes(rest: str) -> Iterator[tuple[str, str]]:
     """After the label come coordinates, a shape, and then keys with their values."""
-    words = [quoted or bare for quoted, bare in _WORD.findall(_TIMES.sub("", rest))]
+    words = [_unescaped(quoted) or bare for quoted, bare in _WORD.findall(_TIMES.sub("", rest))]
     while words and NUMBER.fullmatch(words[0]):
         del words[0]
     del words[: len(words) % 2]
@@ -119,7 +127,7 @@ def _vertices(section: _Section) -> Network:
                 f"line {number}, {shown(line)}, must start with a node's own number from 1 to "
                 f"{nodes:,}; mend it, or if the file is a partition, give it as --node-table"
             )
-        labels[node] = unescape(match[2] or match[3] or "")
+        labels[node] = unescape(_unescaped(match[2] or "") or match[3] or "")
         if _LETTER.search(line, match.end()):
             for key, value in _attributes(line[match.end() :]):
                 keyed.setdefault(key, {})[node] = value
