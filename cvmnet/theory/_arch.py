@@ -86,7 +86,7 @@ def arch(
     def from_share(share: float) -> np.ndarray:
         return equations.vector(State.from_degrees(degrees, share))
 
-    top = run(equations, from_share(0.5), np.array([horizon(closure)]), ROUGH)
+    top = run(equations, from_share(0.5), np.array([horizon(closure)]), ROUGH, _GONE / 10)
     warn_if_crowded(top.boundary_mass, top.state.k_max)
     if top.status == "consensus":
         return Arch(np.array([0.5]), np.zeros(1), 0.5, top, top)

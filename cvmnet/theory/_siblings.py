@@ -10,6 +10,7 @@ import numpy as np
 from cvmnet.theory._classes import FLIP, OTHER, SAME, SWAP, Pace, ratio
 from cvmnet.theory._ends import FEATURES, Ends, Tables
 
+_SLOWEST = 0.02  # a rate
 _SIDE = 2 * FEATURES
 _UPPER = np.triu_indices(_SIDE)
 _UNFOLD = np.zeros((_SIDE, _SIDE), int)  # where each entry of a symmetric matrix is stored
@@ -47,12 +48,15 @@ class Siblings:
         sources = sources.swapaxes(2, 3).reshape(2, _SIDE, _SIDE)
 
         # [s, entry, unknown]: what each neighbour's own changes do; and the node's flips
-        moved = self.relaxation(drift)[:, None] @ _BASIS
+        relaxation = self.relaxation(drift)
+        moved = relaxation[:, None] @ _BASIS
         own = (moved + moved.swapaxes(2, 3))[..., *_UPPER].swapaxes(1, 2)
         flips = ratio((self.paths * self.rates[FLIP][:, None, None]).sum(-1), self.paths.sum(-1))
         zero, one = map(np.diag, flips[:, _UPPER[0] // FEATURES, _UPPER[1] // FEATURES])
         system = np.block([[own[0] - zero, one], [zero, own[1] - one]])
-        system -= 1e3 * _DEGREES + 1e-6 * np.eye(len(system))
+        # As votes die out, a mode can stop relaxing, and then it has no state of rest.
+        lacking = max(2 * np.linalg.eigvals(relaxation).real.max() + _SLOWEST, 0)
+        system -= 1e3 * _DEGREES + lacking * np.eye(len(system))
         stored = np.linalg.solve(system, -sources[:, *_UPPER].ravel()).reshape(2, -1)
         return stored[:, _UNFOLD].reshape(2, 2, FEATURES, 2, FEATURES)
 

@@ -49,7 +49,7 @@ def steady_states(
     equations, y = prepare(model, State.from_degrees(degrees), closure, k_max)
     if not model.noise:
         raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
-    found, end = [], run(equations, y, np.array([FOREVER]), ROUGH)
+    found, end = [], run(equations, y, np.array([FOREVER]), ROUGH, 10 * _FEW)
     if end.status != "consensus":
         rough = equations.vector(end.state)
         rest = settled if (settled := settle(equations, rough)) is not None else rough
