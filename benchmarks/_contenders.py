@@ -4,6 +4,7 @@ import json
 import subprocess
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -69,6 +70,12 @@ def command(*words: object) -> tuple[float, bytes]:
         return children_seconds() - start, done.stdout
 
 
+def _late_less_early(run: Callable[[Case, int], tuple[float, int]], case: Case) -> float:
+    """A run less a shorter one, which leaves out the set-up and the final measures."""
+    (late, last), (early, first) = (run(case, max(x, 1)) for x in (case.last, case.first))
+    return 1e9 * (late - early) / (last - first)
+
+
 @dataclass(frozen=True)
 class Baseline:
     program: Path
@@ -81,9 +88,7 @@ class Baseline:
         return seconds, json.loads(output)["steps"]
 
     def __call__(self, case: Case) -> float:
-        """A run less a shorter one, which leaves out the set-up and the final measures."""
-        (late, last), (early, first) = (self.run(case, max(x, 1)) for x in (case.last, case.first))
-        return 1e9 * (late - early) / (last - first)
+        return _late_less_early(self.run, case)
 
 
 @dataclass(frozen=True)
@@ -95,12 +100,20 @@ class Coauthor:
     def can_run(self, case: Case) -> bool:
         return not case.network
 
-    def __call__(self, case: Case) -> float:
-        """Mode 9 has no step limit, so time the samples that it writes, and then stop it."""
-        gap = 10_000
+    def words(self, case: Case, limit: int, gap: int) -> list[str]:
         flags = {"-n": case.nodes, "-d": case.mean_degree, "-a": case.alpha, "-g": case.gamma}
-        flags |= {"-r": 9 if case.gamma else 1, "-T": NO_LIMIT, "-t": gap}
-        words = [str(self.program), *(str(word) for flag in flags.items() for word in flag)]
+        flags |= {"-r": 9 if case.gamma else 1, "-T": limit, "-t": gap}
+        return [str(self.program), *(str(word) for flag in flags.items() for word in flag)]
+
+    def run(self, case: Case, limit: int) -> tuple[float, int]:
+        """Without samples, which in mode 1 cost more than the steps. Consensus must not come."""
+        return command(*self.words(case, limit, 2**31 - 1))[0], limit
+
+    def __call__(self, case: Case) -> float:
+        """Mode 9 has no step limit, so time its samples, which are cheap, and then stop it."""
+        if not case.gamma:
+            return _late_less_early(self.run, case)
+        words = self.words(case, NO_LIMIT, gap := 10_000)
         seen: dict[int, float] = {}
         with TemporaryDirectory() as folder, subprocess.Popen(words, cwd=folder) as process:
             watched = psutil.Process(process.pid)
