@@ -37,9 +37,7 @@ class Data:
 
     @cached_property
     def grid(self) -> studies.Sweep:
-        for batch in _plan.batches(self.size, self.alphas):
-            sweep = self._sweep("grid", measures=["transitivity"], **batch)
-        return sweep
+        return self._sweep("grid", measures=["transitivity"], **_plan.grid(self.size, self.alphas))
 
     @cached_property
     def growth(self) -> studies.Sweep:

@@ -1,7 +1,8 @@
 """Which runs the reproduction makes. All start as in the paper and go on to consensus."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 MEAN_DEGREE = 4
@@ -34,16 +35,25 @@ SIZES = {"quick": Size(10_000, 2, 32), "paper": Size(100_000, 1, 48)}
 MIN_NODES = 1000  # as `cvmnet.studies.critical` demands
 
 
-def batches(size: Size, alphas: Collection[float] | None = None) -> Iterator[dict[str, Any]]:
-    """Arguments of `sweep` that together make the runs at these α, or at all."""
-    grids = [
-        ([alpha for alpha in ALPHAS if alpha >= _SEGREGATED], GAMMAS, _SEGREGATED_REPLICATES),
-        ([alpha for alpha in ALPHAS if alpha < _SEGREGATED], GAMMAS, size.replicates),
-        *(([n / 100 for n in fine], (gamma,), size.replicates) for gamma, fine in _FINE.items()),
-    ]
-    for offered, gammas, replicates in grids:
-        if chosen := [alpha for alpha in offered if alphas is None or alpha in alphas]:
-            yield {"alpha": chosen, "gamma": gammas, "replicates": replicates, "nodes": size.nodes}
+def replicates(size: Size) -> dict[tuple[float, float], int]:
+    """How many runs each α and γ gets."""
+    fine = [(n / 100, gamma) for gamma, hundredths in _FINE.items() for n in hundredths]
+    return {
+        (alpha, gamma): _SEGREGATED_REPLICATES if alpha >= _SEGREGATED else size.replicates
+        for alpha, gamma in (*product(ALPHAS, GAMMAS), *fine)
+    }
+
+
+def grid(size: Size, alphas: Collection[float] | None = None) -> dict[str, Any]:
+    """Arguments of `sweep` for the runs at these α, or at all. One sweep leaves no worker idle."""
+    counts = replicates(size)
+    return {
+        "alpha": sorted({alpha for alpha, _ in counts} if alphas is None else alphas),
+        "gamma": GAMMAS,
+        "nodes": size.nodes,
+        "replicates": max(counts.values()),
+        "only": lambda run: run["replicate"] < counts.get((run["alpha"], run["gamma"]), 0),
+    }
 
 
 def critical_sizes(size: Size) -> list[int]:

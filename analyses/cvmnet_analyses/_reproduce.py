@@ -71,7 +71,7 @@ def reproduce(
         figures: only these, such as ``["2", "S1"]``, from only the runs that they need.
         nodes: another network size than that of `size`.
         runs_only: stop before the figures and tables.
-        jobs, scheduler, progress: as in `cvmnet.studies.sweep`. Progress restarts for each batch.
+        jobs, scheduler, progress: as in `cvmnet.studies.sweep`. Progress restarts for each study.
     """
     if size not in SIZES:
         raise InputError(f"size must be one of {', '.join(SIZES)}, not {size!r}")

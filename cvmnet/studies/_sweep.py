@@ -1,7 +1,7 @@
 """Sweeps: a grid of runs in a folder, to be stopped, resumed and widened at will."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -59,6 +59,7 @@ def sweep(
     mean_degree: Axis | None = None,
     initial_share: Axis | None = None,
     replicates: int = 1,
+    only: Callable[[dict[str, Any]], bool] | None = None,
     seed: int | None = None,
     network: str | None = None,
     network_options: Mapping[str, float] | None = None,
@@ -86,6 +87,8 @@ def sweep(
             ``"0:1:0.1"``. The defaults are the paper's: 100,000 nodes, mean degree 4, and share ½
             unless the network has opinions. A tuple in the list of shares gives those of
             opinions 0, 1, 2, …
+        only: leaves out the runs for which it is false. It gets a dict of a run's parameters
+            and its `replicate`.
         seed: default: the folder's, or a fresh one.
         network, network_options: the kind and options for `cvmnet.networks.generate`.
         graph: start every run from this network instead. It is not changed.
@@ -137,6 +140,11 @@ def sweep(
     check_points(points, None if graph is None else trial.graph, max_steps)
     count = whole_number("replicates", replicates, 1)
     runs = grid.grid(alphas, gammas, sizes, shares, count, further)
+    if only is not None:
+        if not callable(only):
+            raise InputError(f"only takes a function of a run's parameters, not {only!r}")
+        if not (runs := [run for run in runs if only(run.columns())]):
+            raise InputError("only is false for every run; widen it or the grid")
     with (
         open_executor(jobs, scheduler, executor) as workers,
         progress_or_line(progress, of_many_runs) as progress,

@@ -56,13 +56,13 @@ def test_verdicts(value, error, verdict):
     assert Claim("", "", "", Estimate(value, error), (1, 2)).holds == verdict
 
 
-def test_the_paper_size_covers_the_grid_once_and_the_transition_finely():
-    batches = list(_plan.batches(_plan.SIZES["paper"]))
-    made = [point for batch in batches for point in product(batch["alpha"], batch["gamma"])]
-    grid = {(a / 10, g / 5) for a in range(11) for g in range(6)}
-    assert {batch["nodes"] for batch in batches} == {100_000}
-    assert len(set(made)) == len(made)
-    assert grid < set(made)
+def test_the_paper_size_covers_the_grid_and_the_transition_finely():
+    plan = _plan.grid(_plan.SIZES["paper"])
+    offered = product(plan["alpha"], plan["gamma"], range(plan["replicates"]))
+    made = [(a, g) for a, g, r in offered if plan["only"]({"alpha": a, "gamma": g, "replicate": r})]
+    assert plan["nodes"] == 100_000
+    assert {(a / 10, g / 5) for a in range(11) for g in range(6)} < set(made)
+    assert (len(set(made)), len(made)) == (66 + 36, 174)
 
 
 def test_only_the_public_api_is_imported():

@@ -54,6 +54,17 @@ def test_a_row_is_the_simulation_of_its_seed(sweep):
     )
 
 
+def test_only_chooses_among_the_runs_of_the_grid(sweep, tmp_path):
+    some = sweep(only=lambda run: run["alpha"] + run["gamma"] < 1 and run["replicate"] == 1).runs
+    whole = sweep(out=tmp_path / "whole").runs
+    chosen = whole.query("alpha + gamma < 1 and replicate == 1")
+    assert len(some) == 3
+    assert list(some.steps) == list(chosen.steps)
+    for only, cause in ((lambda run: False, "every run"), ("alpha < 1", "a function")):
+        with pytest.raises(InputError, match=cause):
+            sweep(only=only)
+
+
 def test_tables_agree_with_each_other_and_with_the_files(sweep):
     done = sweep()
     loaded = load_sweep(done.folder)
