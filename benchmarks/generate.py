@@ -16,7 +16,7 @@ import cvmnet
 NODES, TRANSITIVITY, COUNT = 10_000, 0.05, 5  # Holme and Kim's reach 0.067 at most
 MEASURES = [
     *("transitivity", "mean_clustering", "degree_variance", "max_degree"),
-    *("degree_assortativity", "s1", "mean_distance", "max_core"),
+    *("degree_assortativity", "s1", "mean_distance"),
 ]
 
 

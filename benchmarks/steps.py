@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import _contenders
+import psutil
 from _contenders import NO_LIMIT, Baseline, Case, Coauthor, engine
 from _turns import apart, print_row, ratio, spread, table, take_turns
 
@@ -88,15 +88,14 @@ def _sized(nodes: int) -> tuple[float, float, float]:
     for _ in range(500):
         simulation.advance(1)
     single = 1e6 * (time.process_time() - start) / 500
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return step, single, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return step, single, psutil.Process().memory_info().rss / 1e6
 
 
 def sizes(_: Peers, rounds: int) -> None:
-    with table("α = γ = 0.4", "ns per step", "`advance(1)`, µs", "peak MB"):
+    with table("α = γ = 0.4", "ns per step", "`advance(1)`, µs", "MB in use"):
         for nodes in (10**4, 10**5, 10**6):
-            step, single, peak = zip(*(apart(_sized, nodes) for _ in range(rounds)), strict=True)
-            print_row(f"N = {nodes:,}", spread(step), spread(single), f"{max(peak):,.0f}")
+            step, single, used = zip(*(apart(_sized, nodes) for _ in range(rounds)), strict=True)
+            print_row(f"N = {nodes:,}", spread(step), spread(single), f"{max(used):,.0f}")
 
 
 def command(peers: Peers, rounds: int) -> None:

@@ -87,6 +87,7 @@ def transitivity_over_time(
     risen = steps[np.argmax(abs(values - values[0]) >= abs(values[-1] - values[0]) / 2)]
     if 0 < 30 * risen < steps[-1]:
         ax.set_xscale("log", nonpositive="mask")
+        ax.minorticks_off()
     ax.set(xlabel="steps", ylabel=r"transitivity, $\mathcal{C}$")
     ax.legend()
     return ax
@@ -113,6 +114,7 @@ def degree_distribution(
         ax.plot(k, free(k), color=PALETTE[3], label=label)
     ax.set_ylim(0.4 / nodes, 1.5)
     ax.set(xlabel="degree, $k$", ylabel="share of nodes, $p(k)$", yscale="log")
+    ax.minorticks_off()
     if len(counts) > 100:
         ax.set_xscale("symlog", linthresh=1, linscale=0.4)
         ax.set_xlim(left=-0.3)
@@ -139,6 +141,7 @@ def component_sizes(graph: "Graph", *, ax: Axes | None = None) -> Axes:
     ax.set_xlim(0.6, 2 * max(table["size"].sum(), 6))
     ax.set_ylim(0.6, 2 * max(len(table), 6))
     ax.set(xlabel="component size", ylabel="components", xscale="log", yscale="log")
+    ax.minorticks_off()  # they take half the time of drawing
     if "opinion" in table and 0 < len(ax.lines) <= len(PALETTE):
         ax.legend()
     return ax

@@ -303,12 +303,12 @@ class Simulation:
             stepper.prepare_for(graph_needed - steps)
             stop = int(min(limit, look, schedule.next_row(steps)))
             alive = stepper.advance_to(stop, _SLICE_SECONDS)
-            self._take_due_row()
             if progress and time.monotonic() - reported >= _SLICE_SECONDS:
                 stepper.guard_graph()
                 progress(self)
                 stepper.adopt_edits()
                 reported = time.monotonic()
+            self._take_due_row()  # last, or a graph updated for it would be searched for edits
         return "consensus" if self.status == "consensus" else "max_steps"
 
     def _take_due_row(self) -> None:
