@@ -1,11 +1,11 @@
 """The master equations' solver against SciPy's RK45, as a Markdown table of CPU seconds."""
 
-import argparse
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from _turns import print_row, table
 from scipy.integrate import RK45
 
 from cvmnet import Model, theory
@@ -31,19 +31,17 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("closures", nargs="*", default=["paper"], help="RK45 needs minutes for all")
-    print("| closure | `solve` | RK45 | ratio | difference in l01 | `arch` |\n" + "|---" * 6 + "|")
-    for closure in parser.parse_args().closures:
-        how = {"closure": closure, "k_max": K_MAX}
-        ours, fast = timed(partial(theory.solve, MODEL, time=TIME, tolerance=TOLERANCE, **how))
-        l01, slow = timed(partial(explicit, closure))
-        _, arch = timed(partial(theory.arch, MODEL, closure=closure))
-        print(
-            f"| `{closure}` | {fast:.2f} s | {slow:.0f} s | {slow / fast:.0f}× "
-            f"| {abs(ours.l01 - l01):.0e} | {arch:.1f} s |",
-            flush=True,
-        )
+    columns = "`solve`", "`arch`", "RK45 over `solve`", "their difference in l01"
+    with table("The solver", *columns):
+        for closure in ("paper", "conserving", "clustered"):
+            how = {"closure": closure, "k_max": K_MAX}
+            ours, fast = timed(partial(theory.solve, MODEL, time=TIME, tolerance=TOLERANCE, **how))
+            _, arch = timed(partial(theory.arch, MODEL, closure=closure))
+            against = "", ""
+            if closure == "paper":  # RK45 needs many minutes for all
+                l01, slow = timed(partial(explicit, closure))
+                against = f"{slow / fast:.0f}×", f"{abs(ours.l01 - l01):.0e}"
+            print_row(f"`{closure}`", f"{fast:.2f} s", f"{arch:.1f} s", *against)
 
 
 if __name__ == "__main__":

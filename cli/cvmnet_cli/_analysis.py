@@ -27,6 +27,8 @@ def add_notes(rows: list[Row], asked: list[str]) -> None:
         note(f"note: above {EXACT_NODES:,} nodes mean_distance is sampled; --seed shows its spread")
     if "modularity" in asked and "null" not in rows[0]:
         note("note: sparse random networks have a high modularity too; --null degrees tells more")
+    if any(row.get("communities") == 1 for row in rows):
+        note("note: 1 community means too little evidence for more, as is common in small networks")
     tests = [(name, test, row) for row in rows for name, test in row.get("null", {}).items()]
     if fixed := {name: None for name, test, _ in tests if test["sd"] == 0 and test["p"] == 1}:
         note(f"note: {', '.join(fixed)} never varied under this null model, so p = 1 says nothing")

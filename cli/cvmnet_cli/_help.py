@@ -46,7 +46,7 @@ _SECTIONS = {
         *("graph", "nodes", "mean_degree", "network", "rewiring", "mixing", "initial_share"),
     ],
     "Variants, e.g. --target same": [*VARIANTS, "zealots_from"],
-    "Output, e.g. --json": ["out", "csv", "figure", "overwrite", "as_json"],
+    "Output": ["out", "csv", "figure", "overwrite", "as_json"],
     "What a folder keeps, e.g. --sample-every 1e4": [
         *("sample_every", "checkpoint_every", "snapshot_at", "snapshot_every", "snapshot_format"),
         *("events", "events_limit", "save_graphs"),

@@ -18,7 +18,9 @@ def listing() -> str:
         + f" (about {found.seconds:g} s at 100,000 nodes)" * (found.seconds > _COSTLY)
         for name, found in CATALOGUE.items()
     ]
-    return "\n".join(["\b", "NAMES are measures, separated by commas:", *lines])
+    return "\n".join(
+        ["\b", "NAMES are measures, separated by commas. docs/structure.md defines them.", *lines]
+    )
 
 
 def _complete(incomplete: str) -> list[str]:

@@ -50,7 +50,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise MissingDependencyError(
-            "a scheduler needs Dask: pip install 'cvmnet[dask]', or conda install distributed"
+            "a scheduler needs Dask: pip install distributed, or conda install distributed"
         ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal, DecimalException
 from functools import cached_property
@@ -185,6 +185,19 @@ def grid(
         for alpha, gamma, (nodes, degree), share, variant in product(*axes)
         for replicate in range(replicates)
     ]
+
+
+def chosen(runs: list[Run], only: Callable[[dict[str, Any]], bool]) -> list[Run]:
+    if not callable(only):
+        raise InputError(f"only takes a function of a run's parameters, not {only!r}")
+    try:
+        kept = [run for run in runs if only(run.columns())]
+    except KeyError as error:
+        hint = suggestion(str(error).strip("'"), runs[0].columns())
+        raise InputError(f"only asks for {error}, which a run does not have; {hint}") from error
+    if not kept:
+        raise InputError("only is false for every run; widen it or the grid")
+    return kept
 
 
 def _require_few(runs: int) -> None:

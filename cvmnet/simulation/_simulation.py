@@ -5,6 +5,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
@@ -149,6 +150,7 @@ class Simulation:
 
     @property
     def shares(self) -> tuple[float, ...]:
+        self._between_runs(self._stepper.adopt_opinions)
         holders = self._stepper.holders()
         nodes = sum(holders)
         return tuple(count / nodes for count in holders)
@@ -159,6 +161,7 @@ class Simulation:
 
     @property
     def l01(self) -> float:
+        self._between_runs(self._stepper.adopt_edits)
         return self._stepper.discordant_edges() / max(self._stepper.edges, 1)
 
     @property
@@ -221,6 +224,14 @@ class Simulation:
         zealots = self._stepper.zealots
         share = float(zealots.mean()) if len(zealots) else 0.0
         return asdict(self._model) | asdict(self._start) | {"zealots": share}
+
+    def _between_runs(self, adopt: Callable[[], bool]) -> None:
+        if self._busy.acquire(blocking=False):
+            try:
+                with suppress(InputError):  # such as a filter, which only the next step minds
+                    adopt()
+            finally:
+                self._busy.release()
 
     def _saved(self) -> Saved:
         self._stepper.adopt_edits()

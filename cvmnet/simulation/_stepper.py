@@ -25,7 +25,6 @@ class Listener(Protocol):
 
 class Stepper:
     _listener: Listener | None = None
-    _unchecked = False  # whether steps were taken past edits that none of them met
     engine: Engine
     _discordant: int | None
 
@@ -48,16 +47,12 @@ class Stepper:
         return len(self.engine.ends())
 
     def discordant_edges(self) -> int:
-        if self._unchecked:
-            self.adopt_edits()
         if self._discordant is None:
             self._discordant = self.engine.count_discordant()
         return self._discordant
 
     def holders(self) -> list[int]:
         """The number of nodes with each opinion."""
-        if self._unchecked and not _graph.holds_opinions(self.graph, self.engine.opinions()):
-            self.adopt_edits()
         opinions = self.engine.opinions()
         if self.opinion_count > 2:
             return list(map(int, np.bincount(opinions, minlength=self.opinion_count)))
@@ -88,7 +83,7 @@ class Stepper:
             return
         _graph.check_graph(self.graph)
         engine, shown = cast(InPlaceEngine, self.engine), properties["opinion"].a
-        self._discordant, self._unchecked = None, True
+        self._discordant = None
         try:
             engine.advance_warily(steps, interface(self.graph), shown)
         finally:
@@ -115,10 +110,11 @@ class Stepper:
 
     def adopt_edits(self) -> bool:
         """Go on from the Graph as it now is, and tell whether the user has changed it."""
-        if self._graph_lags:
-            return False
-        changed, self._unchecked = self._adopt(), False
-        return changed
+        return not self._graph_lags and self._adopt()
+
+    def adopt_opinions(self) -> bool:
+        """The same, but quick if the opinions are as they were."""
+        return not _graph.holds_opinions(self.graph, self.engine.opinions()) and self.adopt_edits()
 
     def _adopt(self) -> bool:
         _graph.check_graph(self.graph)

@@ -44,7 +44,8 @@ def _labels(graph: Graph, seed: int | None) -> np.ndarray:
 
 def communities(graph: Graph, *, seed: int | None = 0) -> int | float:
     """The number of groups that the planted partition model supports, by description length: 1 for
-    a random network. Isolated nodes are in none, and it is undefined without edges.
+    a random network, and often for a small one such as the karate club. Isolated nodes are in none,
+    and it is undefined without edges.
 
     The model is Zhang and Peixoto's, Phys. Rev. Research 2, 043271 (2020).
     """

@@ -140,11 +140,7 @@ def sweep(
     check_points(points, None if graph is None else trial.graph, max_steps)
     count = whole_number("replicates", replicates, 1)
     runs = grid.grid(alphas, gammas, sizes, shares, count, further)
-    if only is not None:
-        if not callable(only):
-            raise InputError(f"only takes a function of a run's parameters, not {only!r}")
-        if not (runs := [run for run in runs if only(run.columns())]):
-            raise InputError("only is false for every run; widen it or the grid")
+    runs = runs if only is None else grid.chosen(runs, only)
     with (
         open_executor(jobs, scheduler, executor) as workers,
         progress_or_line(progress, of_many_runs) as progress,

@@ -70,3 +70,16 @@ def test_a_hidden_loop_is_refused_before_any_result():
     with pytest.raises(InputError, match="loops"):
         run.advance(1)
         run.run(10)
+
+
+@pytest.mark.parametrize("engine", ["graph-tool", "packed"])
+def test_the_state_shows_an_edit_before_the_next_step(engine):
+    run = started(engine)
+    run.run()
+    run.graph.vp["opinion"].a[:50] ^= 1
+    assert run.n1 == cvmnet.structure.n1(run.graph)
+    assert run.status == "running"
+    run.graph.clear_vertex(0)
+    assert (whole := run.l01) == cvmnet.structure.l01(run.graph)
+    run.graph.set_vertex_filter(run.graph.vp["opinion"].copy("bool"))
+    assert run.l01 == whole

@@ -60,7 +60,12 @@ def test_only_chooses_among_the_runs_of_the_grid(sweep, tmp_path):
     chosen = whole.query("alpha + gamma < 1 and replicate == 1")
     assert len(some) == 3
     assert list(some.steps) == list(chosen.steps)
-    for only, cause in ((lambda run: False, "every run"), ("alpha < 1", "a function")):
+    faults = {
+        "every run": lambda _: False,
+        "a function": "x < 1",
+        "mean alpha": lambda x: x["alfa"],
+    }
+    for cause, only in faults.items():
         with pytest.raises(InputError, match=cause):
             sweep(only=only)
 

@@ -25,7 +25,9 @@ if TYPE_CHECKING:
 class Asking:
     """What to measure, and against what."""
 
-    measure: Annotated[list[str] | None, measure_flag("More measures.")] = None
+    measure: Annotated[
+        list[str] | None, measure_flag("More measures. --null then tests these alone.")
+    ] = None
     null: Annotated[
         str | None,
         typer.Option(

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 import typer
 
 import cvmnet
+from cvmnet import InputError
 from cvmnet._checks import one_of
 from cvmnet_cli._measures import measure_flag, split
 from cvmnet_cli._output import note
@@ -40,7 +41,8 @@ def plot(
         note("note: --clock has no effect without a measure along the runs; see --measure")
     paths = [(out or folder / "figures") / f"{name}.{suffix.lower()}" for name in figures]
     for path in paths:
-        plots.check_target(path, overwrite=overwrite)
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists already; add --overwrite, or another folder as --out")
     for path, figure in zip(paths, figures.values(), strict=True):
         plots.save(figure, path, overwrite)
         note(f"wrote {path}")
