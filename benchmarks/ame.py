@@ -34,7 +34,7 @@ def main() -> None:
     columns = "`solve`", "`arch`", "RK45 over `solve`", "their difference in l01"
     with table("The solver", *columns):
         for closure in ("paper", "conserving", "clustered"):
-            how = {"closure": closure, "k_max": K_MAX}
+            how: dict[str, Any] = {"closure": closure, "k_max": K_MAX}
             ours, fast = timed(partial(theory.solve, MODEL, time=TIME, tolerance=TOLERANCE, **how))
             _, arch = timed(partial(theory.arch, MODEL, closure=closure))
             against = "", ""
