@@ -36,7 +36,7 @@ class Arch:
 
     Attributes:
         n1, l01: points from the end at ρ to the end at 1 − ρ. Without an arch, just (½, 0).
-        rho: the minority's share at consensus; ½ without an arch.
+        rho: the minority's share at consensus; ½ without an arch. Runs end at a larger one.
         top, end: the solutions at n1 = ½ and next to ρ. The latter's transitivity and degree
             distribution are the prediction for consensus.
     """

@@ -17,6 +17,7 @@ def test_summary_csv_and_figure_need_no_graph_tool(tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    assert "rho too low" in done.stderr
     summary = dict(line.split() for line in done.stdout.splitlines())
     assert (summary["status"], summary["l01"], summary["apex"]) == ("steady", "0.2997", "0.2997")
     last = pd.read_csv(tmp_path / "a.csv").iloc[-1]

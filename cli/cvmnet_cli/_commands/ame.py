@@ -56,6 +56,11 @@ def ame(
     curve = cvmnet.theory.arch(model, start, **how) if arch else None
     if curve:
         record |= {"arch" if key == "found" else key: x for key, x in curve.summary().items()}
+        if record["arch"]:
+            note(
+                "note: the equations tend to put rho too low, by half or more at a large gamma; "
+                "`cvmnet arch` measures it in runs"
+            )
     if critical:
         record["alpha_c"] = cvmnet.theory.alpha_c(gamma, start, **how, **solved_variants(variants))
     if steady_states:
