@@ -55,7 +55,7 @@ def name_the_model(figure: Figure, table: pd.DataFrame, *more: str) -> None:
 
 
 def give_title(figure: Figure, title: str, below: str = "") -> None:
-    lines, width = [""], 20 * figure.get_figwidth()
+    lines, width = [""], 16 * figure.get_figwidth()
     for part in title.split(",  "):
         if lines[-1] and len(re.sub(r"\$|\\[a-z]+", "", lines[-1] + part)) > width:
             lines.append("")
