@@ -3,7 +3,7 @@ schema_version: 1
 
 package:
   name: cvmnet
-  version: "0.2.0"
+  version: "0.3.0"
 
 source:
   path: ..
