@@ -1,6 +1,7 @@
 """The one door to graph-tool: it explains a missing install and hides where versions differ."""
 
 import importlib
+import inspect
 import sys
 import warnings
 from contextlib import suppress
@@ -44,7 +45,7 @@ except ImportError as error:
         "a venv made with `/usr/bin/python3 -m venv --system-site-packages`"
     ) from None
 
-__all__ = ["Graph", "GraphView", "graph_tool", "interface", "is_filtered", "routine"]
+__all__ = ["Graph", "GraphView", "graph_tool", "interface", "is_filtered", "minimize", "routine"]
 
 # Routines move between releases. From 2.91 on, `inference` imports only after `draw`.
 _SUBMODULES = (
@@ -77,6 +78,17 @@ def _submodule(name: str) -> ModuleType | None:
             finally:
                 modules["gi"] = gi
     return None
+
+
+def minimize(graph: Graph, state_class: Any, **sweep_arguments: Any) -> Any:
+    """The state after one multilevel sweep of `minimize_blockmodel_dl`, in every release."""
+    search = routine("minimize_blockmodel_dl")
+    options: dict[str, Any] = {"state": state_class, "multilevel_mcmc_args": sweep_arguments}
+    # Version 3 adds more sweeps by default. Their stopping rule divides by the state's entropy,
+    # which is 0 where the best modularity is 0, as in a star or a complete graph.
+    if "refine" in inspect.signature(search).parameters:
+        options["refine"] = False
+    return search(graph, **options)
 
 
 def is_filtered(graph: Graph) -> bool:

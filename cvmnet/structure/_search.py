@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, routine
+from cvmnet._graph_tool import Graph, minimize, routine
 from cvmnet.structure._components import labelled_components
 
 _RESOLUTIONS = 1, 4  # of the modularity searches that ladders start from
@@ -46,12 +46,8 @@ def _restarts(graph: Graph) -> int:
     return min(max(_RESTART_EDGES // graph.num_edges(), 1), _MAX_RESTARTS)
 
 
-def _property(graph: Graph, groups: np.ndarray) -> Any:
-    return graph.new_vp("int32_t", vals=groups)
-
-
 def _modularity(graph: Graph, groups: np.ndarray) -> float:
-    return float(routine("modularity")(graph, _property(graph, groups)))
+    return float(routine("modularity")(graph, graph.new_vp("int64_t", vals=groups)))
 
 
 def _renumbered(groups: np.ndarray) -> np.ndarray:
@@ -59,26 +55,20 @@ def _renumbered(groups: np.ndarray) -> np.ndarray:
 
 
 def _modular_division(graph: Graph, resolution: float) -> np.ndarray:
-    state = routine("minimize_blockmodel_dl")(
-        graph,
-        state=routine("ModularityState"),
-        multilevel_mcmc_args={"entropy_args": {"gamma": resolution}},
-    )
+    state = minimize(graph, routine("ModularityState"), entropy_args={"gamma": resolution})
     return _renumbered(state.b.a)
 
 
 def _fine_division(graph: Graph) -> np.ndarray:
     """The block model's own search, while the groups are small: there it is good, and quick."""
-    state = routine("minimize_blockmodel_dl")(
-        graph,
-        state=routine("PPBlockState"),
-        multilevel_mcmc_args={"B_min": math.isqrt(graph.num_vertices() // 4) + 1},
-    )
+    fewest_groups = math.isqrt(graph.num_vertices() // 4) + 1
+    state = minimize(graph, routine("PPBlockState"), B_min=fewest_groups)
     return _renumbered(state.b.a)
 
 
 def _block_model(graph: Graph, groups: np.ndarray) -> Any:
-    return routine("PPBlockState")(graph, b=_property(graph, groups))
+    # Every release copies an array into its own integer type. Version 3 converts no property map.
+    return routine("PPBlockState")(graph, b=groups)
 
 
 def _move_nodes(state: Any, sweeps: int, beta: float = math.inf) -> tuple[float, np.ndarray]:
