@@ -10,6 +10,11 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(SOURCES "${PROJECT_SOURCE_DIR}/cvmnet/simulation/cpp")
 
+# As in graph-tool's own recipe: conda brings a newer libc++ than the macOS that it targets.
+if(APPLE AND (DEFINED ENV{CONDA_PREFIX} OR DEFINED ENV{CONDA_BUILD}))
+  string(APPEND CMAKE_CXX_FLAGS " -D_LIBCPP_DISABLE_AVAILABILITY")
+endif()
+
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 

@@ -2,7 +2,7 @@ BIN := .venv/bin
 CPP := $(wildcard cvmnet/simulation/cpp/*)
 SETUP := .venv/.installed
 
-.PHONY: setup demo test lint format verify sanitize bench clean
+.PHONY: setup demo test lint format verify sanitize clang bench clean
 
 setup: $(SETUP)
 
@@ -31,10 +31,14 @@ format: setup
 	$(BIN)/python scripts/measure_table.py
 
 verify: sanitize
+	@sh scripts/clang.sh test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow
 
 sanitize: setup
 	@sh scripts/sanitize.sh
+
+clang: setup
+	@sh scripts/clang.sh
 
 # For example: make bench PEERS="--baseline ../baseline --coauthor ../DynamicVoter"
 bench: setup

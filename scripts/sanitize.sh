@@ -13,18 +13,6 @@ echo "Building the engines with sanitizers, which takes a few minutes"
 compiler=${CXX:-c++}
 # Python itself is not instrumented, so the runtime is preloaded, and its own leaks are ignored.
 LD_PRELOAD="$($compiler -print-file-name=libasan.so) $($compiler -print-file-name=libstdc++.so)" \
-  ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc .venv/bin/python -P - "$target" <<'END'
-import sys
-from pathlib import Path
-
-import pytest
-
-sys.meta_path = [finder for finder in sys.meta_path if "ScikitBuild" not in type(finder).__name__]
-sys.path.insert(0, sys.argv[1])
-from cvmnet.simulation import _packed_portable
-
-module = Path(_packed_portable.__file__)
-if b"__asan_init" not in module.read_bytes():
-    sys.exit(f"{module} was loaded, which has no sanitizers")
-sys.exit(pytest.main(["-q", "--capture=sys", "tests/simulation/test_properties.py"]))
-END
+  ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+  .venv/bin/python -P scripts/test_other_build.py "$target" __asan_init \
+  --capture=sys tests/simulation/test_properties.py

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <new>
+#include <type_traits>
 #include <vector>
 
 namespace cvmnet {
@@ -13,6 +14,8 @@ namespace cvmnet {
 template <class T>
 struct TableAllocator {
   using value_type = T;
+  // Moving a table hands over its block. Otherwise libc++ requires that its items can be moved.
+  using propagate_on_container_move_assignment = std::true_type;
 
   TableAllocator() = default;
   template <class U>

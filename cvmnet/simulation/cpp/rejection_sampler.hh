@@ -34,7 +34,9 @@ class RejectionSampler {
   enum Heed : unsigned { zealots = 1, journal = 2, by_node = 4, log = 8 };
 
   bool is_step(size_t i) const {
-    return net_.discordant(edge_of(draws_.slot[i])) & (!draws_.by_node || draws_.live[i]);
+    const bool discordant = net_.discordant(edge_of(draws_.slot[i]));
+    const bool has_edge = !draws_.by_node || draws_.live[i];
+    return discordant & has_edge;  // && would add a branch that is hard to predict
   }
 
   [[gnu::flatten]] uint32_t step_singly(uint32_t begin, uint32_t end) {
