@@ -7,7 +7,8 @@ from jupyter_client import KernelManager
 @pytest.fixture(scope="module")
 def cell(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebook")
-    kernel = KernelManager(transport="ipc", ip=str(folder / "k"))
+    # A socket in the folder would have a longer path than macOS allows.
+    kernel = KernelManager(ip="127.0.0.1")
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("MPLBACKEND")
         kernel.start_kernel(cwd=folder)

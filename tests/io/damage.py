@@ -74,7 +74,8 @@ def read_damaged(content, edits, flags):
         outcomes["read"] += 1
 
 
-resource.setrlimit(resource.RLIMIT_AS, (3 << 30, resource.RLIM_INFINITY))
+if sys.platform == "linux":  # macOS refuses such a cap
+    resource.setrlimit(resource.RLIMIT_AS, (3 << 30, resource.RLIM_INFINITY))
 faulthandler.register(signal.SIGXCPU, chain=True)  # shows where the time went
 warnings.simplefilter("ignore")
 read_damaged()

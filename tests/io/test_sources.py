@@ -137,6 +137,31 @@ def test_a_gt_file_keeps_every_plain_type_and_a_saved_filter(read, graph):
         assert np.array_equal(np.array(found.ep[value_type][found.edge(1, 2)]), value)
 
 
+def with_long_doubles(graph, value_bytes):
+    """The graph's .gt file, with a vertex property `x` in long doubles of this size."""
+    graph.vp["x"] = graph.new_vp("double", vals=[0.5, 1.5, 2.5, 3.5])
+    graph.ep["after"] = graph.new_ep("int", vals=[7, 8, 9])
+    doubles = graph.vp["x"].a.tobytes()
+    values = doubles if value_bytes == 8 else bytes(4 * value_bytes)
+    data = saved(graph)
+    assert data.count(b"x\4" + doubles) == 1
+    return data.replace(b"x\4" + doubles, b"x\5" + values)
+
+
+def test_long_doubles_saved_on_apple_silicon_are_read(read, graph):
+    found = read(with_long_doubles(graph, value_bytes=8))
+    assert found.vp["x"].a.tolist() == [0.5, 1.5, 2.5, 3.5]
+    assert found.ep["after"].a.tolist() == [7, 8, 9]
+
+
+def test_apple_silicon_skips_long_doubles_saved_on_linux(read, graph, monkeypatch):
+    monkeypatch.setattr("cvmnet.io._formats.gt._OWN_LONG_DOUBLE_BYTES", 8)
+    found = read(with_long_doubles(graph, value_bytes=16))
+    assert "x" not in found.vp
+    assert "long double" in read.notes
+    assert found.ep["after"].a.tolist() == [7, 8, 9]
+
+
 @pytest.mark.parametrize("kind", ["gt", "graphml", "graph-tool", "view", "networkx"])
 def test_edge_properties_stay_with_their_edges(read, kind):
     rows = [(3, 2), (1, 1), (0, 3), (2, 1), (3, 2), (1, 0), (0, 2)]
@@ -223,6 +248,7 @@ for path in sys.argv[1:]:
 """
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_huge_claims_are_refused_under_a_memory_cap(read):
     claims = [
         claim

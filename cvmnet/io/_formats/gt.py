@@ -4,26 +4,32 @@ graph-tool trusts the sizes in a file and unpickles its Python objects. So we fi
 the file, check each size against its length, and pass on only the parts that are plain data.
 """
 
+import ctypes
 import io
 import struct
 
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._memory import require_room
-from cvmnet.io._messages import shown
+from cvmnet.io._messages import listed, note, shown
 from cvmnet.io._network import Network, from_graph, note_objects
 from cvmnet.io._source import Source
 
 MAGIC = "⛾ gt".encode()
 
 # Value types 0 to 5 are numbers, 7 to 12 vectors of them.
-_NUMBER_BYTES = (1, 2, 4, 8, 8, 16)
 _STRING, _STRINGS, _OBJECT = 6, 13, 14
+# The types of a long double and of a vector of them, with the types that hold doubles instead.
+_AS_DOUBLES = {5: 4, 12: 11}
+_OWN_LONG_DOUBLE_BYTES = ctypes.sizeof(ctypes.c_longdouble)
+_DAMAGE = (EOFError, LookupError, OverflowError, OSError, ValueError, struct.error)
 
 
 class _Walk:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, long_double_bytes: int) -> None:
         self.data, self.at = data, 0
+        self.long_double_bytes = long_double_bytes
+        self.number_bytes = (1, 2, 4, 8, 8, long_double_bytes)
         self.size = struct.Struct(">Q" if data[len(MAGIC) + 1] else "<Q")
 
     def take(self, length: int) -> memoryview:
@@ -44,18 +50,27 @@ class _Walk:
 
     def skip_values(self, values: int, value_type: int) -> None:
         if value_type < _STRING:
-            self.take(values * _NUMBER_BYTES[value_type])
+            self.take(values * self.number_bytes[value_type])
         elif value_type in (_STRING, _OBJECT):
             self.skip_lists(values, 1)
         elif value_type == _STRINGS:
             for _ in range(values):
                 self.skip_lists(self.count(), 1)
         else:
-            self.skip_lists(values, _NUMBER_BYTES[value_type - _STRING - 1])
+            self.skip_lists(values, self.number_bytes[value_type - _STRING - 1])
 
 
 def _plain_data(data: bytes) -> bytes:
-    walk = _Walk(data)
+    """The file without the properties that graph-tool must not, or cannot, read here."""
+    # A long double has 16 bytes on Linux and 8 on Apple silicon. The file does not say which.
+    try:
+        return _readable_parts(_Walk(data, long_double_bytes=16))
+    except _DAMAGE:
+        return _readable_parts(_Walk(data, long_double_bytes=8))
+
+
+def _readable_parts(walk: _Walk) -> bytes:
+    data = memoryview(walk.data)
     walk.take(len(MAGIC) + 2)
     walk.skip_lists(1, 1)  # a comment
     walk.take(1)  # whether it is directed
@@ -63,18 +78,41 @@ def _plain_data(data: bytes) -> bytes:
     require_room(nodes, 0)
     edges = walk.skip_lists(nodes, next(size for size in (1, 2, 4, 8) if nodes < 256**size))
     require_room(nodes, edges)
-    topology, kept, pickled = memoryview(data)[: walk.at], [], []
+    topology = data[: walk.at]
+
+    kept, pickled, too_wide = [], [], []
+    has_long_doubles = False
     for _ in range(walk.count()):
-        start, kind = walk.at, walk.take(1)[0]
-        name, value_type = str(walk.take(walk.count()), "utf-8"), walk.take(1)[0]
+        start = walk.at
+        kind = walk.take(1)[0]
+        name = str(walk.take(walk.count()), "utf-8")
+        heading = data[start : walk.at]
+        value_type = walk.take(1)[0]
         if value_type > _OBJECT:
             raise InputError(f"its property {shown(name)} is damaged or of a new type; remove it")
+        first_value = walk.at
         walk.skip_values((1, nodes, edges)[kind], value_type)
+
         if value_type == _OBJECT:
             pickled.append(name)
-        else:
-            kept.append(memoryview(data)[start : walk.at])
+            continue
+        if value_type in _AS_DOUBLES:
+            has_long_doubles = True
+            if walk.long_double_bytes > _OWN_LONG_DOUBLE_BYTES:
+                too_wide.append(name)
+                continue
+            if walk.long_double_bytes < _OWN_LONG_DOUBLE_BYTES:
+                value_type = _AS_DOUBLES[value_type]
+        kept.append(b"".join((heading, bytes([value_type]), data[first_value : walk.at])))
+
+    if has_long_doubles and walk.at != len(data):
+        raise ValueError("the long doubles have another size")
     note_objects(pickled)
+    if too_wide:
+        note(
+            "skipped properties of the type long double, which this machine stores differently: "
+            f"{listed(too_wide)}. To keep them, save the network as GraphML where it was made"
+        )
     return b"".join((topology, walk.size.pack(len(kept)), *kept))
 
 
@@ -90,7 +128,7 @@ def load_gt(data: bytes) -> Graph:
         return graph
     except InputError:
         raise
-    except (EOFError, LookupError, OverflowError, OSError, ValueError, struct.error):
+    except _DAMAGE:
         raise InputError("the .gt file is cut short or damaged; copy or save it again") from None
 
 
