@@ -1,11 +1,11 @@
-# All that is needed to build and run cvmnet. Then: `pip install .`, or `make demo`.
+# `conda env create -f environment.yml` installs cvmnet from this folder, with all that it needs.
 name: cvmnet
 channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python >=3.11
-  - graph-tool >=2.45
+  - python >=3.11,<3.15
+  - graph-tool >=2.98,<3
   - cloudpickle >=2.2
   - matplotlib-base >=3.6
   - numpy >=1.24
@@ -17,9 +17,11 @@ dependencies:
   - typer >=0.16
   # To compile the engines.
   - cmake >=3.20
-  - cxx-compiler
+  - cxx-compiler ==1.11.0 # GCC 14 or Clang 19, which built graph-tool 2.98
   - libboost-devel
   - libboost-python-devel
   - make
   - ninja
   - pip
+  - pip:
+      - .

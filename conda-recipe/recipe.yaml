@@ -12,11 +12,9 @@ build:
   number: 0
   skip:
     - win # graph-tool does not run there
+    - osx and x86_64 # conda-forge has no graph-tool 2.98 for Intel Macs
     - match(python, "<3.11")
   script:
-    # As in graph-tool's own recipe: conda brings a newer libc++ than the macOS that it targets.
-    - if: osx
-      then: export CXXFLAGS="$CXXFLAGS -D_LIBCPP_DISABLE_AVAILABILITY"
     - $PYTHON -m pip install . --no-deps --no-build-isolation -v
   python:
     entry_points:
@@ -33,13 +31,13 @@ requirements:
     - pip
     - pybind11 >=2.12
     - scikit-build-core >=0.11
-    - graph-tool-base >=2.45
+    - graph-tool-base >=2.98,<3
     # Not pinned: graph-tool-base decides which Boost it is.
     - libboost-devel
     - libboost-python-devel
   run:
     - python
-    - graph-tool >=2.45
+    - graph-tool >=2.98,<3
     # The in-place engine works only with the release that it was compiled against.
     - ${{ pin_compatible('graph-tool-base', lower_bound='x.x.x', upper_bound='x.x.x') }}
     - cloudpickle >=2.2

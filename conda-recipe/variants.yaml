@@ -1,12 +1,12 @@
-# The compilers are those that conda-forge builds graph-tool with: its headers need C++23.
+# The compilers, system versions and Pythons of conda-forge's builds of graph-tool 2.98.
 cxx_compiler:
   - if: linux
     then: gxx
     else: clangxx
 cxx_compiler_version:
   - if: linux
-    then: "15"
-    else: "22"
+    then: "14"
+    else: "19"
 c_stdlib:
   - if: linux
     then: sysroot

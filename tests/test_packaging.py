@@ -66,9 +66,24 @@ def test_the_recipe_has_the_same_commands_and_pythons():
 
 
 def test_the_environment_holds_what_the_recipe_builds_and_runs_with():
+    *packages, from_pip = ENVIRONMENT["dependencies"]
+    assert from_pip == {"pip": ["."]}
     boost = {name: versions for name, versions in HOST.items() if name.startswith("libboost")}
-    tools = bounds(["cxx-compiler", "make", "pip"])
-    assert bounds(ENVIRONMENT["dependencies"]) == RUN | BUILD | boost | tools | {"python": PYTHON}
+    tools = bounds(["cxx-compiler ==1.11.0", "make", "pip"])
+    found = bounds(packages)
+    pythons = found["python"].filter(f"3.{minor}" for minor in range(30))
+    assert list(pythons) == VARIANTS["python"]
+    assert found == RUN | BUILD | boost | tools | {"python": found["python"]}
+
+
+def test_conda_gets_the_graph_tool_that_is_tested():
+    for allowed in RUN["graph-tool"], HOST["graph-tool-base"]:
+        assert list(allowed.filter(["2.45", "2.97", "2.98", "3.0", "3.6"])) == ["2.98"]
+
+
+def test_users_get_the_notebook_packages_that_the_tests_use():
+    assert "cvmnet[dask,notebook]" in PROJECT["optional-dependencies"]["dev"]
+    assert "0.2.0" not in EXTRAS["notebook"]["matplotlib-inline"]
 
 
 def test_setup_names_the_environment():

@@ -15,7 +15,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        release: ["12", "13"]
+        release: ["12", "13", "forky"]
     container: debian:${{ matrix.release }}
     env:
       LANG: C.UTF-8
@@ -39,7 +39,7 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
         with:
           environment-file: environment.yml
-      - run: make setup && .venv/bin/cvmnet check
+      - run: cvmnet check
       - run: make test
 
   recipe:
