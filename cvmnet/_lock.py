@@ -1,34 +1,64 @@
-"""One writer per folder. The lock is the kernel's, so it ends when its process does."""
+"""One writer per folder.
 
+The kernel's flock ends when its process does, but some cluster file systems apply it within one
+host only, and some have none. So a writer also holds a claim in the folder: see `_claims`.
+"""
+
+import errno
 import fcntl
-import warnings
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+from typing import IO
 
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._claims import claimed
+from cvmnet._errors import CvmnetError, InputError
 
 LOCK_NAME = ".lock"
+
+_held_claims: ContextVar[tuple[Path, ...]] = ContextVar("held_claims", default=())
 
 
 @contextmanager
 def exclusive(folder: Path) -> Iterator[None]:
     """Create the folder if need be, and refuse to go on if another writer holds it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / LOCK_NAME).open("a")
-    except OSError as error:
-        raise InputError(
-            f"cannot write in {folder}: {error.strerror}; choose a folder that you can write in"
-        ) from error
-    with lock:
+    with ExitStack() as stack:
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context((folder / LOCK_NAME).open("a"))
+            claim = stack.enter_context(claimed(folder.absolute(), has_flock=_flock(lock, folder)))
+        except OSError as error:
             raise InputError(
-                f"another process is writing in {folder}; wait for it or choose another folder"
-            ) from None
-        except OSError:  # some cluster file systems are mounted without locks
-            message = f"{folder} cannot be locked, so take care not to start a second writer"
-            warnings.warn(message, CvmnetWarning, stacklevel=3)
+                f"cannot write in {folder}: {error.strerror}; choose a folder that you can write in"
+            ) from error
+        stack.callback(_held_claims.reset, _held_claims.set((*_held_claims.get(), claim)))
         yield
+
+
+def confirm_locks() -> None:
+    """Raise an error if this thread has lost a folder that it locked. Call it before writing."""
+    for claim in _held_claims.get():
+        try:
+            os.close(os.open(claim, os.O_RDONLY))  # opening gets past NFS's cache of attributes
+        except OSError as error:
+            if error.errno in (errno.ENOENT, errno.ESTALE):
+                raise CvmnetError(
+                    f"this process has lost its claim on {claim.parent}, so it stops writing "
+                    "there. Another writer took the folder over while this one was suspended, or "
+                    "the claim was deleted. Once no other writer is running, start again to go on"
+                ) from None
+
+
+def _flock(lock: IO[str], folder: Path) -> bool:
+    """Take the kernel's lock. Return False if the file system has none."""
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(
+            f"another process is writing in {folder}; wait for it or choose another folder"
+        ) from None
+    except OSError:
+        return False
+    return True

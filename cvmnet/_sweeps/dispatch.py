@@ -11,8 +11,10 @@ from signal import SIGINT
 from typing import Any
 
 from cvmnet._effort import is_foreseeable
-from cvmnet._errors import CvmnetError, CvmnetWarning
+from cvmnet._errors import CvmnetError, CvmnetWarning, MissingDependencyError
+from cvmnet._lock import confirm_locks
 from cvmnet._sweeps.executors import WorkerDied
+from cvmnet._sweeps.installations import unusable
 from cvmnet._sweeps.job import FolderError, Job, Outcome, other_release
 from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
 from cvmnet._sweeps.plan import Task
@@ -47,6 +49,7 @@ class Dispatch:
     def complete(self, tasks: list[Task], total: int, progress: Progress | None) -> Contents:
         """Do what is left of `total` runs. However this ends, the tables are current."""
         self._costs = {task: task.cost(self._job.settings) for task in tasks}
+        confirm_locks()
         self._job.lease.grant()
         try:
             for batch in _batches(self._costs):
@@ -64,6 +67,7 @@ class Dispatch:
     def _keep_going(self) -> None:
         if self._signals:
             raise CvmnetError("the sweep was interrupted; start it again to go on")
+        confirm_locks()
         self._job.lease.renew()
 
     def _submit(self, batch: list[Task]) -> None:
@@ -113,6 +117,10 @@ class Dispatch:
     def _in_our_words(self, error: Exception) -> Exception:
         if type(error).__name__ == "KilledWorker":  # Dask's, after it has tried a few workers
             return WorkerDied("the cluster gave it to several")
+        if "deserialization of the task graph" in str(error):  # Dask raises a plain RuntimeError
+            return unusable("the Dask scheduler", "cannot load the sweep's tasks")
+        if isinstance(error, MissingDependencyError):
+            return unusable("a worker", f"reports: {error}")
         if isinstance(error, ImportError | AttributeError) and "cvmnet" in str(error):
             return other_release("another release of cvmnet, or none", self._job.release)
         return error
@@ -147,6 +155,7 @@ class Dispatch:
         job, task = self._job, outcome.task
         if outcome.record is None:
             return False
+        confirm_locks()
         if task.earlier:
             job.folder.amend(job.settings, outcome.record)
         else:
@@ -170,6 +179,7 @@ class Dispatch:
             time.sleep(0.02)
 
     def _write_tables(self) -> Contents:
+        confirm_locks()
         job = self._job
         contents = Contents(job.folder.path, job.settings, [*self._records.values()], self._failed)
         Tables(*contents)._write()

@@ -10,12 +10,14 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from queue import SimpleQueue
 from typing import Any
 
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError, MissingDependencyError
+from cvmnet._sweeps.installations import check_cluster
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL")
 _CONNECT_SECONDS = 10
@@ -35,6 +37,10 @@ def open_executor(
         yield executor
     elif scheduler is not None:
         with _connect(scheduler) as client:
+            check_cluster(client)
+            if not client.nthreads():
+                message = f"waiting for workers to join {scheduler}"
+                warnings.warn(message, CvmnetWarning, stacklevel=2)
             yield _InOrder(client.get_executor(pure=False))
     else:
         with LocalWorkers(_cores() if jobs is None else whole_number("jobs", jobs, 1)) as workers:
@@ -59,8 +65,6 @@ def _connect(address: str) -> Any:
             f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler` "
             "and give its address, such as tcp://127.0.0.1:8786"
         ) from None
-    if not client.nthreads():
-        warnings.warn(f"waiting for workers to join {address}", CvmnetWarning, stacklevel=2)
     return client
 
 
@@ -68,11 +72,17 @@ class _InOrder(Executor):
     """Dask starts tasks in an order of its own unless they have priorities."""
 
     def __init__(self, executor: Executor) -> None:
-        self._executor = executor
+        self._executor: Any = executor  # its submit takes Dask's own options too
         self._priorities = count(0, -1)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._executor.submit(fn, *args, priority=next(self._priorities), **kwargs)
+        # A worker that cannot unpickle a task exits, and the sweep would wait for ever. So the
+        # task is unpickled as it runs, by a nested function, which travels without cvmnet.
+        def cvmnet_task(pickled: bytes) -> Any:
+            return pickle.loads(pickled)()
+
+        task = pickle.dumps(partial(fn, *args, **kwargs))
+        return self._executor.submit(cvmnet_task, task, priority=next(self._priorities))
 
 
 class LocalWorkers(ThreadPoolExecutor):

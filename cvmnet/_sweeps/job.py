@@ -9,6 +9,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -107,6 +108,7 @@ class Job:
             return [
                 Outcome(batch[0], error=other_release(f"cvmnet {cvmnet.__version__}", self.release))
             ]
+        import_module("cvmnet._graph_tool")  # its absence stops the sweep, not just one run
         shared, outcomes = self.sees_folder(), [Outcome(task) for task in batch]
         for outcome in outcomes:
             lease = copy(self.lease) if shared else None  # each run counts its own looks

@@ -31,7 +31,8 @@ class Lease:
 
     def revoke(self) -> None:
         with suppress(OSError):
-            self._path.unlink()
+            if self._path.read_bytes() == self.token.encode():  # not a later sweep's lease
+                self._path.unlink()
 
     def holds(self) -> bool:
         try:

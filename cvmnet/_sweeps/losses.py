@@ -7,8 +7,8 @@ sweep. So it is the worker that counts a run's starts, in the folder.
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
+from cvmnet._claims import modified_at
 from cvmnet._errors import CvmnetError
 from cvmnet._sweeps.folder import Folder
 from cvmnet._sweeps.plan import Task
@@ -21,17 +21,11 @@ NO_PROGRESS = (
 )
 
 
-def _changed(path: Path) -> int:
-    with suppress(OSError), path.open("rb"):  # opening gets past NFS's cache of attributes
-        return path.stat().st_mtime_ns
-    return 0
-
-
 @contextmanager
 def attempt(folder: Folder, task: Task, call: str) -> Iterator[None]:
     """On a worker. Only its death leaves the note of this start behind."""
     notes = folder.starts(task.run.name)
-    start = f"{call} {_changed(folder.checkpoint(task.run.name, task.earlier is not None))}\n"
+    start = f"{call} {modified_at(folder.checkpoint(task.run.name, task.earlier is not None))}\n"
     try:
         with suppress(OSError):  # the sweep's own count still ends it
             notes.parent.mkdir(exist_ok=True)
@@ -56,7 +50,7 @@ class Losses:
 
     def allow_another(self, task: Task) -> bool:
         """Count one. It starts anew whenever any run has been taken up or saved since."""
-        times = map(_changed, (self._folder.path / "checkpoints").glob("*"))
+        times = map(modified_at, (self._folder.path / "checkpoints").glob("*"))
         self._latest = max(self._latest, max(times, default=0))
         self._counts[task, self._latest] += 1
         return self._counts[task, self._latest] < ATTEMPTS

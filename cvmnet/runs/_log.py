@@ -19,6 +19,7 @@ from numpy.lib import format as npy
 from cvmnet._atomic import write_text
 from cvmnet._errors import CvmnetError, CvmnetWarning
 from cvmnet._formats import check_format
+from cvmnet._lock import confirm_locks
 
 FORMAT, VERSION = "cvmnet-events", 1
 KINDS = "vote", "rewire", "noise"
@@ -151,6 +152,7 @@ class Writer:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        confirm_locks()
         try:
             yield
         except OSError as error:

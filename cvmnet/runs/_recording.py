@@ -21,7 +21,7 @@ from cvmnet import io
 from cvmnet._atomic import PARTIAL_PREFIX, write_text
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
 from cvmnet._graph_tool import graph_tool
-from cvmnet._lock import exclusive
+from cvmnet._lock import confirm_locks, exclusive
 from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._parameters import values
 from cvmnet._signals import held_signals
@@ -97,6 +97,7 @@ def record(
         recorder = _Recorder(simulation, folder, plan, manifest, progress)
         simulation.advance(0)  # takes the first row, which a costly measure makes slow
         with held_signals():
+            confirm_locks()
             _folder.write_manifest(folder, manifest)
             recorder.write_graph(folder / _folder.INITIAL_GRAPH)
             save_checkpoint(simulation, folder / _folder.START)
@@ -166,6 +167,7 @@ class _Recorder:
         self._writer: Writer | None = None
 
     def announce(self, stage: str, result: Result | None = None) -> None:
+        confirm_locks()
         _folder.write_manifest(self._folder, self._manifest | {"stage": stage}, result)
 
     def run(self) -> Result:
@@ -206,6 +208,7 @@ class _Recorder:
         return course.proceed(self._watch)
 
     def _watch(self, simulation: Simulation) -> None:
+        confirm_locks()
         if self._signals:
             self._checkpoint()
             # The signal is delivered on the way out, and as a rule takes this error's place.
@@ -216,6 +219,7 @@ class _Recorder:
             self._progress(simulation)
 
     def _checkpoint(self) -> None:
+        confirm_locks()
         if self._writer:
             self._writer.flush()
         save_checkpoint(self._simulation, self._folder / _folder.CHECKPOINT)
@@ -226,6 +230,7 @@ class _Recorder:
             self.write_graph(_folder.snapshot_path(self._folder, self._simulation.steps, suffix))
 
     def write_graph(self, path: Path) -> None:
+        confirm_locks()
         simulation = self._simulation
         parameters = simulation._parameters | {
             name: getattr(simulation, name) for name in ("seed", "steps", "votes", "time")
@@ -244,6 +249,7 @@ class _Recorder:
             result,
             network=self._manifest.get("source"),
         )
+        confirm_locks()
         cvmnet.plots.save(figure, folder / _folder.FIGURE, overwrite=True)
         self.announce("finished", result)
         if result.status == "consensus":  # any other run can be taken up again
