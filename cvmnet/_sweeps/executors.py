@@ -19,7 +19,12 @@ from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError, MissingDependencyError
 from cvmnet._sweeps.installations import check_cluster
 
-_THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL")
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",  # Apple's BLAS
+)
 _CONNECT_SECONDS = 10
 
 
@@ -129,7 +134,7 @@ class LocalWorkers(ThreadPoolExecutor):
 
 
 def _spawn() -> subprocess.Popen[bytes]:
-    environment = os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS}
+    environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
     environment["PYTHONPATH"] = os.pathsep.join(map(str, sys.path))
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],

@@ -107,7 +107,8 @@ inline void insert_in_line(uint32_t* line, uint32_t item) {
   const uint32_t size = line[block_size - 1];
   const auto before = Lanes(_mm512_maskz_alignr_epi32(0xfffe, __m512i(old), __m512i(old), 15));
   const Lanes raised = before > item ? before : item;
-  const Lanes merged = (lane_numbers < size) & (old < item) ? old : raised;
+  const auto stays = (lane_numbers < size) & (old < item);
+  const Lanes merged = stays ? old : raised;
   old = lane_numbers == block_size - 1 ? old + 1 : merged;
 }
 
