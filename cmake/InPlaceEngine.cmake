@@ -31,11 +31,9 @@ function(add_in_place_engine)
   list(GET found 1 version)
   set(headers "${package}/include")
   set(includes "${headers}" "${headers}/boost-workaround" "${headers}/pcg-cpp")
-  set(standard 20)
-  # graph-tool 3 moves graph.hh to a subfolder, leaves config.h where it was, and needs C++23.
+  # graph-tool 3 moves graph.hh to a subfolder, and leaves config.h where it was.
   if(EXISTS "${headers}/src/graph/graph.hh")
     list(APPEND includes "${headers}/src/graph")
-    set(standard 23)
   elseif(NOT EXISTS "${headers}/graph.hh")
     give_up("this graph-tool has no C++ headers")
   endif()
@@ -46,7 +44,9 @@ function(add_in_place_engine)
     give_up("the development files of Boost.Python were not found")
   endif()
 
-  if(version VERSION_GREATER_EQUAL 3)
+  # graph-tool 3 needs C++23. Its development builds call themselves 2.99.
+  set(standard 20)
+  if(version VERSION_GREATER_EQUAL 2.99)
     set(standard 23)
   endif()
   set(prelude "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sparsehash_cxx20.hh")

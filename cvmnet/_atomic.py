@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from cvmnet._errors import CvmnetError, InputError
+from cvmnet._lock import confirm_locks
 
 PARTIAL_PREFIX = ".partial-"
 
@@ -23,6 +24,7 @@ def atomic_path(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
             yield partial
             with partial.open("rb") as written:
                 os.fsync(written.fileno())
+            confirm_locks()
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

@@ -39,9 +39,11 @@ class _Claim:
 
 
 def modified_at(path: Path) -> int:
-    """The file's modification time in nanoseconds, or 0 if the file cannot be opened."""
+    """The file's modification time in nanoseconds, or 0 if the file is not there."""
     with suppress(OSError), path.open("rb") as file:  # opening gets past NFS's cache of attributes
         return os.fstat(file.fileno()).st_mtime_ns
+    with suppress(OSError):  # another user's file may be closed to us
+        return path.stat().st_mtime_ns
     return 0
 
 

@@ -40,7 +40,7 @@ try:
 except ImportError as error:
     raise MissingDependencyError(
         f"cvmnet needs graph-tool, which pip cannot install ({error}). Run "
-        "`conda install -c conda-forge graph-tool`, or on Debian and Ubuntu "
+        "`conda install -c conda-forge graph-tool=2.98`, or on Debian and Ubuntu "
         "`apt install python3-graph-tool python3-matplotlib python3-pandas` and install cvmnet in "
         "a venv made with `/usr/bin/python3 -m venv --system-site-packages`"
     ) from None
@@ -81,10 +81,13 @@ def _submodule(name: str) -> ModuleType | None:
 
 
 def minimize(graph: Graph, state_class: Any, **sweep_arguments: Any) -> Any:
-    """The state after one multilevel sweep of `minimize_blockmodel_dl`, in every release."""
+    """Search for the partition with the lowest entropy under `state_class`, and return its state.
+
+    This is one multilevel Monte Carlo sweep of `minimize_blockmodel_dl`, in every release.
+    """
     search = routine("minimize_blockmodel_dl")
     options: dict[str, Any] = {"state": state_class, "multilevel_mcmc_args": sweep_arguments}
-    # Version 3 adds more sweeps by default. Their stopping rule divides by the state's entropy,
+    # graph-tool 3 adds more sweeps by default. Their stopping rule divides by the state's entropy,
     # which is 0 where the best modularity is 0, as in a star or a complete graph.
     if "refine" in inspect.signature(search).parameters:
         options["refine"] = False

@@ -19,6 +19,8 @@ from cvmnet._errors import CvmnetError, InputError
 LOCK_NAME = ".lock"
 
 _held_claims: ContextVar[tuple[Path, ...]] = ContextVar("held_claims", default=())
+# A forked worker writes for its parent, and may outlive the parent's claims.
+os.register_at_fork(after_in_child=lambda: _held_claims.set(()))
 
 
 @contextmanager
@@ -28,7 +30,11 @@ def exclusive(folder: Path) -> Iterator[None]:
         try:
             folder.mkdir(parents=True, exist_ok=True)
             lock = stack.enter_context((folder / LOCK_NAME).open("a"))
-            claim = stack.enter_context(claimed(folder.absolute(), has_flock=_flock(lock, folder)))
+            has_flock = _flock(lock, folder)
+            if has_flock:
+                # Closing the file is not enough while a forked worker has it open too.
+                stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)
+            claim = stack.enter_context(claimed(folder.absolute(), has_flock=has_flock))
         except OSError as error:
             raise InputError(
                 f"cannot write in {folder}: {error.strerror}; choose a folder that you can write in"
@@ -38,16 +44,20 @@ def exclusive(folder: Path) -> Iterator[None]:
 
 
 def confirm_locks() -> None:
-    """Raise an error if this thread has lost a folder that it locked. Call it before writing."""
+    """Raise an error if this thread has lost a folder that it locked.
+
+    Every atomic write calls it. Long work calls it too, so that it stops soon.
+    """
     for claim in _held_claims.get():
         try:
             os.close(os.open(claim, os.O_RDONLY))  # opening gets past NFS's cache of attributes
         except OSError as error:
             if error.errno in (errno.ENOENT, errno.ESTALE):
                 raise CvmnetError(
-                    f"this process has lost its claim on {claim.parent}, so it stops writing "
-                    "there. Another writer took the folder over while this one was suspended, or "
-                    "the claim was deleted. Once no other writer is running, start again to go on"
+                    f"this process has lost its lock on {claim.parent}, so it stops writing there. "
+                    "Another process took the folder over while this one was suspended, or the "
+                    f"file {claim.name} was deleted. Once no other process is writing there, "
+                    "start again to go on"
                 ) from None
 
 

@@ -1,9 +1,12 @@
 #!/bin/sh
 # Builds the engines with Clang, with warnings as errors. conda uses Clang and libc++ on macOS.
 # With the argument `test`, it also runs the engines' tests on the two builds for this machine.
-# Needs Linux: on a Mac, `make test` is a Clang build already.
 set -eu
 cd "$(dirname "$0")/.."
+if [ "$(uname)" != Linux ]; then
+  echo "Skipping the Clang builds, which need Linux. On a Mac, make test builds with Clang already"
+  exit 0
+fi
 
 python=$PWD/.venv/bin/python
 folder=$PWD/build/clang

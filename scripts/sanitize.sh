@@ -2,6 +2,10 @@
 # Runs the engines' property tests on a build with AddressSanitizer and UBSan. Needs GCC on Linux.
 set -eu
 cd "$(dirname "$0")/.."
+if [ "$(uname)" != Linux ]; then
+  echo "Skipping the sanitizers, which need Linux"
+  exit 0
+fi
 
 # A wheel in a folder of its own leaves the install in .venv as it is.
 target=$PWD/build/sanitized

@@ -2,18 +2,20 @@
 
 import errno
 import fcntl
+import multiprocessing
 import os
 import socket
 import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, _claims, runs, studies
+from cvmnet._atomic import write_text
 from cvmnet._lock import exclusive
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*seems to have died")
@@ -138,7 +140,17 @@ def test_a_writer_whose_claim_was_taken_writes_no_more(tmp_path, monkeypatch, wr
             (tmp_path / ".lease").write_text("of the new writer")
             at_takeover.update(contents())
 
-    with pytest.raises(CvmnetError, match="lost its claim"):
+    with pytest.raises(CvmnetError, match="lost its lock"):
         write(tmp_path, take_over)
     assert contents() == at_takeover
     assert (tmp_path / ".lease").read_text() == "of the new writer"
+
+
+def test_a_forked_worker_neither_keeps_nor_misses_the_lock(tmp_path, monkeypatch):
+    monkeypatch.undo()  # this needs the real flock
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as worker:
+        with exclusive(tmp_path):
+            worker.submit(int).result()
+        worker.submit(write_text, tmp_path / "later.txt", "text").result()
+        with exclusive(tmp_path):
+            assert (tmp_path / "later.txt").read_text() == "text"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import cvmnet
 from cvmnet._errors import CvmnetError
-from cvmnet._lock import confirm_locks, exclusive
+from cvmnet._lock import exclusive
 from cvmnet._signals import held_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
@@ -47,7 +47,6 @@ def complete(
             except CvmnetError:
                 cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
         records = folder.records(settings)
-        confirm_locks()
         settings = folder.admit(settings, asked.fingerprints(), records)
         left = tasks(runs, folder, settings, records, asked, save_graphs)
         if left:
@@ -66,6 +65,5 @@ def complete(
             contents = Dispatch(job, records, executor, signals).complete(left, len(runs), progress)
         note_releases(folder.path, contents.records)
         if timelines:
-            confirm_locks()
             Tables(*contents)._write_timelines()
         return contents

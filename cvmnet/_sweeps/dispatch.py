@@ -155,7 +155,6 @@ class Dispatch:
         job, task = self._job, outcome.task
         if outcome.record is None:
             return False
-        confirm_locks()
         if task.earlier:
             job.folder.amend(job.settings, outcome.record)
         else:
@@ -179,7 +178,6 @@ class Dispatch:
             time.sleep(0.02)
 
     def _write_tables(self) -> Contents:
-        confirm_locks()
         job = self._job
         contents = Contents(job.folder.path, job.settings, [*self._records.values()], self._failed)
         Tables(*contents)._write()

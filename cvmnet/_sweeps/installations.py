@@ -6,7 +6,8 @@ from typing import Any
 import cvmnet
 from cvmnet._sweeps.job import FolderError
 
-# Dask looks these up with a function of the standard library, which needs no cvmnet to arrive.
+# We send Dask the standard library's `resolve_name` with these names. A function of our own could
+# not be unpickled where cvmnet is missing.
 _RELEASE = "cvmnet:__version__"
 _MODULES = "cvmnet._graph_tool:__name__", "cvmnet._sweeps.job:__name__"
 
@@ -27,7 +28,10 @@ def check_cluster(client: Any) -> None:
 
 
 def unusable(who: str, problem: str) -> FolderError:
-    """The error for a scheduler or worker that cannot load our tasks."""
+    """The error for a scheduler or worker that cannot load our tasks.
+
+    It is a `FolderError` because that kind stops the whole sweep.
+    """
     return FolderError(
         f"{who} {problem}. The scheduler and every worker need graph-tool and cvmnet "
         f"{cvmnet.__version__}. Start them in an environment that has both, and run this again; "

@@ -97,7 +97,6 @@ def record(
         recorder = _Recorder(simulation, folder, plan, manifest, progress)
         simulation.advance(0)  # takes the first row, which a costly measure makes slow
         with held_signals():
-            confirm_locks()
             _folder.write_manifest(folder, manifest)
             recorder.write_graph(folder / _folder.INITIAL_GRAPH)
             save_checkpoint(simulation, folder / _folder.START)
@@ -167,7 +166,6 @@ class _Recorder:
         self._writer: Writer | None = None
 
     def announce(self, stage: str, result: Result | None = None) -> None:
-        confirm_locks()
         _folder.write_manifest(self._folder, self._manifest | {"stage": stage}, result)
 
     def run(self) -> Result:
@@ -219,7 +217,6 @@ class _Recorder:
             self._progress(simulation)
 
     def _checkpoint(self) -> None:
-        confirm_locks()
         if self._writer:
             self._writer.flush()
         save_checkpoint(self._simulation, self._folder / _folder.CHECKPOINT)
@@ -230,7 +227,6 @@ class _Recorder:
             self.write_graph(_folder.snapshot_path(self._folder, self._simulation.steps, suffix))
 
     def write_graph(self, path: Path) -> None:
-        confirm_locks()
         simulation = self._simulation
         parameters = simulation._parameters | {
             name: getattr(simulation, name) for name in ("seed", "steps", "votes", "time")
@@ -249,7 +245,6 @@ class _Recorder:
             result,
             network=self._manifest.get("source"),
         )
-        confirm_locks()
         cvmnet.plots.save(figure, folder / _folder.FIGURE, overwrite=True)
         self.announce("finished", result)
         if result.status == "consensus":  # any other run can be taken up again

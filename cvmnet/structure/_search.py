@@ -67,7 +67,7 @@ def _fine_division(graph: Graph) -> np.ndarray:
 
 
 def _block_model(graph: Graph, groups: np.ndarray) -> Any:
-    # Every release copies an array into its own integer type. Version 3 converts no property map.
+    # graph-tool 3 does not convert a property map to its integer type, but does convert an array.
     return routine("PPBlockState")(graph, b=groups)
 
 

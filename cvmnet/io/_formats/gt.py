@@ -6,6 +6,7 @@ the file, check each size against its length, and pass on only the parts that ar
 
 import ctypes
 import io
+import platform
 import struct
 
 from cvmnet._errors import InputError
@@ -108,6 +109,11 @@ def _readable_parts(walk: _Walk) -> bytes:
     if has_long_doubles and walk.at != len(data):
         raise ValueError("the long doubles have another size")
     note_objects(pickled)
+    if has_long_doubles and walk.long_double_bytes == 16 and platform.machine() == "aarch64":
+        note(
+            "this file has properties of the type long double. They are right only if it was "
+            "saved on Linux on ARM, like this machine; otherwise save it as GraphML there"
+        )
     if too_wide:
         note(
             "skipped properties of the type long double, which this machine stores differently: "
