@@ -8,7 +8,17 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
+from cvmnet._errors import (
+    CvmnetError,
+    CvmnetWarning,
+    InputError,
+    InputWarning,
+    InterpretationWarning,
+    PerformanceWarning,
+    StatisticsWarning,
+    TheoryWarning,
+    UnfinishedRunWarning,
+)
 from cvmnet.model import Model
 
 if TYPE_CHECKING:
@@ -22,9 +32,15 @@ __all__ = [
     "CvmnetError",
     "CvmnetWarning",
     "InputError",
+    "InputWarning",
+    "InterpretationWarning",
     "Model",
+    "PerformanceWarning",
     "Result",
     "Simulation",
+    "StatisticsWarning",
+    "TheoryWarning",
+    "UnfinishedRunWarning",
     "erdos_renyi",
     "io",
     "networks",

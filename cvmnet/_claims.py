@@ -10,14 +10,14 @@ import secrets
 import socket
 import threading
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError
+from cvmnet._warnings import warn
 
 HEARTBEAT_SECONDS = 2.0
 EXPIRY_SECONDS = 60.0
@@ -131,6 +131,6 @@ def _has_heartbeat(claim: _Claim) -> bool:
                 f"{claim.path.parent} is claimed by {claim.writer}, which seems to have died; "
                 f"waiting {patience - waited:.0f} more seconds for its claim to expire"
             )
-            warnings.warn(message, CvmnetWarning, stacklevel=1)
+            warn(message)
         time.sleep(HEARTBEAT_SECONDS / 10)
     return False

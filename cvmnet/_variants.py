@@ -1,13 +1,13 @@
 """All that can set a run apart from the paper's: the model's further parameters, and its start."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from cvmnet._checks import MAX_OPINIONS, probability
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, InputWarning, PerformanceWarning
 from cvmnet._parameters import check_fields, declared, parameter, spelt
+from cvmnet._warnings import warn
 from cvmnet.model import Model
 
 PLACES = "random", "degree", "core", "betweenness", "closeness", "eigenvector", "pagerank"
@@ -68,7 +68,7 @@ class Start:
             )
         else:
             return
-        warnings.warn(message, CvmnetWarning, stacklevel=1)
+        warn(message, InputWarning)
 
 
 PARAMETERS = declared(Model) | declared(Start)
@@ -118,11 +118,10 @@ def warn_if_very_long(model: Model, nodes: int) -> None:
     """For a run without a step limit."""
     restoring = model.update == "reverse" or model.exponent < 1
     if restoring and model.alpha < 0.8 and nodes > 100:
-        warnings.warn(
+        warn(
             "reverse updates and exponents below 1 pull n1 towards 1/2, so while there is an arch "
             "a run may outlast any patience; give max_steps (--max-steps)",
-            CvmnetWarning,
-            stacklevel=1,
+            PerformanceWarning,
         )
 
 

@@ -1,7 +1,6 @@
 """Hands runs to an executor, longest first, and stores what comes back."""
 
 import time
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
@@ -11,7 +10,7 @@ from signal import SIGINT
 from typing import Any
 
 from cvmnet._effort import is_foreseeable
-from cvmnet._errors import CvmnetError, CvmnetWarning, MissingDependencyError
+from cvmnet._errors import CvmnetError, MissingDependencyError
 from cvmnet._lock import confirm_locks
 from cvmnet._sweeps.executors import WorkerDied
 from cvmnet._sweeps.installations import unusable
@@ -19,6 +18,7 @@ from cvmnet._sweeps.job import FolderError, Job, Outcome, other_release
 from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.tables import Contents, Tables
+from cvmnet._warnings import warn
 
 Progress = Callable[[int, int, float | None], object]
 
@@ -128,7 +128,7 @@ class Dispatch:
     def _settle(self, outcome: Outcome) -> None:
         task, error = outcome.task, outcome.error
         for note in outcome.notes:
-            warnings.warn(note, CvmnetWarning, stacklevel=2)
+            warn(note)
         if isinstance(error, FolderError):
             raise error
         if not self._store(outcome) or error:
@@ -143,7 +143,7 @@ class Dispatch:
             reason = str(error)
             self._failed.append(task.run.columns() | {"error": reason})
             if len(self._failed) <= _FAILURES_NOTED:
-                warnings.warn(f"run {task.run.name} failed: {reason}", CvmnetWarning, stacklevel=2)
+                warn(f"run {task.run.name} failed: {reason}")
         self._settled += 1
         self._cost_done += self._costs[task]
 

@@ -18,6 +18,7 @@ from typing import Any
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetError, CvmnetWarning, InputError, MissingDependencyError
 from cvmnet._sweeps.installations import check_cluster
+from cvmnet._warnings import warn
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",
@@ -45,7 +46,7 @@ def open_executor(
             check_cluster(client)
             if not client.nthreads():
                 message = f"waiting for workers to join {scheduler}"
-                warnings.warn(message, CvmnetWarning, stacklevel=2)
+                warn(message)
             yield _InOrder(client.get_executor(pure=False))
     else:
         with LocalWorkers(_cores() if jobs is None else whole_number("jobs", jobs, 1)) as workers:

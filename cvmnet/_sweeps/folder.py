@@ -2,7 +2,6 @@
 
 import io
 import json
-import warnings
 import zipfile
 import zlib
 from collections import Counter
@@ -16,13 +15,14 @@ import numpy as np
 import cvmnet
 from cvmnet._atomic import PARTIAL_PREFIX, atomic_path, write_text
 from cvmnet._effort import expected_steps
-from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
+from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._seeds import resolve_seed
 from cvmnet._sweeps.functions import differ
 from cvmnet._sweeps.grid import Run
 from cvmnet._sweeps.product import Product
 from cvmnet._variants import USUAL, departures
+from cvmnet._warnings import warn
 
 FORMAT, VERSION = "cvmnet-sweep", 2
 
@@ -128,7 +128,7 @@ class Folder:
         if settings := self.recorded():
             return settings
         if found := [Settings(**header["settings"]) for header in self._headers()]:
-            _note(f"{self.manifest} is missing or damaged; using the settings in the run files")
+            warn(f"{self.manifest} is missing or damaged; using the settings in the run files")
             functions = {name: mark for each in found for name, mark in each.functions.items()}
             return replace(found[0], functions=functions)
         if self.manifest.exists():
@@ -232,14 +232,14 @@ class Folder:
                 check_format(header, FORMAT, VERSION, path)
                 yield header
             else:
-                _note(f"{path} is damaged and left out; a sweep that covers it runs it again")
+                warn(f"{path} is damaged and left out; a sweep that covers it runs it again")
 
 
 def note_releases(folder: Path, records: Iterable[Record]) -> None:
     releases = Counter(record["release"] for record in records)
     if len(releases) > 1:
         counts = ", ".join(f"{runs:,} of {release}" for release, runs in sorted(releases.items()))
-        _note(
+        warn(
             f"{folder} mixes runs from several releases of cvmnet ({counts}). Each is a valid run, "
             "but its seed repeats it only in its own release, which the column release gives"
         )
@@ -262,7 +262,3 @@ def _as_given(key: str, value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{name} {each}" for name, each in value.items()) or "left out"
     return f"--measure {','.join(value)}" if isinstance(value, list) else str(value)
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=3)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal, DecimalException
@@ -11,10 +10,11 @@ from itertools import product
 from typing import Any
 
 from cvmnet._checks import opinion_shares, positive, probability, whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, InputWarning
 from cvmnet._parameters import values
 from cvmnet._seeds import derive_seed
 from cvmnet._variants import USUAL, VARIANTS, Start, departures
+from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.structure._catalogue import suggestion
 
@@ -152,7 +152,7 @@ def starts(initial_share: Axis) -> list[float | str]:
     # A Simulation would take the same list for the shares of several opinions.
     if len(listed) > 2 and {len(u) for u in listed} == {2} and tidy(sum(u[1] for u in listed)) == 1:
         message = "each initial share is a point of the grid; for one start write 0.2/0.3/0.5"
-        warnings.warn(message, CvmnetWarning, stacklevel=3)
+        warn(message, InputWarning)
     return list(dict.fromkeys(u[1] if len(u) == 2 else "/".join(map(str, u)) for u in listed))
 
 

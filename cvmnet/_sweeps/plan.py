@@ -1,18 +1,17 @@
 """What a call must do to a folder: new runs, and more measures or graphs of finished ones."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from cvmnet._effort import SECONDS_PER_STEP
-from cvmnet._errors import CvmnetWarning
 from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, Run
 from cvmnet._sweeps.product import Product
 from cvmnet._sweeps.tables import further_measures
+from cvmnet._warnings import warn
 from cvmnet.structure._catalogue import CATALOGUE, Entry
 
 if TYPE_CHECKING:
@@ -123,10 +122,10 @@ def _announce(left: list[Task], settings: Settings, asked: Asked, not_given: lis
         if more:
             names = ", ".join(dict.fromkeys(name for task in more for name in task.measures_end))
             count = f"{len(more):,} finished run{'s' * (len(more) != 1)}"
-            _note(f"computing {names} {how.format(count)}")
+            warn(f"computing {names} {how.format(count)}")
     new = [task.run for task in left if task.earlier is None]
     if new and not_given:
-        _note(f"the new runs will lack {', '.join(not_given)}; give it to measures_end again")
+        warn(f"the new runs will lack {', '.join(not_given)}; give it to measures_end again")
     note_cost(
         asked.along,
         (
@@ -134,7 +133,3 @@ def _announce(left: list[Task], settings: Settings, asked: Asked, not_given: lis
             for run in new
         ),
     )
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=2)

@@ -1,6 +1,5 @@
 """A sweep's results as pandas tables."""
 
-import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
@@ -15,11 +14,12 @@ from numpy.typing import ArrayLike
 from cvmnet._atomic import write_text
 from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import one_of
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, UnfinishedRunWarning
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, POINT
 from cvmnet._sweeps.timeline import CLOCKS, Average, default_grid
 from cvmnet._variants import USUAL, why_stuck
+from cvmnet._warnings import warn
 from cvmnet.structure._catalogue import CATALOGUE, QUICK
 
 # The columns that every summary has, in their order.
@@ -98,14 +98,18 @@ class Tables:
                 f"the start of {idle:,} of the {len(runs):,} runs",
             )
         if cut := ((runs["status"] == "max_steps") & (runs["noise"] == 0)).sum():
-            _note(
+            warn(
                 f"{cut:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
                 "consensus, so their rho and s1 are not final. The means include them; the column "
-                "unfinished counts them, and figures mark those points"
+                "unfinished counts them, and figures mark those points",
+                UnfinishedRunWarning,
             )
         reasons = Counter(map(why_stuck, runs[runs["status"] == "stuck"].to_dict("records")))
         for reason, stuck in reasons.items():
-            _note(f"{stuck:,} of the runs can never reach consensus, and are stuck: {reason}")
+            warn(
+                f"{stuck:,} of the runs can never reach consensus, and are stuck: {reason}",
+                UnfinishedRunWarning,
+            )
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         shown = [*self._point, "runs", "unfinished", "rho", "s1", "transitivity", *self.measures]
@@ -218,7 +222,3 @@ def _table(records: Iterable[dict[str, Any]], columns_if_empty: list[str]) -> pd
 
     rows = sorted(records, key=order)
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=columns_if_empty)
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=4)

@@ -1,13 +1,13 @@
 """The wording that the readers' notes and errors share."""
 
-import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from typing import Any
 
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError
+from cvmnet._warnings import warn
 
 _NOTES: ContextVar[dict[str, None]] = ContextVar("notes")
 
@@ -19,7 +19,7 @@ def notes_on_success() -> Iterator[None]:
     try:
         yield
         for message in _NOTES.get():
-            warnings.warn(message, CvmnetWarning, stacklevel=4)
+            warn(message)
     finally:
         _NOTES.reset(token)
 

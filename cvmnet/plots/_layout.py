@@ -1,15 +1,15 @@
 """Node positions from graph-tool's spring layout, kept steady over a run's snapshots."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
+from cvmnet._warnings import warn
 from cvmnet.structure._components import labelled_components
 from cvmnet.structure._graphs import undirected
 
@@ -75,7 +75,7 @@ def _check(graphs: Sequence[Graph], max_nodes: int) -> None:
         )
     if needed * len(graphs) > _PATIENCE:
         message = f"laying out {len(graphs)} × {nodes:,} nodes will take minutes"
-        warnings.warn(message, CvmnetWarning, stacklevel=4)
+        warn(message)
 
 
 def steady_positions(graphs: Sequence[Graph], seed: int, max_nodes: int) -> list[np.ndarray]:

@@ -1,7 +1,6 @@
 """A run's history for other programs: dynamic GEXF, or tables of timed edges and opinions."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import groupby
@@ -14,8 +13,9 @@ import pandas as pd
 
 from cvmnet._atomic import atomic_path, refuse_existing
 from cvmnet._checks import one_of
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
+from cvmnet._warnings import warn
 from cvmnet.io._formats import gexf, markup
 from cvmnet.io._snapshots.metadata import NAMES
 from cvmnet.io._snapshots.sheet import guarded
@@ -59,10 +59,6 @@ def export(
     return paths
 
 
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=1)
-
-
 def _labels(graph: Graph) -> list[str]:
     return list(map(str, graph.vp["label"] if "label" in graph.vp else range(graph.num_vertices())))
 
@@ -79,7 +75,7 @@ def _tables(history: Spells, clock: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         edges = edges.assign(source=labels[edges["source"]], target=labels[edges["target"]])
         opinions = opinions.assign(node=labels[opinions["node"]])
     else:
-        _note("some labels are repeated or empty, so nodes go by number; the opinions have both")
+        warn("some labels are repeated or empty, so nodes go by number; the opinions have both")
         opinions = opinions.assign(label=labels[opinions["node"]])
     if names := _opinion_names(history):
         opinions["opinion_name"] = np.array(list(map(guarded, names)), object)[opinions["opinion"]]
@@ -92,7 +88,7 @@ def _tables(history: Spells, clock: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _text(value: str) -> str:
     if re.search(markup.UNWRITABLE, value):
-        _note("XML cannot hold control characters, so those in labels and properties are replaced")
+        warn("XML cannot hold control characters, so those in labels and properties are replaced")
     return gexf.literal(re.sub(markup.UNWRITABLE, "\ufffd", value), "string")
 
 
@@ -108,7 +104,7 @@ def _intervals(table: pd.DataFrame, last: float, clock: str) -> list[str]:
 def _gexf(history: Spells, clock: str) -> Iterator[str]:
     graph, edges, opinions = history[:3]
     if len(edges) + len(opinions) > _TOO_MANY_TO_PLAY:
-        _note("with millions of spells Gephi will be slow; --start and --stop choose a window")
+        warn("with millions of spells Gephi will be slow; --start and --stop choose a window")
     names = list(map(_text, _opinion_names(history)))
     static = {
         name: held

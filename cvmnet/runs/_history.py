@@ -1,6 +1,5 @@
 """What a run's event log can tell."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from numbers import Integral
@@ -10,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
 from cvmnet._memory import memory_limit
+from cvmnet._warnings import warn
 from cvmnet.runs._log import KINDS, REWIRE, ROW, VOTE, Log
 
 EVENTS = "events"
@@ -109,7 +109,7 @@ class History(ABC):
         why = f", as {extent.cut}" if extent.cut else ""
         if stop is None and extent.cut:
             message = f"the log of {self.folder} ends before the run, at step {extent.steps:,}{why}"
-            warnings.warn(message, CvmnetWarning, stacklevel=3)
+            warn(message)
         if stop is not None and whole_number("stop", stop) > extent.steps:
             raise InputError(f"the log ends at step {extent.steps:,}{why}; ask for an earlier step")
         return extent.steps if stop is None else int(stop)

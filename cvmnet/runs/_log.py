@@ -7,7 +7,6 @@ the run then makes the same events again.
 import bisect
 import json
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -17,9 +16,10 @@ import numpy as np
 from numpy.lib import format as npy
 
 from cvmnet._atomic import write_text
-from cvmnet._errors import CvmnetError, CvmnetWarning
+from cvmnet._errors import CvmnetError
 from cvmnet._formats import check_format
 from cvmnet._lock import confirm_locks
+from cvmnet._warnings import warn
 
 FORMAT, VERSION = "cvmnet-events", 1
 KINDS = "vote", "rewire", "noise"
@@ -133,7 +133,7 @@ class Writer:
     def _cut(self, reason: str) -> None:
         self.extent.cut = reason
         message = f"the event log ends at step {self.extent.steps:,}, as {reason}; the run goes on"
-        warnings.warn(message, CvmnetWarning, stacklevel=1)
+        warn(message)
 
     def flush(self) -> None:
         count = self.extent.count

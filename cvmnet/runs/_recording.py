@@ -6,7 +6,6 @@ Every file is replaced in one move, and run.json announces a stage only when its
 import platform
 import shutil
 import time
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
@@ -19,13 +18,14 @@ import numpy as np
 import cvmnet
 from cvmnet import io
 from cvmnet._atomic import PARTIAL_PREFIX, write_text
-from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
+from cvmnet._errors import CvmnetError, InputError, PerformanceWarning
 from cvmnet._graph_tool import graph_tool
 from cvmnet._lock import confirm_locks, exclusive
 from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._parameters import values
 from cvmnet._signals import held_signals
 from cvmnet._variants import Start
+from cvmnet._warnings import warn
 from cvmnet.io._snapshots.write import format_of, load_stored
 from cvmnet.runs import _folder
 from cvmnet.runs._history import EVENTS
@@ -254,16 +254,15 @@ class _Recorder:
             message = (
                 f"the run ended at step {result.steps:,}, before the snapshot at {missed[0]:,}"
             )
-            warnings.warn(message, CvmnetWarning, stacklevel=4)
+            warn(message)
 
 
 def _note_size(size: float, simulation: Simulation, limit: int | None, log: Log) -> None:
     size *= 1 + simulation.model.alpha * simulation.model.keep_degrees
     if (size := min(size, limit or size)) >= 1e9:
-        warnings.warn(
+        warn(
             f"the event log will take roughly {float(f'{size / 1e9:.2g}'):,g} GB if the run is of "
             f"the usual length, and {shutil.disk_usage(log.folder).free / 1e9:,.0f} GB are free; "
             "events_limit (--events-limit) or max_steps (--max-steps) bounds it",
-            CvmnetWarning,
-            stacklevel=1,
+            PerformanceWarning,
         )

@@ -10,6 +10,7 @@ import pandas as pd
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetWarning, InputError
 from cvmnet._graph_tool import Graph
+from cvmnet._warnings import warn
 from cvmnet.io import read_network, snapshot_parameters
 from cvmnet.runs._folder import FINAL_GRAPH, INITIAL_GRAPH, Run
 from cvmnet.runs._history import EVENTS, keys_of, require_memory, toggled
@@ -75,11 +76,9 @@ def _from_snapshots(run: Run, start: int, stop: int | None, clock: str) -> Spell
             states[at["steps"]] = at[clock], keys, each.vp["opinion"].a.copy()
     if graph is None:
         raise InputError("no snapshot lies in this window; widen it")
-    warnings.warn(
+    warn(
         f"this run has no event log, so the history is coarser: it has {len(states):,} moments, "
-        "and what came and went between two of them is missing",
-        CvmnetWarning,
-        stacklevel=4,
+        "and what came and went between two of them is missing"
     )
     edges, flips = [np.empty((2, 0))], [np.empty((3, 0))]
     moments = [states[steps] for steps in sorted(states)]

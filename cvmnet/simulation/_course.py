@@ -1,13 +1,13 @@
 """A run from where it is to its end: its limit, its likely cost and its result."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 from cvmnet import structure
 from cvmnet._checks import whole_number
 from cvmnet._effort import expected_steps, is_foreseeable
-from cvmnet._errors import CvmnetWarning
+from cvmnet._errors import UnfinishedRunWarning
 from cvmnet._variants import require_limit, warn_if_very_long, why_stuck
+from cvmnet._warnings import warn
 from cvmnet.simulation._measures import beyond_result, note_cost
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import is_frozen
@@ -66,7 +66,7 @@ class Course:
         further = {name: last_row[name] for name in beyond_result(run._measures.along)}
         if status == "stuck":
             message = f"this run can never reach consensus: {why_stuck(run._parameters)}"
-            warnings.warn(message, CvmnetWarning, stacklevel=3)
+            warn(message, UnfinishedRunWarning)
         return Result(
             **run._parameters,
             **usual,

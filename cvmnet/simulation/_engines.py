@@ -1,7 +1,6 @@
 """The compiled engines: what goes into one, and which ones work on this machine."""
 
 import os
-import warnings
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -11,8 +10,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from cvmnet._checks import one_of
-from cvmnet._errors import CvmnetError, CvmnetWarning
+from cvmnet._errors import CvmnetError, PerformanceWarning
 from cvmnet._graph_tool import Graph, graph_tool, interface
+from cvmnet._warnings import warn
 from cvmnet.model import Model
 
 
@@ -93,11 +93,10 @@ def _release(version: str) -> str:
 def in_place_is_usable() -> bool:
     """For the engine auto, which can do without it, and says so once."""
     if failure := in_place_failure():
-        warnings.warn(
+        warn(
             f"the graph-tool engine is not available: {failure}. Runs are the same, but short "
             "advances are slower; install cvmnet again to get it",
-            CvmnetWarning,
-            stacklevel=1,
+            PerformanceWarning,
         )
     return not failure
 

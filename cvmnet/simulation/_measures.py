@@ -2,13 +2,13 @@
 
 import pickle
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
 from cvmnet._effort import SECONDS_PER_STEP, duration
-from cvmnet._errors import CvmnetWarning
+from cvmnet._errors import PerformanceWarning
+from cvmnet._warnings import warn
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._trajectory import Schedule
 from cvmnet.structure._catalogue import CATALOGUE, Entry
@@ -87,10 +87,9 @@ def note_cost(along: Named, runs: Iterable[tuple[Schedule, float, float, float]]
     if seconds > max(_PATIENCE, _TOLERATED * stepping):
         dearest = max(ours, key=lambda name: ours[name].seconds)
         where = "the run" if count == 1 else f"{count:,} runs"
-        warnings.warn(
+        warn(
             f"measuring along {where} will take roughly {duration(seconds)} of processor time, "
             f"as {dearest} is taken about {times:,} times. To take it at the end alone, give it to "
             "measures_end (--measure-end); sample_every (--sample-every) sets how often",
-            CvmnetWarning,
-            stacklevel=4,
+            PerformanceWarning,
         )

@@ -3,7 +3,6 @@
 import copy
 import threading
 import time
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -12,13 +11,14 @@ from typing import Any, NamedTuple
 from cvmnet import structure
 from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetError, CvmnetWarning, InputError
+from cvmnet._errors import CvmnetError, InputError, InputWarning
 from cvmnet._graph_tool import Graph
 from cvmnet._notebook import of_a_run, progress_or_line
 from cvmnet._pandas import pd
 from cvmnet._parameters import values
 from cvmnet._seeds import resolve_seed, stream_key
 from cvmnet._variants import Start
+from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.simulation._course import NO_LIMIT, Course
 from cvmnet.simulation._engines import State, check_engine, in_place_failure
@@ -341,11 +341,10 @@ class Simulation:
             return {}
         found = structure.measure(self.graph, measures, seed=self._seed, **self._opinions_at_start)
         if (own := own_names(measures)) and self._stepper.adopt_edits():  # ours never edit it
-            warnings.warn(
+            warn(
                 f"the graph was changed while measuring {', '.join(own)}, and the run goes on "
                 "from the changed graph; let the function work on graph.copy()",
-                CvmnetWarning,
-                stacklevel=1,
+                InputWarning,
             )
         return found
 

@@ -1,17 +1,17 @@
 """The state in which a run starts."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cvmnet._checks import opinion_shares
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._graph_tool import Graph
 from cvmnet._memory import require_room
 from cvmnet._seeds import generator
 from cvmnet._variants import Start
+from cvmnet._warnings import warn
 from cvmnet.simulation import _graph
 from cvmnet.simulation._engines import State
 from cvmnet.structure._centrality import ranked
@@ -66,7 +66,7 @@ def _held(opinions: np.ndarray) -> np.ndarray:
     holders = np.bincount(opinions, minlength=2)
     if len(holders) > 2 and not holders.all():
         message = f"opinions count from 0 and no node holds opinion {holders.argmin()}, so rho is 0"
-        warnings.warn(message, CvmnetWarning, stacklevel=4)
+        warn(message, InterpretationWarning)
     return holders
 
 

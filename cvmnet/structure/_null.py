@@ -1,18 +1,18 @@
 """Null models: is a measure more than the degrees, or the degrees and the opinions, explain?"""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Literal
 
 import numpy as np
 
 from cvmnet._checks import one_of, whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, StatisticsWarning
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._pandas import pd
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
+from cvmnet._warnings import warn
 from cvmnet.structure._catalogue import Entry
 from cvmnet.structure._graphs import sorted_edges, undirected
 from cvmnet.structure._measuring import Measures, as_number, measure, name_measures
@@ -92,11 +92,10 @@ def _sweeps_to_mix(graph: Graph, null: Null, rng: np.random.Generator) -> int:
         pilot = math.ceil(_PILOT_TRIES / edges)
         accepted = 1 - _swap(graph.copy(), null, pilot, rng) / (pilot * edges)
     if accepted * _MAX_SWEEPS < _SWAPS_PER_EDGE:
-        warnings.warn(
+        warn(
             "hardly any two edges of this network can be swapped, so the null model's graphs stay "
             "close to it, and a large p says little",
-            CvmnetWarning,
-            stacklevel=3,
+            StatisticsWarning,
         )
         return _MAX_SWEEPS if edges > 1 else 0
     return math.ceil(_SWAPS_PER_EDGE / accepted)

@@ -1,7 +1,6 @@
 """Making the graphs of a recipe, into a folder or on demand."""
 
 import itertools
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -12,7 +11,7 @@ import pandas as pd
 
 import cvmnet
 from cvmnet._atomic import write_text
-from cvmnet._errors import CvmnetError, CvmnetWarning
+from cvmnet._errors import CvmnetError, InterpretationWarning
 from cvmnet._sweeps.complete import complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Folder, Settings
@@ -20,6 +19,7 @@ from cvmnet._sweeps.job import finished, started
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.product import TOLERANCE, Product, of_the_file
 from cvmnet._sweeps.tables import Tables
+from cvmnet._warnings import warn
 from cvmnet.studies._recipe import Recipe
 
 if TYPE_CHECKING:
@@ -89,13 +89,17 @@ def collect(
     write_text(folder / "index.csv", index.to_csv(index=False))
     (folder / "summary.csv").unlink()  # its means would be over the rejected graphs too
     if len(index) > count:
-        _note(
-            f"{folder} holds {len(index):,} graphs, all in index.csv; these are the first {count}"
+        warn(
+            f"{folder} holds {len(index):,} graphs, all in index.csv; these are the first {count}",
+            InterpretationWarning,
         )
     index = index.head(count)
     _note_ends(recipe, index["status"].tolist())
     if (left := index["nodes"].mean() / point.nodes) < 0.8:
-        _note(f"the largest components have only {left:.0%} of the nodes, and may hold one opinion")
+        warn(
+            f"the largest components have only {left:.0%} of the nodes, and may hold one opinion",
+            InterpretationWarning,
+        )
     paths = [folder / name for name in index["file"]]
     return Collection(*about, index, made - kept, count, lambda: map(cvmnet.io.read_network, paths))
 
@@ -147,11 +151,8 @@ def _note_ends(recipe: Recipe, statuses: list[str]) -> None:
     if others := len(statuses) - statuses.count(wanted):
         what = "are stuck short of consensus" if wanted == "consensus" else "ended sooner"
         why = " (the network is small, or alpha is above alpha_c)" * (recipe.moment == "arch")
-        _note(
+        warn(
             f"{others:,} of the {len(statuses):,} runs {what}{why}, and their graphs are as they "
-            "ended; the status tells which"
+            "ended; the status tells which",
+            InterpretationWarning,
         )
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=1)

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -13,12 +12,13 @@ import pandas as pd
 
 import cvmnet
 from cvmnet._checks import positive, whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, StatisticsWarning
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Axis, Run
 from cvmnet._sweeps.stages import Stages, open_stages
+from cvmnet._warnings import warn
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE
 from cvmnet.studies._threshold import Threshold, extrapolate
 
@@ -138,20 +138,26 @@ def _limit(
         nodes, values, errors, -_BEND * walk, _BEND * walk / (2 if as_in_paper else 1)
     )
     if math.isnan(limit.value):
-        _note(f"no transition at gamma {gamma:g}: at some size, no run or every run survived")
+        warn(
+            f"no transition at gamma {gamma:g}: at some size, no run or every run survived",
+            StatisticsWarning,
+        )
     elif limit.misfit > _STRAINED:
-        _note(f"at gamma {gamma:g} the sizes stray from the fitted curve; try larger ones")
+        warn(
+            f"at gamma {gamma:g} the sizes stray from the fitted curve; try larger ones",
+            StatisticsWarning,
+        )
     elif limit.value < values[-1]:
-        _note(
+        warn(
             f"at gamma {gamma:g} the extrapolation is below the largest size's threshold, which is "
-            "a lower bound: these sizes are too small or too close together to fix it"
+            "a lower bound: these sizes are too small or too close together to fix it",
+            StatisticsWarning,
         )
     elif len(sizes) == 1:
-        _note("with one size the result is that size's threshold, which lies below alpha_c")
+        warn(
+            "with one size the result is that size's threshold, which lies below alpha_c",
+            StatisticsWarning,
+        )
     paper = float(cvmnet.theory.alpha_c_law(gamma)) if as_in_paper else math.nan
     fit = {"slope": limit.slope, "misfit": limit.misfit, "paper": paper, "bend": limit.bend}
     return {"gamma": gamma} | _interval(limit.value, limit.error) | fit
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=4)

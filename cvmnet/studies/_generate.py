@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
@@ -14,7 +13,7 @@ import numpy as np
 
 import cvmnet
 from cvmnet._checks import one_of, probability, whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._notebook import of_many_runs, progress_or_line
 from cvmnet._seeds import resolve_seed
 from cvmnet._sweeps import grid
@@ -26,6 +25,7 @@ from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.product import KEPT, Product
 from cvmnet._sweeps.stages import open_stages
+from cvmnet._warnings import warn
 from cvmnet.studies._aiming import aim
 from cvmnet.studies._collection import Collection, collect
 from cvmnet.studies._recipe import Recipe
@@ -202,10 +202,9 @@ def _aimed(
 def _note_unsettled(recipe: Recipe) -> None:
     point = recipe.point
     if recipe.moment == "arch" and (point.variant or point.gamma > _SETTLES_UP_TO):
-        warnings.warn(
+        warn(
             f"graphs are taken after {recipe.settings.max_steps:,} steps. That settles the paper's "
             f"model up to gamma {_SETTLES_UP_TO}, and may not settle this one; compare a later "
             "moment (--moment STEPS)",
-            CvmnetWarning,
-            stacklevel=3,
+            InterpretationWarning,
         )

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
@@ -12,12 +11,13 @@ from scipy.special import stdtrit
 
 import cvmnet
 from cvmnet._checks import positive, whole_number
-from cvmnet._errors import CvmnetWarning
+from cvmnet._errors import StatisticsWarning
 from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Run, tidy
 from cvmnet._sweeps.stages import open_stages
+from cvmnet._warnings import warn
 from cvmnet.studies._arch import Arch, fit_arch
 
 _TRANSIENT_RANGE = 12, 30  # steps per edge
@@ -95,7 +95,10 @@ def short_arch(
     transient, rungs = per_edge * edges, 10 if per_edge <= 15 else 5
     settings = Settings(max_steps=round(_LENGTH * transient), sample_every=max(edges // 4, 1))
     if model.gamma > _CHECKED_GAMMA:
-        _note(f"above gamma {_CHECKED_GAMMA} the short way is unreliable; check it with full runs")
+        warn(
+            f"above gamma {_CHECKED_GAMMA} the short way is unreliable; check it with full runs",
+            StatisticsWarning,
+        )
 
     names: list[str] = []
     runs = trajectories = pd.DataFrame()
@@ -130,7 +133,10 @@ def short_arch(
     if arch.found:
         arch, ends = fit_arch(trajectories, transient=transient), _finished(runs, transient)
         if len(ends) < wanted:
-            _note(f"only {len(ends)} runs ended from the arch, so rho is uncertain or unknown")
+            warn(
+                f"only {len(ends)} runs ended from the arch, so rho is uncertain or unknown",
+                StatisticsWarning,
+            )
     else:
         ends = _finished(ladder.tail(1), -1)
     return ShortArch(
@@ -147,7 +153,3 @@ def short_arch(
 
 def _finished(runs: pd.DataFrame, transient: int) -> pd.Series:
     return runs.loc[(runs["status"] == "consensus") & (runs["steps"] > transient), "rho"]
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, CvmnetWarning, stacklevel=3)

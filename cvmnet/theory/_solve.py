@@ -1,6 +1,5 @@
 """Solutions of the master equations over time."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from cvmnet._cautions import warn_of_consensus, warn_of_split
 from cvmnet._checks import positive, whole_number
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, TheoryWarning
 from cvmnet._variants import departures
+from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
 from cvmnet.theory._equations import Equations, choose_k_max
@@ -127,11 +127,10 @@ def solve(
     warn_if_crowded(solution.boundary_mass, solution.state.k_max)
     drift = solution.drift | ({"n1": 0} if model.noise else {})  # noise moves it
     if max(map(abs, drift.values())) > _DRIFTED:
-        warnings.warn(
+        warn(
             f"the {closure} closure does not conserve what the model does: n1 drifted by "
             f"{drift['n1']:+.3g} and the mean degree by {drift['mean_degree']:+.3g}",
-            CvmnetWarning,
-            stacklevel=2,
+            TheoryWarning,
         )
     return solution
 
@@ -180,7 +179,7 @@ def warn_if_crowded(boundary_mass: float, k_max: int) -> None:
         message = (
             f"a share of {boundary_mass:.2g} of the nodes reached k_max = {k_max}; raise k_max"
         )
-        warnings.warn(message, CvmnetWarning, stacklevel=3)
+        warn(message, TheoryWarning)
 
 
 def _sample_times(time: float | ArrayLike) -> np.ndarray:

@@ -1,12 +1,11 @@
 """Structure of a start that no closure sees: they know degrees, triangles and edges alone."""
 
-import warnings
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from cvmnet._errors import CvmnetWarning
+from cvmnet._errors import TheoryWarning
+from cvmnet._warnings import warn
 
 _WALK = 20  # steps
 _SLOW = 0.5
@@ -25,7 +24,7 @@ def note_unseen(adjacency: sparse.spmatrix) -> None:
         found.append(f"a single node with {2 * degree.max() / degree.sum():.0%} of the edges")
     if found:
         message = f"the start has structure that the equations cannot see: {', and '.join(found)}"
-        warnings.warn(f"{message}; compare them with a simulation", CvmnetWarning, stacklevel=3)
+        warn(f"{message}; compare them with a simulation", TheoryWarning)
 
 
 def _largest(adjacency: sparse.spmatrix) -> sparse.spmatrix:

@@ -1,16 +1,16 @@
 """α and γ from observed data. docs/fitting.md gives the method and its coverage."""
 
 import os
-import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import cvmnet
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import InputError, StatisticsWarning
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.stages import open_stages
+from cvmnet._warnings import warn
 from cvmnet.studies._fit.result import Fit
 
 _WIDE = 0.2
@@ -58,7 +58,7 @@ def fit(
             found = waves.WavesFit(stages, data)(later)
     found = replace(found, notes=notes + (found.notes or _why_wide(found)) + _verdict(found))
     for note in found.notes:
-        warnings.warn(note, CvmnetWarning, stacklevel=2)
+        warn(note, StatisticsWarning)
     return found
 
 

@@ -1,0 +1,44 @@
+"""The one way to warn. The command line prints each warning as a note."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+
+from cvmnet._errors import CvmnetWarning
+
+_silenced: ContextVar[tuple[type[CvmnetWarning], ...]] = ContextVar("silenced", default=())
+
+# Context managers and cached properties put these modules between our own functions.
+_NOT_THE_CALLER = ("cvmnet", "contextlib", "functools")
+
+
+def warn(message: str, category: type[CvmnetWarning] = CvmnetWarning) -> None:
+    """Issue a warning that points at the user's own line, however deep in cvmnet it arises."""
+    if issubclass(category, _silenced.get()):
+        return
+    stacklevel = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and _package_of(frame) in _NOT_THE_CALLER:
+        stacklevel += 1
+        frame = frame.f_back
+    warnings.warn(message, category, stacklevel=stacklevel)
+
+
+@contextmanager
+def silenced(*categories: type[CvmnetWarning]) -> Iterator[None]:
+    """Drop these warnings, for work that cvmnet does on its own behalf.
+
+    Unlike `warnings.catch_warnings`, this leaves other threads alone.
+    """
+    token = _silenced.set(_silenced.get() + categories)
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
+def _package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]
