@@ -70,6 +70,14 @@ _ENTRIES = (
     Entry("mixed_triangles", "triangles", "mixed triangles", seconds=0.25, opinions=True),
     Entry("n1", "opinions", "share of opinion 1", "n_1", seconds=0.001, opinions=True),
     Entry("rho", "opinions", "minority share", r"\rho", seconds=0.001, opinions=True),
+    Entry(
+        "outside_largest",
+        "opinions",
+        "share outside the largest opinion",
+        seconds=0.001,
+        opinions=True,
+    ),
+    Entry("opinions_left", "opinions", "opinions left", seconds=0.001, opinions=True),
     Entry("l01", "opinions", "discordant edges", "l_{01}", seconds=0.01, opinions=True),
     Entry("discordant_triples", "opinions", "discordant triples", seconds=0.02, opinions=True),
     Entry(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InterpretationWarning
+from cvmnet._errors import PerformanceWarning
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._warnings import warn
@@ -35,7 +35,7 @@ def ranked(graph: Graph, centrality: str, rng: np.random.Generator) -> np.ndarra
     size = graph.num_vertices() * graph.num_edges()
     if centrality in ("betweenness", "closeness") and size > _SLOW:
         message = f"{centrality} searches from every node, which takes minutes or more at this size"
-        warn(message, InterpretationWarning)
+        warn(message, PerformanceWarning)
     order = rng.permutation(graph.num_vertices())
     with seeded_graph_tool(rng):
         score = np.nan_to_num(np.asarray(_CENTRALITIES[centrality](graph), float))

@@ -10,6 +10,7 @@ from cvmnet._pandas import pd
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
 from cvmnet.structure import _search
+from cvmnet.structure._cautions import warn_of_modularity, warn_of_one_community
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import bare_copy, shared
 from cvmnet.structure._opinions import group_table, opinions
@@ -25,13 +26,21 @@ def modularity(graph: Graph, *, seed: int | None = 0) -> float:
     linked = bare_copy(graph, degrees(graph) > 0)
     if not linked.num_edges():
         return math.nan
+    warn_of_modularity()
     with seeded_graph_tool(generator(resolve_seed(seed), "modularity")):
         return _search.highest_modularity(linked)
 
 
-@shared
 def _labels(graph: Graph, seed: int | None) -> np.ndarray:
     """The community of each visible node, numbered from the largest."""
+    labels = _search_labels(graph, seed)
+    if labels.max(initial=NO_COMMUNITY) == 0:
+        warn_of_one_community()
+    return labels
+
+
+@shared
+def _search_labels(graph: Graph, seed: int | None) -> np.ndarray:
     linked = degrees(graph) > 0
     labels = np.full(len(linked), NO_COMMUNITY)
     if linked.any():

@@ -6,6 +6,7 @@ import numpy as np
 
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._seeds import generator, resolve_seed
+from cvmnet.structure._cautions import warn_of_sampled_distance
 from cvmnet.structure._components import labelled_components
 from cvmnet.structure._graphs import bare_copy
 
@@ -28,6 +29,7 @@ def mean_distance(graph: Graph, *, seed: int | None = 0) -> float:
         rows = routine("shortest_distance")(component)
         total = sum(int(rows[node].a.sum(dtype=np.int64)) for node in component.vertices())
         return total / (nodes * (nodes - 1))
+    warn_of_sampled_distance()
     return _sampled(graph, graph.get_vertices()[inside], generator(resolve_seed(seed), "distance"))
 
 

@@ -15,6 +15,7 @@ from cvmnet._graph_tool import Graph
 from cvmnet._pandas import pd
 from cvmnet._seeds import resolve_seed
 from cvmnet.structure._catalogue import CATALOGUE, LISTENER, Entry, entry
+from cvmnet.structure._cautions import each_caution_once
 from cvmnet.structure._end_state import Shares, opinion_count
 from cvmnet.structure._graphs import sharing_work, undirected
 
@@ -101,7 +102,7 @@ def measure(
     known = {"seed": resolve_seed(seed), "initial_share": initial_share}
     known["num_opinions"] = opinion_count(num_opinions, initial_share)
     found, tell = dict.fromkeys(named), LISTENER.get()
-    with sharing_work():
+    with sharing_work(), each_caution_once():
         for name, ours in named.items():
             if isinstance(ours, Entry) and (has_opinions or not ours.opinions):
                 if (

@@ -1,14 +1,16 @@
 """Measures and views of the vertex property ``opinion``."""
 
 import math
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
 from cvmnet._checks import MAX_OPINIONS, whole_number
-from cvmnet._errors import InputError
+from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._graph_tool import Graph, GraphView, graph_tool, routine
 from cvmnet._pandas import pd
+from cvmnet.structure._cautions import caution
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected
 
@@ -44,8 +46,36 @@ def n1(graph: Graph) -> float:
 
 
 def rho(graph: Graph, *, num_opinions: int = 2) -> float:
-    """The smallest opinion's share of the nodes."""
-    return min(shares(graph, num_opinions))
+    """The smallest opinion's share of the nodes. It is 0 as soon as any opinion has died out.
+
+    With more than two opinions, `outside_largest` and `opinions_left` say more.
+    """
+    held = shares(graph, num_opinions)
+    warn_of_rho(held)
+    return min(held)
+
+
+def warn_of_rho(shares: Sized) -> None:
+    """Say what rho means if there are more than two opinions, given one share for each."""
+    if len(shares) > 2:
+        caution(
+            "rho",
+            "with more than two opinions, rho is the share of the smallest one, so it is 0 as soon "
+            "as one dies out, however divided the others are. The measure outside_largest gives "
+            "the share of nodes outside the largest opinion, and opinions_left counts those held",
+            InterpretationWarning,
+        )
+
+
+def outside_largest(graph: Graph) -> float:
+    """The share of nodes outside the largest opinion. With two opinions it equals `rho`."""
+    holders = np.bincount(opinions(graph), minlength=1)
+    return float((holders.sum() - holders.max()) / max(holders.sum(), 1))
+
+
+def opinions_left(graph: Graph) -> int:
+    """The number of opinions that at least one node holds."""
+    return int(np.count_nonzero(np.bincount(opinions(graph))))
 
 
 @shared
