@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -50,18 +50,3 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> None:
     known = list(choices)
     if value not in known:
         raise InputError(f"{name} must be one of {', '.join(known)}, not {value!r}")
-
-
-def opinion_shares(initial_share: float | Sequence[float]) -> tuple[float, ...]:
-    """The share of each opinion, from that of opinion 1 or from those of opinions 0, 1, 2, …"""
-    listed = isinstance(initial_share, Iterable) and not isinstance(initial_share, str)
-    given: Any = initial_share if listed else [initial_share]
-    shares = tuple(probability("initial_share", share) for share in given)
-    if len(shares) == 1:
-        return 1 - shares[0], shares[0]
-    if len(shares) > MAX_OPINIONS:
-        raise InputError(f"initial_share lists {len(shares)} opinions; the limit is {MAX_OPINIONS}")
-    total = math.fsum(shares)
-    if abs(total - 1) > 0.0011:  # lets 0.333,0.333,0.333 pass
-        raise InputError(f"the initial shares of the opinions must add up to 1, not {total:g}")
-    return tuple(share / total for share in shares)

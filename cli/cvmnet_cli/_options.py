@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cvmnet import InputError
+from cvmnet._shares import parse_share
 from cvmnet._variants import PARAMETERS
 
 
@@ -25,6 +26,17 @@ def numbers(flag: str, text: str) -> list[float]:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f"{flag} takes numbers separated by commas, not {text!r}") from None
+
+
+def shares(text: str) -> list[float]:
+    """The value of --initial-share, for a command that has one start."""
+    try:
+        return [parse_share(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            "--initial-share takes numbers or fractions separated by commas, such as 0.3 or "
+            f"1/3,1/3,1/3, not {text!r}"
+        ) from None
 
 
 Alpha = Annotated[float, typer.Option(help=PARAMETERS["alpha"].help)]

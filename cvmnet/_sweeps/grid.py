@@ -1,31 +1,27 @@
 """The runs of a sweep: their parameters and names."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal, DecimalException
 from functools import cached_property
 from itertools import product
 from typing import Any
 
-from cvmnet._checks import opinion_shares, positive, probability, whole_number
-from cvmnet._errors import InputError, InputWarning
+from cvmnet._checks import positive, whole_number
+from cvmnet._errors import InputError
 from cvmnet._parameters import values
 from cvmnet._seeds import derive_seed
+from cvmnet._shares import opinion_shares
+from cvmnet._sweeps.axes import MAX_RUNS, Axis, axis, tidy
+from cvmnet._sweeps.axes import probabilities as probabilities
+from cvmnet._sweeps.axes import starts as starts
 from cvmnet._variants import USUAL, VARIANTS, Start, departures
-from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.structure._catalogue import suggestion
-
-Axis = float | str | Iterable[Any]
 
 POINT = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
 LABELS = ["run", *POINT, "replicate"]
 GIVEN = "given"  # the initial_share of a network that brings its own opinions
-MAX_RUNS = 1_000_000
-
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 Variant = tuple[tuple[str, Any], ...]  # the further parameters that are not as in the paper
@@ -95,65 +91,11 @@ class Run:
         return {"run": self.name} | {key: getattr(self, key) for key in LABELS[1:]} | self.further
 
 
-def axis(name: str, given: Axis) -> list[Any]:
-    """Values from a number, a list, or text such as "0.1,0.2" and "0:1:0.1", stop included."""
-    if isinstance(given, str):
-        if re.search(r"\d,0\d\d\b", given):
-            raise InputError(f"commas separate the values of {name}; write 100,000 as 100000")
-        return [value for part in given.split(",") for value in _expand(name, part.strip())]
-    items = list(given) if isinstance(given, Iterable) else [given]
-    if not items:
-        raise InputError(f"{name} needs at least one value")
-    return [v for item in items for v in (axis(name, item) if isinstance(item, str) else [item])]
-
-
-def _expand(name: str, text: str) -> list[Any]:
-    if name in VARIANTS and not isinstance(usual := USUAL[name], float):
-        return [_TRUTH.get(text.lower(), text) if isinstance(usual, bool) else text]
-    try:
-        if "/" in text and name == "initial_share":
-            return [tuple(float(part) for part in text.split("/"))]
-        if ":" not in text:
-            return [float(text)]
-        start, stop, step = map(Decimal, text.split(":"))
-        count = math.floor((stop - start) / step) + 1
-    except (ValueError, OverflowError, DecimalException):
-        raise InputError(
-            f"{name} takes numbers, lists such as 0.1,0.2 and ranges such as 0:1:0.1 "
-            f"(start:stop:step), not {text!r}"
-        ) from None
-    if not 1 <= count <= MAX_RUNS:
-        raise InputError(
-            f"{name} {text} gives {max(count, 0):,} values; a range is start:stop:step and may "
-            f"give 1 to {MAX_RUNS:,}"
-        )
-    return [float(start + index * step) for index in range(count)]
-
-
-def tidy(value: float) -> float:
-    """Without float dust, so that 0.1 + 0.2 names the same runs as 0.3."""
-    return round(value, 12)
-
-
-def probabilities(name: str, given: Axis) -> list[float]:
-    return list(dict.fromkeys(tidy(probability(name, value)) for value in axis(name, given)))
-
-
 def sizes(nodes: Axis, mean_degree: Axis) -> list[tuple[int, float]]:
     counts = [whole_number("nodes", value, 1) for value in axis("nodes", nodes)]
     degrees = [tidy(positive("mean_degree", value)) for value in axis("mean_degree", mean_degree)]
     _require_few(len(counts) * len(degrees))
     return list(dict.fromkeys(product(counts, degrees)))
-
-
-def starts(initial_share: Axis) -> list[float | str]:
-    """The share of opinion 1, or for more than two opinions all shares, as "0.2/0.3/0.5"."""
-    listed = [list(map(tidy, opinion_shares(u))) for u in axis("initial_share", initial_share)]
-    # A Simulation would take the same list for the shares of several opinions.
-    if len(listed) > 2 and {len(u) for u in listed} == {2} and tidy(sum(u[1] for u in listed)) == 1:
-        message = "each initial share is a point of the grid; for one start write 0.2/0.3/0.5"
-        warn(message, InputWarning)
-    return list(dict.fromkeys(u[1] if len(u) == 2 else "/".join(map(str, u)) for u in listed))
 
 
 def variants(given: Mapping[str, Axis | None]) -> list[Variant]:

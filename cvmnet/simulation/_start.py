@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvmnet._checks import opinion_shares
 from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._graph_tool import Graph
 from cvmnet._memory import require_room
 from cvmnet._seeds import generator
+from cvmnet._shares import opinion_shares
 from cvmnet._variants import Start
 from cvmnet._warnings import warn
 from cvmnet.simulation import _graph

@@ -12,7 +12,7 @@ from cvmnet._variants import Start
 from cvmnet_cli import _variants
 from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, MeanDegree, Nodes, starting_network
-from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Seed, count, numbers
+from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Seed, count, numbers, shares
 from cvmnet_cli._output import note
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._running import report, watching
@@ -70,7 +70,7 @@ def simulate(
         typer.Option(
             metavar="U[,U…]",
             help="Draw opinions with this share of opinion 1, or these shares of opinions 0, 1, "
-            "2, … Default: the network's own opinions, or else 0.5.",
+            "2, … as in 1/3,1/3,1/3. Default: the network's own opinions, or else 0.5.",
         ),
     ] = None,
     seed: Seed = None,
@@ -106,8 +106,7 @@ def simulate(
     chosen = _variants.given(variants)
     model = cvmnet.Model(alpha, gamma, **values(cvmnet.Model, chosen))
     recording = saving.arguments(out)
-    shares = None if initial_share is None else numbers("--initial-share", initial_share)
-    reading.refuse_drawn_opinions(shares)
+    reading.refuse_drawn_opinions(initial_share)
     along, at_end = names(measure or ["transitivity"]), names(measure_end)
     if out is None:  # nobody would see the rows
         if measure and along:
@@ -124,7 +123,7 @@ def simulate(
         network,
         model,
         seed=seed,
-        initial_share=shares,
+        initial_share=None if initial_share is None else shares(initial_share),
         **values(Start, chosen),
         engine=engine,
         sample_every=sample_every if out else sys.maxsize,
