@@ -29,6 +29,13 @@ def held_out_points() -> np.ndarray:
     return (draws * [9, 0.8, 0.7] + [3, 0.05, 0]).round(2)
 
 
+def rho_test_points() -> np.ndarray:
+    """⟨k⟩, α and γ. They were drawn before the estimate of ρ was chosen."""
+    draws = np.random.default_rng(2203).random((16, 2))
+    mean_degrees = np.repeat([3, 4, 6, 10], 4)
+    return np.column_stack([mean_degrees, draws * [0.65, 0.6] + [0.05, 0]]).round(2)
+
+
 def simulated_apex(mean_degree: float, model: Model) -> float:
     """From 40 to 80 steps per edge, corrected to n1 = ½ along a parabola through 0. 0 for none."""
     graph = cvmnet.erdos_renyi(round(2 * EDGES / mean_degree), mean_degree, seed=1)
