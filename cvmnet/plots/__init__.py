@@ -8,6 +8,7 @@ from cvmnet.plots._captions import name_the_model
 from cvmnet.plots._drawing import layouts, network, network_panels, save_animation
 from cvmnet.plots._fit import fit
 from cvmnet.plots._gallery import run_figures, sweep_figures
+from cvmnet.plots._phase import phase_diagram
 from cvmnet.plots._run import (
     clustering_by_degree,
     component_sizes,
@@ -23,7 +24,6 @@ from cvmnet.plots._sweep import (
     critical_points,
     degree_distributions,
     finite_size,
-    phase_diagram,
 )
 from cvmnet.plots._theory import comparison, solution
 from cvmnet.plots._time import over_time

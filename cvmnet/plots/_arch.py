@@ -7,8 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 import cvmnet
-from cvmnet.plots._style import PALETTE, axes_or_new, gamma_color, style
-from cvmnet.plots._sweep import gamma_label, legend, require_one
+from cvmnet.plots._captions import phrase
+from cvmnet.plots._layers import Layer, new_layer
+from cvmnet.plots._style import PALETTE, gamma_color, style
+from cvmnet.plots._tables import parameters, require_one, tidy
 
 if TYPE_CHECKING:
     from cvmnet.studies import Arch
@@ -22,12 +24,20 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
 
     Without `fit`, the arch is fitted with the default transient.
     """
-    require_one(trajectories, "nodes", "initial_share")
+    trajectories = tidy(trajectories)
+    require_one(trajectories, "nodes", "initial_share", along="steps", by_run=True)
     fit = fit or cvmnet.studies.fit_arch(trajectories)
-    ax, color, label = axes_or_new(ax), PALETTE[0], None
+    with new_layer(ax, parameters(trajectories, by_run=True)) as layer:
+        _draw_arch(layer, trajectories, fit)
+    return layer.ax
+
+
+def _draw_arch(layer: Layer, trajectories: pd.DataFrame, fit: "Arch") -> None:
+    ax, color, label = layer.ax, PALETTE[0], ""
     if "gamma" in trajectories:
         gamma = trajectories["gamma"].iloc[0]
-        color, label = gamma_color(gamma), gamma_label(gamma) + ", no arch" * (not fit.found)
+        color, label = gamma_color(gamma), phrase("gamma", gamma) + ", no arch" * (not fit.found)
+    color = layer.color(color)
     shown = trajectories[["n1", "l01"]].to_numpy()[:: 1 + len(trajectories) // _MAX_POINTS]
     size = 1.2 if len(shown) > 1000 else 2.2
     dots: dict[str, Any] = {
@@ -38,18 +48,17 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
     }
     ax.plot(*shown.T, "o", color=color, **dots)
     n1 = np.linspace(fit.rho, 1 - fit.rho, 101)  # NaN without an arch, which draws nothing
-    ax.plot(n1, fit.c1 * n1 * (1 - n1) + fit.c2, color=color, label=label, zorder=3)
-    ax.set(xlabel="share of opinion 1, $n_1$", ylabel="discordant edges, $l_{01}$", xlim=(0, 1))
-    ax.set_ylim(0, max(0.52, ax.dataLim.y1))
-    legend(ax)
-    return ax
+    layer.plot(n1, fit.c1 * n1 * (1 - n1) + fit.c2, color=color, label=label, zorder=3)
+    layer.name_axes("share of opinion 1, $n_1$", "discordant edges, $l_{01}$")
+    ax.set(xlim=(0, 1), ylim=(0, max(0.52, 1.02 * ax.dataLim.y1)))
 
 
 @style()
 def arches(trajectories: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """`arch` for each γ at one α, from `Sweep.trajectories`."""
-    require_one(trajectories, "gamma", "initial_share")
-    ax = axes_or_new(ax)
-    for _, rows in trajectories.groupby("gamma"):
-        arch(rows, ax=ax)
-    return ax
+    trajectories = tidy(trajectories)
+    require_one(trajectories, "gamma", "initial_share", along="steps", by_run=True)
+    with new_layer(ax, parameters(trajectories, by_run=True)) as layer:
+        for _, rows in trajectories.groupby("gamma"):
+            _draw_arch(layer, rows, cvmnet.studies.fit_arch(rows))
+    return layer.ax

@@ -14,8 +14,12 @@ from PIL import Image
 
 import cvmnet
 from cvmnet._atomic import atomic_path
+from cvmnet._cautions import how_to_give_opinions
 from cvmnet._checks import one_of
-from cvmnet._errors import InputError
+from cvmnet._errors import InputError, InputWarning
+from cvmnet._warnings import warn
+from cvmnet.plots._captions import about_run, caption, give_title, how_it_ended
+from cvmnet.plots._layers import keeping_all_in_view
 from cvmnet.plots._style import (
     GREY,
     LIGHT_GREY,
@@ -30,6 +34,7 @@ from cvmnet.plots._style import (
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
+    from cvmnet.runs import Run
 
 _MAX_NODES = 10_000
 _DISCORDANT, _HARMONIOUS = "#7a1144", "#b0b0b0"
@@ -97,11 +102,31 @@ def network(
             array of whole numbers, as from `structure.community_membership`. Below 0 is grey.
     """
     positions = layouts([graph])[0] if positions is None else np.asarray(positions)
+    if groups is None:
+        _warn_without_opinions(graph)
+    if ax is None:
+        ax = new_figure(panel=(5, 5))[1][0]
+    with keeping_all_in_view(ax):
+        _draw_network(ax, graph, positions, groups)
+    return ax
+
+
+def _warn_without_opinions(graph: "Graph") -> None:
+    # A generated network has no properties. Reading with opinions_from="none" sets them aside.
+    if len(graph.vp) and "opinion" not in graph.vp and "unused_opinion" not in graph.vp:
+        warn(
+            "the network has no vertex property 'opinion', so all nodes have one colour, which "
+            f"does not mean that they agree. {how_to_give_opinions(graph)}",
+            InputWarning,
+        )
+
+
+def _draw_network(ax: Axes, graph: "Graph", positions: np.ndarray, groups: Any) -> None:
     opinion = _opinions(graph)
     if positions.shape != (len(opinion), 2):
         raise InputError(f"positions must have one row of x and y for each of {len(opinion)} nodes")
-    if ax is None:
-        ax = new_figure(panel=(5, 5))[1][0]
+    if not ax.has_data():  # earlier artists may need the ticks
+        ax.set_axis_off()
     ends = np.searchsorted(graph.get_vertices(), graph.get_edges())  # a view skips indices
     discordant = opinion[ends[:, 0]] != opinion[ends[:, 1]]
     inches = ax.get_window_extent().height / ax.figure.dpi
@@ -123,8 +148,6 @@ def network(
         ax.scatter(x, y, area, colors[shape == kind], marker=marker, **outline)
     (left, bottom), (right, top) = _frame(positions)
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-    ax.set_axis_off()
-    return ax
 
 
 def _group_color(group: int) -> str:
@@ -167,6 +190,18 @@ def _add_key(figure: Figure, graphs: Sequence["Graph"], groups: list[np.ndarray 
     engine.set(rect=(0, reserved, 1, 1 - reserved))
 
 
+def _heading(source: "Run | str | None", graph: "Graph") -> tuple[str, str]:
+    """The title that names a run or a network, and any line below it."""
+    if source is None:
+        return "", ""
+    if not isinstance(source, str):
+        return caption(about_run(source)), how_it_ended(source.trajectory, source.model.noise)
+    about = cvmnet.io.snapshot_parameters(graph)
+    nodes = graph.num_vertices()
+    about |= {"network": source, "nodes": nodes, "mean_degree": 2 * graph.num_edges() / nodes}
+    return caption(about, f"after {about['steps']:,} steps" if "steps" in about else ""), ""
+
+
 def _titles(titles: Sequence[str] | None, count: int) -> list[str]:
     if titles is not None and len(titles) != count:
         raise InputError(f"got {len(titles)} titles for {count} networks; give one for each")
@@ -182,20 +217,31 @@ def network_panels(
     max_nodes: int = _MAX_NODES,
     color: Color = "opinion",
     community_seed: int = 0,
+    source: "Run | str | None" = None,
 ) -> Figure:
     """Successive states of one network side by side, in a steady layout; see `layouts`.
 
     With ``color="community"``, the colours are those of `structure.community_membership`.
+    `source` is the run that the states are from, or the network's name. The title then names it,
+    with its parameters.
     """
     names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
     shapes = [np.divide(*(high - low)) for low, high in map(_frame, places)]
     height = 5 / max(shapes[0], 1) ** 0.5 if len(graphs) == 1 else 2.4
-    panel = (max(height * float(np.mean(shapes)), 5 / len(graphs)), height + 0.5)
+    panel = (
+        max(height * float(np.mean(shapes)), 5 / len(graphs)),
+        height + (0.5 if source is None else 0.8),
+    )
     figure, axes = new_figure(1, len(graphs), panel=panel, width_ratios=shapes)
     groups = _communities(graphs, color, community_seed)
     for ax, graph, positions, name, own in zip(axes, graphs, places, names, groups, strict=True):
-        network(graph, positions, groups=own, ax=ax).set_title(name)
+        _draw_network(ax, graph, positions, own)
+        ax.set_title(name)
     _add_key(figure, graphs, groups)
+    if source is not None:
+        give_title(figure, *_heading(source, graphs[-1]))
+    if color == "opinion":
+        _warn_without_opinions(graphs[0])
     return figure
 
 
@@ -209,6 +255,7 @@ def save_animation(
     max_nodes: int = _MAX_NODES,
     color: Color = "opinion",
     community_seed: int = 0,
+    source: "Run | str | None" = None,
     overwrite: bool = False,
 ) -> None:
     """Write successive states of one network as a GIF; see `network_panels`."""
@@ -219,11 +266,16 @@ def save_animation(
     names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
     (left, bottom), (right, top) = _frame(np.concatenate(places))
     frames, groups = [], _communities(graphs, color, community_seed)
+    heading = _heading(source, graphs[-1])
+    if color == "opinion":
+        _warn_without_opinions(graphs[0])
     for graph, positions, name, own in zip(graphs, places, names, groups, strict=True):
         figure, (ax,) = new_figure(panel=(5, 4.5))
         figure.set_dpi(130)
-        network(graph, positions, groups=own, ax=ax).set(xlim=(left, right), ylim=(bottom, top))
-        figure.suptitle(name)
+        _draw_network(ax, graph, positions, own)
+        ax.set(xlim=(left, right), ylim=(bottom, top), title=name)
+        if source is not None:
+            give_title(figure, *heading)
         _add_key(figure, graphs, groups)
         canvas: Any = figure.canvas
         canvas.draw()

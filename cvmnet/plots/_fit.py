@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cvmnet.plots._captions import AXES, give_title
+from cvmnet.plots._legends import add_legend
 from cvmnet.plots._style import GREY, PALETTE, new_figure, style
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def fit(found: "Fit") -> Figure:
     plane.hlines(found.gamma, found.alpha_low, found.alpha_high, "black", label="95% intervals")
     plane.vlines(found.alpha, found.gamma_low, found.gamma_high, "black")
     plane.set(xlabel=AXES["alpha"][0], ylabel=AXES["gamma"][0])
-    plane.legend()
+    add_legend(plane)
     _check(measures, found)
     verdict = "the check finds no fault, which does not show that the model is true"
     if not found.adequate:

@@ -13,10 +13,19 @@ from matplotlib.figure import Figure
 from cvmnet._errors import InputError
 from cvmnet._variants import VARIANTS
 from cvmnet.plots._arch import arch, arches
-from cvmnet.plots._captions import AXES, name_the_model
+from cvmnet.plots._captions import (
+    AXES,
+    about_run,
+    caption,
+    give_title,
+    how_it_ended,
+    name_the_model,
+)
+from cvmnet.plots._phase import phase_diagram
 from cvmnet.plots._run import overview
 from cvmnet.plots._style import new_figure, style
-from cvmnet.plots._sweep import against, against_alpha, degree_distributions, phase_diagram, varied
+from cvmnet.plots._sweep import against, against_alpha, degree_distributions
+from cvmnet.plots._tables import varied
 from cvmnet.plots._time import Clock, over_time
 from cvmnet.structure._catalogue import CATALOGUE
 
@@ -54,9 +63,9 @@ def run_figures(
         figures[f"measures_over_{clock}"], axes = _panels(len(measures))
         for name, ax in zip(measures, axes, strict=True):
             over_time(trajectory, name, clock, ax=ax)
-    about = pd.DataFrame([run.parameters | {"network": run.source}])
+    title, ending = caption(about_run(run)), how_it_ended(trajectory, run.model.noise)
     for name in figures.keys() - {"overview"}:
-        name_the_model(figures[name], about)
+        give_title(figures[name], title, ending)
     if not figures:
         raise InputError(f"the run in {run.folder} is unfinished; run `cvmnet resume` first")
     return figures
@@ -102,15 +111,21 @@ def _usual(sweep: "Sweep") -> dict[str, Figure]:
     figures = _against_each(sweep, [share, "s1", "l01", "transitivity"], "")
     for suffix, rows in _planes(sweep.summary):
         figures[f"phase{suffix}"] = _named(_at_the_end(rows, ["rho", "s1"]), sweep, rows)
-        figure, (ax,) = new_figure(panel=(4.8, 3.0))
-        figures[f"transitivity{suffix}"] = _named(figure, sweep, rows)
+        figure, (ax,) = new_figure(panel=(4.4, 3.0))
         against_alpha(rows, "transitivity", ax=ax)
+        figures[f"transitivity{suffix}"] = _named(figure, sweep, rows)
     if "n2" not in sweep.runs:
-        for suffix, rows in _split(sweep.trajectories, *(x for x in _SETS if x != "initial_share")):
+        trajectories = sweep.trajectories.drop(columns=_own_measures(sweep), errors="ignore")
+        for suffix, rows in _split(trajectories, *(x for x in _SETS if x != "initial_share")):
             figures[f"arches{suffix}"] = _named(_by_alpha(rows, arches), sweep, rows)
     for suffix, rows in _split(sweep.degrees, *_SETS):
         figures[f"degrees{suffix}"] = _named(_by_alpha(rows, degree_distributions), sweep, rows)
     return figures
+
+
+def _own_measures(sweep: "Sweep") -> list[str]:
+    """The user's functions. One that is constant in each run would look like a parameter."""
+    return [name for name in sweep.settings["measures"] if name not in CATALOGUE]
 
 
 def _planes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -144,11 +159,16 @@ def _against_each(sweep: "Sweep", measures: list[str], prefix: str) -> dict[str,
 
 
 def _named(figure: Figure, sweep: "Sweep", rows: pd.DataFrame) -> Figure:
-    about = rows.filter([x for x in AXES if x != "initial_share"])
+    about = rows.filter(list(AXES))
     runs = sweep.runs.merge(about.drop_duplicates().astype(sweep.runs.dtypes[about.columns]))
     cut = (runs["status"] == "max_steps").any()
     limit = f"stopped at {sweep.settings['max_steps']:,} steps" if cut else ""
-    name_the_model(figure, about.assign(network=sweep.settings["network"]), limit)
+    network = sweep.settings["network"]
+    if network != "given":  # whose only option is its fingerprint
+        options = sweep.settings["network_options"]
+        network += "".join(f", {name} {value:g}" for name, value in options.items())
+    about = about.drop_duplicates().assign(network=network, seed=sweep.settings["seed"])
+    name_the_model(figure, about, limit)
     return figure
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cvmnet._checks import whole_number
-from cvmnet._errors import InputError
+from cvmnet._errors import InputError, PerformanceWarning
 from cvmnet._graph_tool import Graph, routine
 from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
@@ -75,7 +75,7 @@ def _check(graphs: Sequence[Graph], max_nodes: int) -> None:
         )
     if needed * len(graphs) > _PATIENCE:
         message = f"laying out {len(graphs)} × {nodes:,} nodes will take minutes"
-        warn(message)
+        warn(message, PerformanceWarning)
 
 
 def steady_positions(graphs: Sequence[Graph], seed: int, max_nodes: int) -> list[np.ndarray]:

@@ -19,7 +19,7 @@ from matplotlib.rcsetup import cycler
 from cvmnet._atomic import atomic_path, refuse_existing
 from cvmnet._checks import probability
 from cvmnet._errors import InputError
-from cvmnet.structure._catalogue import axis_label
+from cvmnet.plots._legends import settle_legends
 
 # Okabe and Ito's colour-blind-safe palette, from cold to warm for γ = 0, 0.2, … 1.
 _GAMMA_COLORS = ("#222222", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00")
@@ -95,10 +95,6 @@ def plain(text: object) -> str:
     return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
 
 
-def measure_label(name: str) -> str:
-    return axis_label(name) or plain(name)
-
-
 def opinion_label(graph: Any, opinion: int) -> str:
     """With the name that the opinion had in the user's file, if any."""
     names = list(graph.gp.get("opinion_names", []))
@@ -116,6 +112,7 @@ def new_figure(
     """
     figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
     FigureCanvasAgg(figure)
+    vars(figure)["_cvmnet_legend_inches"] = {}  # lets it grow for legends below its panels
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for returned in (figure, *axes):  # a notebook shows either as the picture
         vars(returned)["_repr_png_"] = partial(_png, figure)
@@ -124,13 +121,10 @@ def new_figure(
 
 @style()
 def _png(figure: Figure) -> bytes:
+    settle_legends(figure)
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=130)
     return buffer.getvalue()
-
-
-def axes_or_new(ax: Axes | None) -> Axes:
-    return new_figure()[1][0] if ax is None else ax
 
 
 def check_target(path: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -146,5 +140,6 @@ def save(figure: Figure | Axes, path: str | PathLike[str], overwrite: bool = Fal
     """Write a figure, or the figure of an axes, as PNG, PDF or SVG, as the suffix says."""
     check_target(path, overwrite=overwrite)
     whole: Any = figure.figure if isinstance(figure, Axes) else figure
+    settle_legends(whole)
     with atomic_path(Path(path), overwrite=overwrite) as partial:
         whole.savefig(partial, metadata=_METADATA[partial.suffix.lower()])

@@ -5,22 +5,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import MaxNLocator
+from matplotlib.category import UnitData
 from scipy.stats import poisson
 
 import cvmnet
 from cvmnet._checks import one_of
 from cvmnet._errors import InputError
-from cvmnet.plots._captions import AXES, is_papers_model, phrase
-from cvmnet.plots._style import (
-    GREY,
-    LIGHT_GREY,
-    axes_or_new,
-    gamma_color,
-    measure_label,
-    opinion_color,
-    style,
+from cvmnet.plots._captions import AXES, is_papers_model, measure_label, phrase
+from cvmnet.plots._layers import Layer, new_layer, whole_number_ticks
+from cvmnet.plots._style import GREY, LIGHT_GREY, gamma_color, opinion_color, plain, style
+from cvmnet.plots._tables import (
+    describing,
+    distinguishing,
+    group_numbers,
+    parameters,
+    require_one,
+    tidy,
 )
 from cvmnet.structure._catalogue import suggestion
 
@@ -28,24 +28,12 @@ if TYPE_CHECKING:
     from cvmnet.studies import Critical
 
 ALPHA_LABEL, GAMMA_LABEL = AXES["alpha"][0], AXES["gamma"][0]
-_FULL_SCALE = {"rho": 0.5, "s1": 1.0, "transitivity": None}
-_MAX_LEGEND = 13
 _ALL_CUT, _SOME_CUT, _IDLE = "unfinished runs", "some runs unfinished", "started at consensus"
 # The hatching and the marker of each.
-_MARKS = {_ALL_CUT: ("xxxx", "X"), _SOME_CUT: ("////", "D"), _IDLE: ("....", "s")}
-_HATCH = "#d55e00"
+MARKS = {_ALL_CUT: ("xxxx", "X"), _SOME_CUT: ("////", "D"), _IDLE: ("....", "s")}
 
 
-def require_one(table: pd.DataFrame, *but: str) -> None:
-    """A plot must not mix runs that differ in anything `but` what it tells apart."""
-    if table.empty:
-        raise InputError("there are no runs to plot")
-    for column in (name for name in AXES if name not in but):
-        if column in table and table[column].nunique() > 1:
-            raise InputError(f"the table has several values of {column}; select one to plot")
-
-
-def _require_measure(summary: pd.DataFrame, measure: str) -> None:
+def require_measure(summary: pd.DataFrame, measure: str) -> None:
     if f"{measure}_se" not in summary:
         known = (name for name in summary if f"{name}_se" in summary)
         raise InputError(
@@ -53,119 +41,77 @@ def _require_measure(summary: pd.DataFrame, measure: str) -> None:
         )
 
 
-def gamma_label(gamma: float) -> str:
-    return rf"$\gamma$ = {gamma:g}"
-
-
-def legend(ax: Axes, **place: Any) -> None:
-    """Of many values of a parameter, an even selection."""
-    handles, labels = ax.get_legend_handles_labels()
-    every = -(-len(handles) // _MAX_LEGEND)
-    kept = [i for i, label in enumerate(labels) if i % every == 0 or not label.startswith("$")]
-    if kept:
-        ax.legend([handles[i] for i in kept], [labels[i] for i in kept], **place)
-
-
-@style()
-def phase_diagram(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | None = None) -> Axes:
-    """A measure's mean over the α–γ plane, from `Sweep.summary`. Missing points stay blank,
-    and those with unfinished runs are hatched.
-    """
-    require_one(summary, "alpha", "gamma")
-    _require_measure(summary, measure)
-    plane = summary.pivot(index="gamma", columns="alpha", values=measure)
-    ax = axes_or_new(ax)
-    edges = [_cell_edges(axis.to_numpy()).clip(0, 1) for axis in (plane.columns, plane.index)]
-    scale: dict[str, Any] = (
-        {"vmin": 0, "vmax": _FULL_SCALE[measure]} if measure in _FULL_SCALE else {}
-    )
-    mesh = ax.pcolormesh(*edges, plane.to_numpy(), rasterized=True, **scale)
-    marked = _marked(summary).pivot(index="gamma", columns="alpha", values="mark")
-    _hatch(ax, marked.to_numpy(), *edges)
-    ax.figure.colorbar(mesh, ax=ax, label=measure_label(measure))
-    ax.set(xlabel=ALPHA_LABEL, ylabel=GAMMA_LABEL)
-    for axis, values in ((ax.xaxis, plane.columns), (ax.yaxis, plane.index)):
-        if len(values) < 8:  # a cell reaches far beyond its point, so show where that is
-            axis.set_ticks(values, [f"{value:g}" for value in values])
-    ax.tick_params(direction="out", top=False, right=False)
-    return ax
-
-
-def _marked(summary: pd.DataFrame) -> pd.DataFrame:
-    """With the `mark` of each point whose runs did not all go from disagreement to consensus."""
+def marks(summary: pd.DataFrame) -> pd.Series:
+    """The mark of each point whose runs did not all go from disagreement to consensus."""
     mark = pd.Series("", summary.index)
     if {"runs", "consensus"} <= set(summary):
         cut = (summary["consensus"] < summary["runs"]) & (summary.get("noise", 0) == 0)
         mark[cut] = np.where(summary["consensus"][cut] > 0, _SOME_CUT, _ALL_CUT)
     if "idle" in summary:
         mark[summary["idle"] > 0] = _IDLE
-    return summary.assign(mark=mark)
-
-
-def _hatch(ax: Axes, marks: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> None:
-    keys = []
-    for mark, (hatch, _) in _MARKS.items():
-        look: dict[str, Any] = {"hatch": hatch, "fill": False, "color": _HATCH, "linewidth": 0}
-        for row, column in np.argwhere(marks == mark):
-            size = np.diff(xs)[column], np.diff(ys)[row]
-            ax.add_patch(Rectangle((xs[column], ys[row]), *size, **look))
-        keys += [Patch(label=mark, **look)] * bool((marks == mark).any())
-    if keys:
-        place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
-        ax.legend(handles=keys, ncol=2, fontsize=7, **place)
-
-
-def _cell_edges(centres: np.ndarray) -> np.ndarray:
-    if len(centres) == 1:
-        return centres + np.array([-0.05, 0.05])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.array([2 * centres[0] - middles[0], *middles, 2 * centres[-1] - middles[-1]])
+    return mark
 
 
 @style()
 def against(
     summary: pd.DataFrame, measure: str, axis: str = "alpha", *, ax: Axes | None = None
 ) -> Axes:
-    """A measure's mean and standard error from `Sweep.summary` against any of its axes, with a line
-    for each value of the others. A point with unfinished runs gets a hollow marker of its own.
+    """A measure's mean and standard error from `Sweep.summary` against any of its axes.
+
+    Rows that differ in another parameter, in `network` or in a column of your own get separate
+    lines. A point with unfinished runs gets a hollow marker of its own.
     """
-    one_of("axis", axis, (name for name in AXES if name in summary))
-    require_one(summary, *AXES)
-    _require_measure(summary, measure)
-    others = [name for name in varied(summary) if name != axis]
-    others = others or ["gamma" if axis == "alpha" else "alpha"]
-    ax = axes_or_new(ax)
-    summary = _marked(summary).assign(place=_places(summary[axis], ax))
-    lines = summary.groupby(others, sort=False).ngroup()
-    for number, (_, rows) in enumerate(summary.groupby(lines)):
-        rows = rows.sort_values("place")
-        values = {name: rows[name].iloc[0] for name in others}
+    summary = tidy(summary)
+    with new_layer(ax, parameters(summary)) as layer:
+        _draw_against(layer, summary, measure, axis)
+    return layer.ax
+
+
+def _draw_against(layer: Layer, summary: pd.DataFrame, measure: str, axis: str) -> None:
+    one_of("axis", axis, describing(summary))
+    require_measure(summary, measure)
+    others = distinguishing(summary, axis) or ["gamma" if axis == "alpha" else "alpha"]
+    layer.about.pop(axis, None)
+    ax = layer.ax
+    points = pd.DataFrame(
+        {
+            "place": _places(summary[axis], layer),
+            "mean": summary[measure].astype(float),
+            "error": summary[f"{measure}_se"].astype(float).fillna(0),
+            "mark": marks(summary),
+        }
+    )
+    for number, (_, line) in enumerate(points.groupby(group_numbers(summary, others))):
+        line = line.sort_values("place")
+        values = {name: summary[name][line.index[0]] for name in others}
         color = gamma_color(values["gamma"]) if others == ["gamma"] else opinion_color(number)
-        at, mean, error = rows[["place", measure, f"{measure}_se"]].to_numpy(float).T
-        ax.plot(at, mean, "o-", color=color, label=", ".join(map(phrase, values, values.values())))
-        for mark, part in rows[rows["mark"] != ""].groupby("mark"):
-            _mark(ax, part["place"], part[measure], mark, color)
-        error = np.nan_to_num(error)
+        color = layer.color(color)
+        at, mean, error = line[["place", "mean", "error"]].to_numpy(float).T
+        label = ", ".join(phrase(name, value) for name, value in values.items())
+        layer.plot(at, mean, "o-", color=color, label=label)
+        for mark, part in line[line["mark"] != ""].groupby("mark"):
+            _mark(ax, part["place"], part["mean"], mark, color)
         ax.vlines(at, mean - error, mean + error, color=color, linewidth=0.8)
-        ax.scatter([*at, *at], [*(mean - error), *(mean + error)], 0)  # a legend avoids only these
-    for mark in sorted(set(summary["mark"]) - {""}):
+    for mark in sorted(set(points["mark"]) - {""}):
         _mark(ax, [], [], mark, GREY).set_label(mark)
-    ax.set(xlabel=AXES[axis][0], ylabel=measure_label(measure))
-    legend(ax)
-    return ax
+    layer.name_axes(AXES[axis][0] if axis in AXES else plain(axis), measure_label(measure, summary))
 
 
-def varied(table: pd.DataFrame) -> list[str]:
-    return [name for name in AXES if name in table and table[name].nunique() > 1]
-
-
-def _places(values: pd.Series, ax: Axes) -> pd.Series:
+def _places(values: pd.Series, layer: Layer) -> np.ndarray:
     """Words get even places, and numbers that span decades a logarithmic axis."""
-    if values.dtype.kind not in "iuf":
-        places, words = pd.factorize(values)
-        ax.set_xticks(range(len(words)), [str(word).lower() for word in words])
-        ax.set_xlim(-0.4, len(words) - 0.6)
-        return pd.Series(places, values.index)
+    ax = layer.ax
+    if values.dtype.kind not in "iuf" or isinstance(ax.xaxis.get_units(), UnitData):
+        if any(earlier.notes.get("numbers on x") for earlier in layer.earlier):
+            raise InputError(
+                f"these axes have numbers along x, and the values of {values.name} are words. "
+                "Join the summaries with pandas.concat and plot them at once, or use other axes"
+            )
+        words = [str(x).lower() if isinstance(x, bool) else plain(x) for x in values.tolist()]
+        ax.xaxis.update_units(words)  # a word keeps the place that it has on these axes
+        places = np.asarray(ax.xaxis.convert_units(words))
+        ax.set_xlim(-0.4, places.max() + 0.4)
+        return places
+    layer.notes["numbers on x"] = True
     distinct = np.unique(values)
     if (
         distinct[0] > 0
@@ -173,11 +119,11 @@ def _places(values: pd.Series, ax: Axes) -> pd.Series:
         and np.median(distinct[:-1]) < distinct[-1] / 5
     ):
         ax.set_xscale("log")
-    return values
+    return values.to_numpy()
 
 
 def _mark(ax: Axes, x: Any, y: Any, mark: str, color: str) -> Any:
-    marker: Any = _MARKS[mark][1]
+    marker: Any = MARKS[mark][1]
     return ax.scatter(x, y, 26, "white", marker=marker, edgecolors=color, linewidths=0.8, zorder=3)
 
 
@@ -188,79 +134,91 @@ def against_alpha(summary: pd.DataFrame, measure: str = "rho", *, ax: Axes | Non
     For the paper's model and network, transitivity comes with its mean-field value
     3γ/(3⟨k⟩ − 2), dashed.
     """
-    ax = against(summary, measure, ax=ax)
-    mean_degree = summary["mean_degree"].iloc[0]
-    applies = all(map(is_papers_model, summary.to_dict("records")))
-    applies &= summary["mean_degree"].nunique() == 1
-    if measure == "transitivity" and mean_degree > 1 and applies:
-        dashed: Any = {"linestyle": "--", "linewidth": 0.7}
-        for gamma in summary["gamma"].unique():
-            level = cvmnet.theory.mean_field_transitivity(gamma, mean_degree)
-            ax.axhline(level, color=gamma_color(gamma), **dashed)
-        ax.plot([], [], color=GREY, label="mean field", **dashed)
-        legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))  # the levels cross the whole panel
-    return ax
+    summary = tidy(summary)
+    with new_layer(ax, parameters(summary)) as layer:
+        _draw_against(layer, summary, measure, "alpha")
+        mean_degree = summary["mean_degree"].iloc[0]
+        applies = all(map(is_papers_model, summary.to_dict("records")))
+        applies &= summary["mean_degree"].nunique() == 1
+        if measure == "transitivity" and mean_degree > 1 and applies:
+            dashed: Any = {"linestyle": "--", "linewidth": 0.7}
+            for gamma in summary["gamma"].unique():
+                level = cvmnet.theory.mean_field_transitivity(gamma, mean_degree)
+                layer.ax.axhline(level, color=layer.color(gamma_color(gamma)), **dashed)
+            layer.ax.plot([], [], color=GREY, label="mean field", **dashed)
+    return layer.ax
 
 
 @style()
 def degree_distributions(degrees: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """Final degrees at one α for each γ, from `Sweep.degrees`, over the Poisson law."""
-    require_one(degrees, "gamma")
-    ax, least = axes_or_new(ax), 1.0
+    degrees = tidy(degrees)
+    require_one(degrees, "gamma", along="degree", by_run=True)
+    by_gamma = degrees[degrees["count"] > 0].groupby("gamma")
+    counts = {gamma: rows.groupby("degree")["count"].sum() for gamma, rows in by_gamma}
+    shares = {gamma: count / count.sum() for gamma, count in counts.items()}
+    lowest = min(share.min() for share in shares.values()) / 2
     k = np.arange(degrees["degree"].max() + 2)
     law = poisson.pmf(k, degrees["mean_degree"].iloc[0])
-    ax.plot(k, law, color=LIGHT_GREY, linewidth=4, label="Poisson")
-    for gamma, rows in degrees[degrees["count"] > 0].groupby("gamma"):
-        share = rows.groupby("degree")["count"].sum() / rows["count"].sum()
-        look: dict[str, Any] = {
-            "color": gamma_color(gamma),
-            "markersize": 2.5,
-            "label": gamma_label(gamma),
-        }
-        if "unfinished" in rows and rows["unfinished"].any():
-            look |= {"fillstyle": "none", "label": f"{gamma_label(gamma)}, unfinished runs"}
-        if "idle" in rows and rows["idle"].any():
-            look |= {"fillstyle": "none", "label": f"{gamma_label(gamma)}, {_IDLE}"}
-        ax.plot(share.index.to_numpy(), share.to_numpy(), "o", **look)
-        least = min(least, share.min())
-    ax.set_ylim(least / 2, 1)
-    ax.set(xlabel="degree, $k$", ylabel="share of nodes, $p(k)$", yscale="log")
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    legend(ax)
+    with new_layer(ax, parameters(degrees, by_run=True)) as layer:
+        ax, shown = layer.ax, law >= lowest
+        ax.plot(k[shown], law[shown], color=LIGHT_GREY, linewidth=4, label="Poisson", zorder=1.5)
+        for gamma, rows in by_gamma:
+            share, label = shares[gamma], phrase("gamma", gamma)
+            look: dict[str, Any] = {"color": layer.color(gamma_color(gamma)), "label": label}
+            if "unfinished" in rows and rows["unfinished"].any():
+                look |= {"fillstyle": "none", "label": f"{label}, {_ALL_CUT}"}
+            if "idle" in rows and rows["idle"].any():
+                look |= {"fillstyle": "none", "label": f"{label}, {_IDLE}"}
+            layer.plot(share.index.to_numpy(), share.to_numpy(), "o", markersize=2.5, **look)
+        layer.name_axes("degree, $k$", "share of nodes, $p(k)$")
+        ax.set_ylim(lowest, 1.5)
+        ax.set_yscale("log")
+        whole_number_ticks(ax.xaxis)
     return ax
+
+
+def _about_critical(critical: "Critical") -> dict[str, Any]:
+    return parameters(
+        critical.runs.filter([*AXES, "network"]).drop(columns="gamma", errors="ignore")
+    )
 
 
 @style()
 def critical_points(critical: "Critical", *, ax: Axes | None = None) -> Axes:
     """α_c against γ with its 95% intervals, beside the paper's law."""
-    ax, table = axes_or_new(ax), critical.table
-    if table["paper"].notna().any():
-        gammas, label = np.linspace(0, 1, 101), r"paper, $0.72^{\exp(0.75\gamma)}$"
-        ax.plot(gammas, cvmnet.theory.alpha_c_law(gammas), "--", color=GREY, label=label)
-    for row in table.itertuples():
-        look: dict[str, Any] = {
-            "color": gamma_color(row.gamma),
-            "label": None if row.Index else "simulation",
-        }
-        ax.plot(row.gamma, row.alpha_c, "o", **look)
-        ax.vlines(row.gamma, row.low, row.high, color=look["color"])
-    ax.set(xlabel=GAMMA_LABEL, ylabel=r"critical point, $\alpha_c$")
-    ax.legend()
+    table = critical.table
+    with new_layer(ax, _about_critical(critical)) as layer:
+        ax = layer.ax
+        if table["paper"].notna().any():
+            gammas, label = np.linspace(0, 1, 101), r"paper, $0.72^{\exp(0.75\gamma)}$"
+            ax.plot(gammas, cvmnet.theory.alpha_c_law(gammas), "--", color=GREY, label=label)
+        # The colours stand for γ, so another plot on these axes differs by its marker.
+        marker = "osD^v"[len(layer.earlier) % 5]
+        for place, row in enumerate(table.itertuples()):
+            color = gamma_color(row.gamma)
+            if place == 0:
+                layer.plot(row.gamma, row.alpha_c, marker, color=color, label="simulation")
+            else:
+                ax.plot(row.gamma, row.alpha_c, marker, color=color)
+            ax.vlines(row.gamma, row.low, row.high, color=color)
+        layer.name_axes(GAMMA_LABEL, r"critical point, $\alpha_c$")
     return ax
 
 
 @style()
 def finite_size(critical: "Critical", *, ax: Axes | None = None) -> Axes:
     """The threshold at each size against 1/√N, with the curves that extrapolate it to α_c."""
-    ax = axes_or_new(ax)
-    for limit in critical.table.itertuples():
-        rows = critical.sizes[critical.sizes["gamma"] == limit.gamma]
-        x, color = rows["nodes"].to_numpy() ** -0.5, gamma_color(limit.gamma)
-        ax.plot(x, rows["alpha_c"].to_numpy(), "o", color=color, label=gamma_label(limit.gamma))
-        ax.vlines([0, *x], [limit.low, *rows["low"]], [limit.high, *rows["high"]], color=color)
-        span = np.linspace(0, x.max(), 50)
-        curve = limit.alpha_c + limit.slope * span + getattr(limit, "bend", 0) * span**2
-        ax.plot(span, curve, color=color, linewidth=0.7)
-    ax.set(xlabel=r"$1/\sqrt{N}$", ylabel=r"threshold in $\alpha$")
-    legend(ax)
+    with new_layer(ax, _about_critical(critical)) as layer:
+        ax = layer.ax
+        for limit in critical.table.itertuples():
+            rows = critical.sizes[critical.sizes["gamma"] == limit.gamma]
+            x, color = rows["nodes"].to_numpy() ** -0.5, layer.color(gamma_color(limit.gamma))
+            label = phrase("gamma", limit.gamma)
+            layer.plot(x, rows["alpha_c"].to_numpy(), "o", color=color, label=label)
+            ax.vlines([0, *x], [limit.low, *rows["low"]], [limit.high, *rows["high"]], color=color)
+            span = np.linspace(0, x.max(), 50)
+            curve = limit.alpha_c + limit.slope * span + getattr(limit, "bend", 0) * span**2
+            ax.plot(span, curve, color=color, linewidth=0.7)
+        layer.name_axes(r"$1/\sqrt{N}$", r"threshold in $\alpha$")
     return ax

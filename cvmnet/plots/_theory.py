@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cvmnet.plots._captions import caption
+from cvmnet.plots._captions import caption, give_title
+from cvmnet.plots._legends import add_legend
 from cvmnet.plots._style import GREY, PALETTE, gamma_color, new_figure, style
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _MAX_POINTS = 5000
 @style()
 def solution(solution: "Solution", arch: "Arch | None" = None) -> Figure:
     """A solution on one page: l01 and transitivity over time, its path and its degrees."""
-    figure, (l01, plane, degrees, transitivity) = _page(solution)
+    figure, (l01, plane, degrees, transitivity) = _page()
     course, first, last = solution.trajectory, solution.start, solution.state
     l01.plot(course["time"], course["l01"], **_THEORY)
     plane.plot(course["n1"], course["l01"], "o-", markevery=[-1], label="path", **_THEORY)
@@ -35,6 +36,7 @@ def solution(solution: "Solution", arch: "Arch | None" = None) -> Figure:
     label = _source_of_transitivity(solution)
     transitivity.plot(course["time"], course["transitivity"], label=label, **_THEORY)
     _finish(figure, solution.time, _RAREST)
+    _name(figure, solution)
     return figure
 
 
@@ -45,9 +47,7 @@ def comparison(comparison: "Comparison", *, network: str | None = None) -> Figur
     `network` names the start in the title.
     """
     solution = comparison.solution
-    figure, (l01, plane, degrees, transitivity) = _page(
-        solution, nodes=comparison.nodes, network=network
-    )
+    figure, (l01, plane, degrees, transitivity) = _page()
     color = gamma_color(solution.model.gamma) if solution.model.gamma else GREY  # not black
     dots: dict[str, Any] = {"linestyle": "", "marker": "o", "color": color, "label": "simulation"}
     rows = comparison.trajectory
@@ -75,6 +75,7 @@ def comparison(comparison: "Comparison", *, network: str | None = None) -> Figur
     degrees.plot(shares["simulation"].to_numpy(), **dots)
     degrees.plot(shares["theory"].to_numpy(), label="master equations", **_THEORY)
     _finish(figure, time[-1], 0.4 / comparison.nodes)
+    _name(figure, solution, nodes=comparison.nodes, network=network, seed=comparison.seed)
     return figure
 
 
@@ -87,7 +88,7 @@ def _source_of_transitivity(solution: "Solution") -> str:
     return "master equations" if solution.closure == "clustered" else "mean field"
 
 
-def _page(solution: "Solution", **about: Any) -> tuple[Figure, list[Axes]]:
+def _page() -> tuple[Figure, list[Axes]]:
     figure, axes = new_figure(2, 2)
     l01, plane, degrees, transitivity = axes
     l01.set(xlabel="time", ylabel=_L01)
@@ -95,10 +96,14 @@ def _page(solution: "Solution", **about: Any) -> tuple[Figure, list[Axes]]:
     degrees.set(xlabel="degree, $k$", ylabel="share of nodes, $p(k)$", yscale="log")
     degrees.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     transitivity.set(xlabel="time", ylabel=r"transitivity, $\mathcal{C}$")
-    about |= asdict(solution.model) | {"mean_degree": solution.start.mean_degree}
-    idle = "" if solution.start.l01 else "\nnothing happens: the start is at consensus already"
-    figure.suptitle(caption(about, f"{solution.closure} closure") + idle, fontsize=10)
     return figure, axes
+
+
+def _name(figure: Figure, solution: "Solution", **about: Any) -> None:
+    start = solution.start
+    about |= asdict(solution.model) | {"mean_degree": start.mean_degree, "initial_share": start.n1}
+    idle = "" if start.l01 else "\nnothing happens: the start is at consensus already"
+    give_title(figure, caption(about, f"{solution.closure} closure"), idle)
 
 
 def _finish(figure: Figure, time: float, rarest: float) -> None:
@@ -114,5 +119,4 @@ def _finish(figure: Figure, time: float, rarest: float) -> None:
     shown = (np.flatnonzero(np.asarray(line.get_ydata()) > rarest) for line in degrees.lines)
     degrees.set(xlim=(-0.5, max(k.max(initial=0) for k in shown) + 1.5), ylim=(rarest, 1.5))
     for ax in figure.axes:
-        if ax.get_legend_handles_labels()[0]:
-            ax.legend()
+        add_legend(ax)

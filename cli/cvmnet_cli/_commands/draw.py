@@ -12,6 +12,7 @@ from cvmnet_cli._sources import stored_seed
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
+    from cvmnet.runs import Run
 
 _PANELS, _MAX_PANELS, _FRAMES = 4, 12, 40
 
@@ -46,7 +47,7 @@ def draw(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the picture.")] = False,
 ) -> None:
     """Draw a network, or a run as a row of panels or an animation."""
-    from cvmnet import plots
+    from cvmnet import plots, runs
 
     one_of("--color", color, ("opinion", "community"))
     out = out or Path(f"{Path(source).resolve().name}.png")
@@ -55,6 +56,7 @@ def draw(
         raise InputError(f"--frames must be from 1 to {_MAX_PANELS}, or more for a .gif")
     if not animated:
         plots.check_target(out, overwrite=overwrite)
+    how: dict[str, Any] = {"seed": seed, "max_nodes": max_nodes, "color": color, "source": source}
     if not Path(source).is_dir():
         if animated or (frames or 1) > 1:
             raise InputError(f"{source} is one network; several frames need a run folder")
@@ -62,9 +64,9 @@ def draw(
     elif flags := reading.given():
         raise InputError(f"{flags[0]} is for network files, and {source} is a folder")
     else:
-        states = _states(source, frames or (_FRAMES if animated else _PANELS))
+        run = how["source"] = runs.load_run(source)
+        states = _states(run, frames or (_FRAMES if animated else _PANELS))
         graphs, titles = list(states.values()), [f"step {steps:,}" for steps in states]
-    how: dict[str, Any] = {"seed": seed, "max_nodes": max_nodes, "color": color}
     how["community_seed"] = stored_seed(graphs[-1])  # those that `analyze` reports
     if animated:
         plots.save_animation(graphs, out, titles, overwrite=overwrite, **how)
@@ -73,15 +75,13 @@ def draw(
     print(f"wrote {out}")
 
 
-def _states(folder: str, frames: int) -> dict[int, "Graph"]:
+def _states(run: "Run", frames: int) -> dict[int, "Graph"]:
     """By step: the run's first and latest states, and an even choice of the snapshots between."""
     from cvmnet.io import read_network, snapshot_parameters
-    from cvmnet.runs import load_run
 
     def steps_of(graph: "Graph") -> int:
         return int(snapshot_parameters(graph)["steps"])
 
-    run = load_run(folder)
     between = list(run.snapshots)
     last = read_network(between[-1]) if between and run.result is None else run.graph()
     if frames == 1:
