@@ -16,6 +16,7 @@ from cvmnet.theory._closed_forms import mean_field_transitivity_course
 from cvmnet.theory._equations import Equations, choose_k_max
 from cvmnet.theory._state import LARGEST_FULL, State
 from cvmnet.theory._stiff import integrate
+from cvmnet.theory._validity import warn_outside_measured_range
 
 DEFAULT_CLOSURE = "clustered"
 PAPER_TIME = 2000.0
@@ -119,7 +120,9 @@ def solve(
     if not 1e-11 <= positive("tolerance", tolerance) <= 1e-3:
         raise InputError(f"tolerance must be from 1e-11 to 0.001, not {tolerance:g}")
     equations, y = prepare(model, start, closure, k_max)
-    solution = run(equations, y, _sample_times(time), tolerance)
+    times = _sample_times(time)
+    warn_outside_measured_range(model, checked_start(start), closure)
+    solution = run(equations, y, times, tolerance)
     if model.noise and solution.status == "consensus":
         warn_of_split("the solution")
     elif solution.start.l01 == 0:
