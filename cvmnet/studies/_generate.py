@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,12 +23,12 @@ from cvmnet._sweeps.executors import open_executor
 from cvmnet._sweeps.folder import Folder, Settings
 from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.plan import Asked
-from cvmnet._sweeps.product import KEPT, Product
+from cvmnet._sweeps.product import KEPT, Product, is_component_column
 from cvmnet._sweeps.stages import open_stages
 from cvmnet._warnings import warn
 from cvmnet.studies._aiming import aim
 from cvmnet.studies._collection import Collection, collect
-from cvmnet.studies._recipe import Recipe
+from cvmnet.studies._recipe import Recipe, RepeatedRun
 
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures
@@ -55,6 +55,7 @@ def generate(
     network: str = "erdos-renyi",
     network_options: Mapping[str, float] | None = None,
     seed: int | None = None,
+    run_seed: int | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
@@ -69,12 +70,22 @@ def generate(
         transitivity: chooses γ to give this, and keeps only graphs within 0.01 of it. `alpha` is
             then 0.4 by default, or 0.9 at consensus.
         moment: ``"arch"`` once the structure has settled, ``"consensus"``, or a number of steps.
-        largest_component: keep that alone. The index and `transitivity` are then about it.
+        largest_component: keep that alone. The measures and `transitivity` are then about it, and
+            those of the whole network have names such as ``run_rho``.
+        initial_share: one start, as in `Simulation`. A list gives the share of each opinion.
+        run_seed: in place of `seed`, makes one graph again from the ``seed`` stored with it.
         file_format: the suffix of any snapshot format.
         measures: more columns for the index. The rest is as in `sweep`, with one value each.
     """
     count = whole_number("count", count, 1)
     folder = None if out is None else Path(out)
+    if run_seed is not None:
+        if count != 1 or seed is not None or transitivity is not None:
+            raise InputError(
+                "run_seed (--run-seed) makes one graph again. Give it a count of 1, no seed "
+                "(--seed), and the graph's gamma (--gamma) in place of a transitivity"
+            )
+        seed = whole_number("run_seed", run_seed)
     if transitivity is not None:
         transitivity = probability("transitivity", transitivity)
         if gamma is not None:
@@ -86,12 +97,17 @@ def generate(
     if folder is None and (asked.end or file_format != "gt"):
         raise InputError("measures and file_format are for the index and the files; give out")
     held = Folder(folder).settings() if folder else None
-    product = Product(_suffix(file_format), bool(largest_component), transitivity)
+    product = Product(
+        _suffix(file_format), bool(largest_component), transitivity, run_seed is not None
+    )
     base = Settings(network=network, network_options=dict(network_options or {}))
     point = _point(alpha, gamma or 0, nodes, mean_degree, initial_share, variants, base)
+    _require_free_names(asked, network, product.largest_component)
+    if run_seed is not None:
+        point = RepeatedRun(**{each.name: getattr(point, each.name) for each in fields(point)})
     options = {**cvmnet.networks.KINDS[network], **base.network_options}
     recipe = Recipe(
-        point, _moment(moment), replace(base, network_options=options, product=vars(product))
+        point, _moment(moment), replace(base, network_options=options, product=product.as_stored())
     )
     check_points(
         [point], None, recipe.settings.max_steps, limit="a number of steps as the moment (--moment)"
@@ -109,6 +125,17 @@ def generate(
         recipe = replace(recipe, base=replace(recipe.base, seed=resolve_seed(seed)))
         _note_unsettled(recipe)
         return collect(recipe, count, folder, workers, asked, progress)
+
+
+def _require_free_names(asked: Asked, network: str, largest_component: bool) -> None:
+    """The user's own measure must not take the name of another column of the index."""
+    from cvmnet.structure._measuring import bad_name
+
+    taken = {"file", "largest_component", "initial_nodes", "initial_mean_degree"}
+    taken |= set(cvmnet.networks.KINDS[network])
+    for name in asked.own:
+        if name in taken or (largest_component and is_component_column(name)):
+            raise bad_name(name)
 
 
 def _suffix(file_format: str) -> str:
@@ -140,7 +167,10 @@ def _point(
     if variants.get("zealots") is None:
         further = with_own_zealots(further, None)
     shares: list[float | str] = [GIVEN if has_opinions else 0.5]
-    shares = shares if initial_share is None else grid.starts([initial_share])
+    # A graph whose network brought its own opinions stores GIVEN as its initial share.
+    own_opinions = has_opinions and isinstance(initial_share, str) and initial_share == GIVEN
+    if initial_share is not None and not own_opinions:
+        shares = grid.starts([initial_share])
     alphas, gammas = grid.probabilities("alpha", alpha), grid.probabilities("gamma", gamma)
     point, *more = grid.grid(alphas, gammas, sizes, shares, 1, further)
     if more:
@@ -162,7 +192,10 @@ def _require_same(folder: Path, held: Settings | None, recipe: Recipe, seed: int
         for name in wanted
         if name not in ("run", "replicate", *["gamma"] * aimed) and record[name] != wanted[name]
     }
-    differing |= {k: x for k, x in held.product.items() if recipe.base.product[k] != x}
+    theirs, ours = vars(Product(**held.product)), vars(Product(**recipe.base.product))
+    differing |= {name: value for name, value in theirs.items() if ours[name] != value}
+    if "seed_is_the_runs" in differing:
+        differing["run_seed"] = held.seed if differing.pop("seed_is_the_runs") else None
     differing |= {"seed": held.seed} if seed not in (None, held.seed) else {}
     if differing or not held.product:
         what = ", ".join(f"{name} {value}" for name, value in differing.items())

@@ -1,19 +1,23 @@
 """How the graphs of a collection are made, and when each is taken."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 def settling_steps(alpha: float, gamma: float) -> int:
     """Per edge. Hubs settle last: they grow only by rewiring, and for longer as γ nears 1."""
     needed = 4 / max(alpha**0.6 * (1 - gamma) ** 1.5, 0.01) if alpha else 0
     return max(round(needed), 15)
+
+
+class RepeatedRun(Run):
+    """A run that takes the seed as it is, where others derive their own from it."""
+
+    def seed(self, study: int) -> int:
+        return study
 
 
 @dataclass(frozen=True)

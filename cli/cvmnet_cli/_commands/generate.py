@@ -7,7 +7,7 @@ import cvmnet
 from cvmnet_cli import _variants
 from cvmnet_cli._measures import measure_flag, names
 from cvmnet_cli._network import Generating, MeanDegree, Nodes
-from cvmnet_cli._options import Json, count, numbers
+from cvmnet_cli._options import Json, count, shares
 from cvmnet_cli._output import note, print_record
 from cvmnet_cli._reading import expand_flags
 from cvmnet_cli._studying import Jobs, Scheduler, following
@@ -52,6 +52,12 @@ def generate(
     seed: Annotated[
         int | None, typer.Option(help="Fixes all graphs. Default: the folder's, or drawn.")
     ] = None,
+    run_seed: Annotated[
+        int | None,
+        typer.Option(
+            help="Make one graph again, from the seed in its file or its row of index.csv."
+        ),
+    ] = None,
     initial_share: Annotated[
         str | None, typer.Option(metavar="U[,U…]", help="As in simulate. Default: 0.5.")
     ] = None,
@@ -74,12 +80,11 @@ def generate(
             largest_component=largest_component,
             file_format=file_format,
             measures=names(measure),
-            initial_share=None
-            if initial_share is None
-            else numbers("--initial-share", initial_share),
+            initial_share=None if initial_share is None else shares(initial_share),
             network=generating.kind,
             network_options=generating.options,
             seed=seed,
+            run_seed=run_seed,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
@@ -95,9 +100,4 @@ def generate(
     record |= {"transitivity": found.mean()}
     record |= {"transitivity_min": found.min(), "transitivity_max": found.max()}
     print_record(record | ({"files": list(made.index["file"])} if as_json else {}), as_json=as_json)
-    if made.rejected:
-        note(
-            f"note: {made.rejected:,} more graphs missed the transitivity and were dropped, so "
-            "these vary less than the model's own do"
-        )
     note(f"the index is {out / 'index.csv'}")
