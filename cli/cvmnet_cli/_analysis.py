@@ -3,40 +3,16 @@
 from typing import Any
 
 from cvmnet.structure._catalogue import CATALOGUE
-from cvmnet_cli._output import note, print_table
+from cvmnet_cli._output import print_table
 
 Row = dict[str, Any]
 
 LABELS = "file", "alpha", "gamma", "steps", "time"
-MEND = "name their property with --opinions-from"
 
 _MAX_ROWS = 16
 _AT_A_GLANCE = "mean_degree", "n1", "l01", "s1", "transitivity"
 _TESTS = "mean", "sd", "z", "p", "samples"
 _TABLES = "by_opinion", "largest_components", "community_table", "clustering_by_degree"
-
-
-def add_notes(rows: list[Row], asked: list[str]) -> None:
-    """Where a number does not mean what it may seem to."""
-    from cvmnet.structure._distances import EXACT_NODES
-
-    needy = [name for name in asked if CATALOGUE[name].opinions]
-    if needy and (without := [row["file"] for row in rows if row["n1"] is None]):
-        note(f"note: {without[0]} has no opinions, which {', '.join(needy)} needs; {MEND}")
-    if "mean_distance" in asked and any(round(r["s1"] * r["nodes"]) > EXACT_NODES for r in rows):
-        note(f"note: above {EXACT_NODES:,} nodes mean_distance is sampled; --seed shows its spread")
-    if "modularity" in asked and "null" not in rows[0]:
-        note("note: sparse random networks have a high modularity too; --null degrees tells more")
-    if any(row.get("communities") == 1 for row in rows):
-        note("note: 1 community means too little evidence for more, as is common in small networks")
-    tests = [(name, test, row) for row in rows for name, test in row.get("null", {}).items()]
-    if fixed := {name: None for name, test, _ in tests if test["sd"] == 0 and test["p"] == 1}:
-        note(f"note: {', '.join(fixed)} never varied under this null model, so p = 1 says nothing")
-    if rare := {name: None for name, t, row in tests if 0 < t["samples"] < row["null_samples"]}:
-        note(f"note: {', '.join(rare)} was undefined in some samples, which are left out")
-    if any(test["p"] * (test["samples"] + 1) < 1.5 for _, test, _ in tests):
-        least = 1 / (rows[0]["null_samples"] + 1)
-        note(f"note: p = {least:.2g} is the least that these samples can show; raise --samples")
 
 
 def print_one(found: Row, asked: list[str]) -> None:

@@ -4,10 +4,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from cvmnet._cautions import how_to_give_opinions
 from cvmnet._errors import CvmnetWarning, InputWarning, InterpretationWarning, StatisticsWarning
 from cvmnet._warnings import silenced, warn
+from cvmnet.structure._catalogue import CATALOGUE
+
+if TYPE_CHECKING:
+    from cvmnet._graph_tool import Graph
+
+# The topics that a caller may skip, where they do not apply.
+MODULARITY, NO_OPINIONS, RHO = "modularity", "no opinions", "rho"
 
 # The topics that the user has been warned of, while `each_caution_once` is in force.
 _GIVEN: ContextVar[set[str] | None] = ContextVar("given", default=None)
@@ -15,12 +23,18 @@ _GIVEN: ContextVar[set[str] | None] = ContextVar("given", default=None)
 
 def caution(topic: str, message: str, category: type[CvmnetWarning]) -> None:
     """Warn, unless the same call has warned of this topic already."""
+    if is_first_mention(topic):
+        warn(message, category)
+
+
+def is_first_mention(topic: str) -> bool:
+    """Whether the user has yet to hear of this topic. From here on it counts as heard."""
     given = _GIVEN.get()
-    if given is not None:
-        if topic in given:
-            return
-        given.add(topic)
-    warn(message, category)
+    if given is None:
+        return True
+    is_new = topic not in given
+    given.add(topic)
+    return is_new
 
 
 @contextmanager
@@ -29,11 +43,13 @@ def each_caution_once(*, skip: Iterable[str] = ()) -> Iterator[None]:
     given = _GIVEN.get()
     if given is None:
         given = set()
-    given.update(skip)
+    skipped = set(skip) - given
+    given.update(skipped)
     token = _GIVEN.set(given)
     try:
         yield
     finally:
+        given.difference_update(skipped)
         _GIVEN.reset(token)
 
 
@@ -88,9 +104,23 @@ def _is_sampled(component_size: int) -> bool:
     return component_size > EXACT_NODES
 
 
+def warn_of_missing_opinions(
+    graph: "Graph", measures: Iterable[str], network: str = "the network"
+) -> None:
+    """Warn if any of these measures of the catalogue needs opinions that the graph lacks."""
+    undefined = [name for name in measures if CATALOGUE[name].opinions]
+    if undefined and "opinion" not in graph.vp:
+        caution(
+            NO_OPINIONS,
+            f"{network} has no opinions, so there is no value for {', '.join(undefined)}. "
+            f"{how_to_give_opinions(graph)}",
+            InputWarning,
+        )
+
+
 def warn_of_modularity() -> None:
     caution(
-        "modularity",
+        MODULARITY,
         "sparse random networks have a high modularity too, so the value alone is no sign of "
         "communities. Compare it with a null model: structure.null_test (analyze --null degrees)",
         InterpretationWarning,

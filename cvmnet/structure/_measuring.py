@@ -15,7 +15,7 @@ from cvmnet._graph_tool import Graph
 from cvmnet._pandas import pd
 from cvmnet._seeds import resolve_seed
 from cvmnet.structure._catalogue import CATALOGUE, LISTENER, Entry, entry
-from cvmnet.structure._cautions import each_caution_once
+from cvmnet.structure._cautions import each_caution_once, warn_of_missing_opinions
 from cvmnet.structure._end_state import Shares, opinion_count
 from cvmnet.structure._graphs import sharing_work, undirected
 
@@ -83,6 +83,7 @@ def is_random(found: Entry | Function) -> bool:
     return isinstance(found, Entry) and "seed" in _keywords(found)
 
 
+@each_caution_once()
 def measure(
     graph: Graph,
     measures: Measures,
@@ -93,6 +94,8 @@ def measure(
 ) -> dict[str, Any]:
     """These measures of the graph, by name. Those of opinions are None without opinions.
 
+    A value that could mislead comes with a warning, as it does from the measure's own function.
+
     Args:
         measures: names from the `catalogue` or functions of a Graph, in a list or named by a dict.
         seed: of the random measures. They reseed graph-tool's global generator.
@@ -102,7 +105,8 @@ def measure(
     known = {"seed": resolve_seed(seed), "initial_share": initial_share}
     known["num_opinions"] = opinion_count(num_opinions, initial_share)
     found, tell = dict.fromkeys(named), LISTENER.get()
-    with sharing_work(), each_caution_once():
+    warn_of_missing_opinions(graph, [x.name for x in named.values() if isinstance(x, Entry)])
+    with sharing_work():
         for name, ours in named.items():
             if isinstance(ours, Entry) and (has_opinions or not ours.opinions):
                 if (

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from cvmnet._cautions import how_to_give_opinions
 from cvmnet._checks import one_of, whole_number
 from cvmnet._errors import InputError, StatisticsWarning
 from cvmnet._graph_tool import Graph, routine
@@ -14,6 +15,13 @@ from cvmnet._seeded import seeded_graph_tool
 from cvmnet._seeds import generator, resolve_seed
 from cvmnet._warnings import warn
 from cvmnet.structure._catalogue import Entry
+from cvmnet.structure._cautions import (
+    MODULARITY,
+    caution,
+    each_caution_once,
+    is_first_mention,
+    without_cautions,
+)
 from cvmnet.structure._graphs import sorted_edges, undirected
 from cvmnet.structure._measuring import Measures, as_number, measure, name_measures
 from cvmnet.structure._opinions import opinions
@@ -43,12 +51,7 @@ def null_graphs(
     one_of("null", null, ("degrees", "mixing"))
     samples, rng = whole_number("samples", samples, 1), generator(resolve_seed(seed), "null")
     if null == "mixing":
-        if "opinion" not in undirected(graph).vp:
-            raise InputError(
-                "the null model mixing needs opinions; name their property with opinions_from "
-                "(--opinions-from), or use the null model degrees"
-            )
-        opinions(graph)
+        require_opinions_for_mixing(graph)
     hub = _in_order(graph)
     sweeps = _sweeps_to_mix(hub, null, rng)
     _swap(hub, null, sweeps, rng)
@@ -59,6 +62,15 @@ def null_graphs(
         return copy
 
     return (sample() for _ in range(samples))
+
+
+def require_opinions_for_mixing(graph: Graph, network: str = "the network") -> None:
+    if "opinion" not in undirected(graph).vp:
+        raise InputError(
+            f"the null model mixing needs opinions, and {network} has none. "
+            f"{how_to_give_opinions(graph)}. The null model degrees needs none"
+        )
+    opinions(graph)
 
 
 def _in_order(graph: Graph) -> Graph:
@@ -92,7 +104,8 @@ def _sweeps_to_mix(graph: Graph, null: Null, rng: np.random.Generator) -> int:
         pilot = math.ceil(_PILOT_TRIES / edges)
         accepted = 1 - _swap(graph.copy(), null, pilot, rng) / (pilot * edges)
     if accepted * _MAX_SWEEPS < _SWAPS_PER_EDGE:
-        warn(
+        caution(
+            "few swaps",
             "hardly any two edges of this network can be swapped, so the null model's graphs stay "
             "close to it, and a large p says little",
             StatisticsWarning,
@@ -101,6 +114,7 @@ def _sweeps_to_mix(graph: Graph, null: Null, rng: np.random.Generator) -> int:
     return math.ceil(_SWAPS_PER_EDGE / accepted)
 
 
+@each_caution_once(skip=[MODULARITY])
 def null_test(
     graph: Graph,
     measures: Measures = USUAL,
@@ -108,6 +122,7 @@ def null_test(
     *,
     samples: int = SAMPLES,
     seed: int | None = 0,
+    num_opinions: int = 2,
     progress: Callable[[int, int], object] | None = None,
 ) -> "pd.DataFrame":
     """Hold measures of the graph against those of its `null_graphs`: one row for each measure.
@@ -115,10 +130,11 @@ def null_test(
     The columns are the `observed` value, the null's `mean` and `sd`, `z` = (observed − mean)/sd,
     `p`, and the number of `samples` in which the measure was defined. `p` is two-sided: the share
     of all graphs, the observed one included, that lie at least as far from their common mean. So
-    it is never below 1/(samples + 1). Where the null never varies, `z` is NaN.
+    it is never below 1/(samples + 1). Where the null never varies, `z` is NaN. A p that says
+    less than it seems to comes with a `StatisticsWarning`.
 
     Args:
-        measures, seed: as in `measure`.
+        measures, seed, num_opinions: as in `measure`.
         progress: called with the samples done and their total.
     """
     named, seed = name_measures(measures), resolve_seed(seed)
@@ -127,18 +143,43 @@ def null_test(
             raise InputError(f"{name} is no number, so a null model cannot test it; leave it out")
 
     def numbers(each: Graph) -> list[float]:
-        found = measure(each, named, seed=seed)
+        found = measure(each, named, seed=seed, num_opinions=num_opinions)
         return [as_number(name, value) for name, value in found.items()]
 
     samples = whole_number("samples", samples, 2)
     graphs = null_graphs(graph, null, samples=samples, seed=seed)
     rows = [numbers(graph)]
     for done, sample in enumerate(graphs, 1):
-        rows.append(numbers(sample))
+        with without_cautions():
+            rows.append(numbers(sample))
         if progress:
             progress(done, samples)
     tests = [_test(column[0], column[1:]) for column in np.array(rows, float).T]
-    return pd.DataFrame(tests, index=pd.Index(named, name="measure"))
+    table = pd.DataFrame(tests, index=pd.Index(named, name="measure"))
+    _warn_about_p_values(table, samples)
+    return table
+
+
+def _warn_about_p_values(table: "pd.DataFrame", samples: int) -> None:
+    def names(topic: str, chosen: "pd.Series") -> str:
+        return ", ".join(x for x in table.index[chosen] if is_first_mention(f"{topic}: {x}"))
+
+    if constant := names("constant", (table["sd"] == 0) & (table["p"] == 1)):
+        warn(
+            f"{constant} never varied under this null model, so p = 1 says nothing",
+            StatisticsWarning,
+        )
+    ever_defined = (table["samples"] > 0) | table["observed"].notna()
+    if undefined := names("undefined", ever_defined & (table["samples"] < samples)):
+        warn(f"{undefined} was undefined in some samples, which are left out", StatisticsWarning)
+    at_least_p = table["p"] * (table["samples"] + 1) < 1.5
+    if at_least_p.any():
+        caution(
+            "least p",
+            f"p = {table['p'][at_least_p].min():.2g} is the least that these samples can show, so "
+            "the true p may be far smaller; raise samples (--samples)",
+            StatisticsWarning,
+        )
 
 
 def _test(observed: float, sampled: np.ndarray) -> dict[str, float]:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from cvmnet._cautions import how_to_give_opinions
 from cvmnet._checks import MAX_OPINIONS, whole_number
 from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._graph_tool import Graph, GraphView, graph_tool, routine
 from cvmnet._pandas import pd
-from cvmnet.structure._cautions import caution
+from cvmnet.structure._cautions import RHO, caution
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected
 
@@ -19,8 +20,8 @@ def opinions(graph: Graph) -> np.ndarray:
     """The opinion of each visible node, checked."""
     if "opinion" not in undirected(graph).vp:
         raise InputError(
-            "the graph has no vertex property 'opinion'; a Simulation draws one, and "
-            "cvmnet.io.read_network(..., opinions_from=NAME) takes it from another property"
+            "the graph has no vertex property 'opinion'; a Simulation draws one. "
+            f"{how_to_give_opinions(graph)}"
         )
     held = graph.vp["opinion"]
     if held.a is not None and held.a.dtype.kind in "biu":
@@ -59,7 +60,7 @@ def warn_of_rho(shares: Sized) -> None:
     """Say what rho means if there are more than two opinions, given one share for each."""
     if len(shares) > 2:
         caution(
-            "rho",
+            RHO,
             "with more than two opinions, rho is the share of the smallest one, so it is 0 as soon "
             "as one dies out, however divided the others are. The measure outside_largest gives "
             "the share of nodes outside the largest opinion, and opinions_left counts those held",

@@ -8,6 +8,7 @@ import numpy as np
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
 from cvmnet.structure._catalogue import DESCRIBED, QUICK
+from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once
 from cvmnet.structure._components import component_table
 from cvmnet.structure._degrees import degree_histogram
 from cvmnet.structure._end_state import Shares, opinion_count
@@ -20,6 +21,7 @@ from cvmnet.structure._triangles import clustering_by_degree
 _PER_OPINION = "nodes", "edges", "mean_degree", "s1", "components", "isolated", "transitivity"
 
 
+@each_caution_once(skip=[NO_OPINIONS])
 def summary(
     graph: Graph, *, num_opinions: int = 2, initial_share: Shares | None = None
 ) -> dict[str, Any]:
@@ -49,6 +51,7 @@ def _degree_fits(histogram: np.ndarray) -> dict[str, Any]:
 
 
 @sharing_work()
+@each_caution_once(skip=[NO_OPINIONS])
 def describe(
     graph: Graph, *, num_opinions: int = 2, initial_share: Shares | None = None
 ) -> dict[str, Any]:

@@ -1,9 +1,12 @@
+import json
+
 import networkx as nx
 import pandas as pd
 import pytest
 
 import cvmnet
 from cvmnet import structure
+from small_graphs import make_graph
 
 
 def test_a_real_network_with_real_opinions(cli):
@@ -91,3 +94,21 @@ def test_a_sweep_stands_for_its_saved_graphs(cli):
     assert "--save-graphs" in cli.error("analyze s")
     cli(sweep + " --save-graphs")
     assert sorted(row["gamma"] for row in cli.json("analyze s/graphs")["table"]) == [0, 0.5]
+
+
+def test_each_caution_is_one_note_however_many_networks(cli):
+    notes = cli("analyze karate polbooks --measure modularity,l01").stderr
+    assert notes.count("high modularity too") == notes.count("has no opinions") == 1
+    notes = cli("analyze karate polbooks --measure modularity --null degrees --samples 3").stderr
+    assert (notes.count("high modularity too"), notes.count("p = 0.25 is the least")) == (0, 1)
+
+
+def test_rho_counts_an_opinion_that_has_died_out_and_says_so(cli):
+    graph = make_graph([(0, 1), (1, 2), (2, 3)], [0, 0, 0, 1])
+    graph.vp["side"] = graph.new_vp("int", vals=[0, 0, 1, 1])
+    start = {"initial_share": "0.4/0.3/0.3"}
+    cvmnet.io.write_snapshot(graph, cli.folder / "end.gt", parameters=start)
+    done = cli("analyze end.gt --json")
+    assert (json.loads(done.stdout)["rho"], done.stderr.count("dies out")) == (0, 1)
+    done = cli("analyze end.gt --opinions-from side --json")
+    assert (json.loads(done.stdout)["rho"], done.stderr.count("dies out")) == (0.5, 0)

@@ -15,7 +15,7 @@ from cvmnet_cli._options import Json, count
 from cvmnet_cli._output import note, print_json
 from cvmnet_cli._progress import Show, interruptible, progress_line
 from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._sources import Source, networks_in
+from cvmnet_cli._sources import Source, networks_in, stored_end_state
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -102,14 +102,23 @@ def analyze(
     if asking.seed is not None and not asking.is_random:
         note("note: --seed has no effect without --null or a random measure, such as modularity")
 
+    from cvmnet.structure._cautions import MODULARITY, RHO, each_caution_once
+
+    shows_rho = not as_table or as_json or csv or "rho" in names(asking.measure)
+    moot = [] if shows_rho else [RHO]
+    if asking.null:
+        moot.append(MODULARITY)
     rows = []
-    with interruptible("nothing was written"), progress_line() as show:
+    with (
+        each_caution_once(skip=moot),
+        interruptible("nothing was written"),
+        progress_line() as show,
+    ):
         for done, source in enumerate(sources):
             show(source.name, done / len(sources) if as_table else None)
             graph = source.read()
             row = _measured(source, graph, asking, show, in_full=not as_table)
             rows.append(row)
-    _analysis.add_notes(rows, names(asking.measure))
     if figure:
         _plot(graph, figure, overwrite)
     if csv:
@@ -129,25 +138,31 @@ def _measured(
     source: Source, graph: "Graph", asking: Asking, show: Show, *, in_full: bool
 ) -> dict[str, Any]:
     from cvmnet import structure
+    from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once, warn_of_missing_opinions
     from cvmnet.structure._graphs import sharing_work
+    from cvmnet.structure._null import require_opinions_for_mixing
 
     stored, asked = cvmnet.io.snapshot_parameters(graph), names(asking.measure)
     seed = source.seed(graph) if asking.seed is None else asking.seed
-    start = source.initial_share(graph)
+    start = {
+        "initial_share": source.initial_share(graph),
+        "num_opinions": source.num_opinions(graph),
+    }
     row: dict[str, Any] = {"file": source.name}
     row |= {k: stored[k] for k in _analysis.LABELS[1:] if isinstance(stored.get(k), int | float)}
-    if asking.null == "mixing" and "opinion" not in graph.vp:
-        raise InputError(
-            f"--null mixing needs opinions, and {source.name} has none; {_analysis.MEND}"
-        )
-    with sharing_work():
+    if asking.null == "mixing":
+        require_opinions_for_mixing(graph, source.name)
+    warn_of_missing_opinions(graph, asked, source.name)
+    # The measures of opinions that were not asked for are no reason to warn.
+    with sharing_work(), each_caution_once(skip=[NO_OPINIONS]):
         if in_full:
-            row |= structure.describe(graph, initial_share=start)
+            row |= structure.describe(graph, **start)
             row["opinion_names"] = list(graph.gp.get("opinion_names", [])) or None
         grouped = bool({"communities", "community_alignment"} & set(asked))
         wanted = [*DESCRIBED, *asked, *("communities", "community_alignment") * grouped]
         more = [name for name in wanted if name not in row]
-        row |= structure.measure(graph, more, seed=seed, initial_share=start)
+        row |= structure.measure(graph, more, seed=seed, **start)
+        row["end_state"] = stored_end_state(graph, row) or row["end_state"]
         if grouped and in_full:
             row["community_table"] = structure.community_table(graph, seed=seed).to_dict("records")
     if asking.is_random:
@@ -167,6 +182,7 @@ def _against_null(
         null,
         samples=asking.samples or SAMPLES,
         seed=seed,
+        num_opinions=source.num_opinions(graph),
         progress=lambda done, total: show(
             f"{source.name}: {done} of {total} samples", done / total
         ),
