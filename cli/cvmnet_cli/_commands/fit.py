@@ -66,10 +66,7 @@ def fit(
         print_table([["", "estimate", "95% from", "to"], *rows])
         print()
         print_table([check.columns, *check.itertuples(index=False)])
-        verdict = "yes, which is no evidence that the model is true"
-        print(
-            f"\nadequate: {verdict if found.adequate else 'no, so the estimates describe nothing'}"
-        )
+        print(f"\nadequate: {'yes' if found.adequate else 'no'}")
         print(f"{found.nodes:,} nodes, {found.edges:,} edges, seed {found.seed}")
     if figure:
         cvmnet.plots.save(cvmnet.plots.fit(found), figure, overwrite)

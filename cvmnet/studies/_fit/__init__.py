@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import cvmnet
-from cvmnet._errors import InputError, StatisticsWarning
+from cvmnet._errors import InputError, InputWarning, InterpretationWarning, StatisticsWarning
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.stages import open_stages
 from cvmnet._warnings import warn
@@ -29,6 +29,8 @@ def fit(
 ) -> Fit:
     """Estimate α and γ with 95% intervals, and check whether the model can give the data at all.
 
+    The result is a `Fit`. Its `notes` are issued as warnings, and so is what its verdict means.
+
     Args:
         data: a network with two opinions, as a file or anything that `io.as_graph` takes; or a
             `Run` with an event log, or its folder.
@@ -41,14 +43,14 @@ def fit(
 
     if isinstance(data, str | os.PathLike) and Path(data).is_dir():
         data = cvmnet.runs.load_run(data)
-    notes: list[str] = []
+    on_data: list[str] = []
     if isinstance(data, cvmnet.runs.Run):
         _require_log(data, later)
     elif later is None:
         data = given.single(given.observed(data, "the network"))
     else:
         both = given.observed(data, "the first wave"), given.observed(later, "the second wave")
-        data, later, notes = given.matched(*both)
+        data, later, on_data = given.matched(*both)
     with open_stages(out, seed, jobs, scheduler, executor, progress, 0) as stages:
         if isinstance(data, cvmnet.runs.Run):
             found = events.fit_events(stages, data)
@@ -56,10 +58,21 @@ def fit(
             found = network.NetworkFit(stages, data)(data)
         else:
             found = waves.WavesFit(stages, data)(later)
-    found = replace(found, notes=notes + (found.notes or _why_wide(found)) + _verdict(found))
-    for note in found.notes:
-        warn(note, StatisticsWarning)
-    return found
+    notes = {
+        InputWarning: on_data,
+        StatisticsWarning: (found.notes or _why_wide(found)) + _unchecked(found),
+        InterpretationWarning: _verdict(found),
+    }
+    for category, messages in notes.items():
+        for message in messages:
+            warn(message, category)
+    if found.adequate:
+        warn(
+            "the model is adequate, which is no evidence that it is true: these measures failed "
+            "to refute it, and other processes can leave the same traces",
+            InterpretationWarning,
+        )
+    return replace(found, notes=[message for messages in notes.values() for message in messages])
 
 
 def _require_log(run: "cvmnet.runs.Run", later: Any) -> None:
@@ -82,6 +95,16 @@ def _why_wide(found: Fit) -> list[str]:
     if found.edges > 3000:
         why = "near these values the measures hardly answer to a change"
     return [f"the interval is wide for {wide}: {why}"] * bool(wide)
+
+
+def _unchecked(found: Fit) -> list[str]:
+    undefined = ", ".join(found.check.index[found.check["z"].isna()])
+    if not undefined:
+        return []
+    return [
+        f"{undefined} could not be checked, for want of a value in the data or in the "
+        "simulations, and counts as reproduced"
+    ]
 
 
 def _verdict(found: Fit) -> list[str]:

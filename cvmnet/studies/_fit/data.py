@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
+from cvmnet._cautions import how_to_give_opinions
 from cvmnet._errors import InputError
 from cvmnet._graph_tool import Graph
 from cvmnet.io._snapshots.metadata import NAMES
@@ -18,11 +19,7 @@ def observed(given: Any, what: str) -> Graph:
     is_file = isinstance(given, str) or hasattr(given, "__fspath__")
     graph = cvmnet.io.read_network(given) if is_file else cvmnet.io.as_graph(given)
     if "opinion" not in graph.vp:
-        held = ", ".join(name for name in graph.vp.keys() if name != "label")  # noqa: SIM118
-        raise InputError(
-            f"{what} has no opinions; name the property that holds them with opinions_from "
-            f"(--opinions-from){held and ', one of '}{held}, or add a node table (--node-table)"
-        )
+        raise InputError(f"{what} has no opinions. {how_to_give_opinions(graph)}")
     if len(read_zealots(graph)):
         raise InputError(f"{what} has zealots, and fit is for the paper's model, which has none")
     if not graph.num_edges():

@@ -71,7 +71,7 @@ class NetworkFit:
                 f"{self._first / self._edges * _OLDEST / _YOUNGEST:.2g} steps per edge"
             )
         del observed["n1"]  # it is no prediction of the model
-        check = verdict(observed, near.adjusted(rows[list(observed)]), FITTED, self._nodes)
+        check = verdict(observed, rows, FITTED, self._nodes, near)
         about: tuple[Any, Any, Any, Any] = "network", self._nodes, self._edges, self._seed
         return Fit(*about, *alpha, *gamma, check=check, notes=notes, samples=samples.clip(0, 1))
 

@@ -79,14 +79,20 @@ def _spread(columns: np.ndarray) -> np.ndarray:
 
 
 def predictive_check(
-    observed: pd.Series, simulated: pd.DataFrame, grain: pd.Series
+    observed: pd.Series, simulated: pd.DataFrame, grain: pd.Series, unadjusted: pd.DataFrame
 ) -> pd.DataFrame:
     """A measure is not `reproduced` if its `z` is beyond the largest of nearly every simulated set.
 
-    `grain` is the least spread of each, as a count cannot differ by less than 1.
+    Args:
+        simulated: the data sets to compare with, which may have been adjusted to the estimate.
+        grain: the least spread of each measure, as a count cannot differ by less than 1.
+        unadjusted: all the data sets, as the simulations gave them.
     """
     mean, spread = simulated.mean(), np.hypot(simulated.std(), grain)
     own = ((simulated - mean) / spread).abs().max(axis=1)
+    # For data far from every simulation, the linear adjustment can overshoot, even to a negative
+    # count. The model is never credited with a value beyond those that it really gave.
+    mean = mean.clip(unadjusted.min(), unadjusted.max()).where(unadjusted.notna().any())
     z, bound = (observed - mean) / spread, max(own.quantile(1 - _FALSE_ALARMS), _LEAST_Z)
     columns = {"observed": observed, "simulated": mean, "sd": spread, "z": z}
     table = pd.DataFrame(columns | {"reproduced": ~(z.abs() > bound)})

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cvmnet.studies._fit.regression import predictive_check
+from cvmnet.studies._fit.regression import Neighbourhood, predictive_check
 
 Interval = tuple[float, float, float]  # an estimate, and its low and high ends
 
@@ -24,7 +24,8 @@ class Fit:
         adequate: whether the model reproduces every measure of `check`. If not, the estimates
             describe nothing. If so, the model is still not shown to be true.
         check: for each measure its `observed` value, the `simulated` mean and `sd`, their `z`,
-            whether it is `reproduced`, and whether the fit `used` it.
+            whether it is `reproduced`, and whether the fit `used` it. The `simulated` mean is
+            adjusted to the estimate, but never beyond the values that the simulations gave.
         notes: why an interval is wide, and what was done to the data. Each is a warning too.
         samples: draws of `alpha` and `gamma` that show their joint uncertainty.
     """
@@ -65,18 +66,29 @@ class Fit:
 
 def interval(draws: pd.Series) -> Interval:
     """Of a probability. An end that comes near 0 or 1 goes on to it, as the truth may lie there."""
-    low, high = np.quantile(draws.clip(0, 1), [0.025, 0.975], method="weibull").tolist()
+    estimate = float(draws.clip(0, 1).mean())
+    # The linear adjustment can push all draws past 0 or 1. Cut off there, they would seem certain.
+    overshoot = draws.median() - np.clip(draws.median(), 0, 1)
+    possible = (draws - overshoot).clip(0, 1)
+    low, high = np.quantile(possible, [0.025, 0.975], method="weibull").tolist()
     near = (high - low) / 6
-    return float(draws.clip(0, 1).mean()), low * (low > near), high if high < 1 - near else 1.0
+    return estimate, low * (low > near), high if high < 1 - near else 1.0
 
 
 def verdict(
-    observed: dict[str, float], simulated: pd.DataFrame, used: Any, nodes: int
+    observed: dict[str, float],
+    rows: pd.DataFrame,
+    used: Any,
+    nodes: int,
+    near: Neighbourhood | None = None,
 ) -> pd.DataFrame:
+    """The check against these simulated rows, or against those of them `near` the estimate."""
     values = pd.Series(observed, dtype=float)
     grain = pd.Series(0.5 / nodes, values.index).mask(values.index.isin(_COUNTS), 0.5)
     if "new_edges" in values:  # a share of a few edges moves in jumps
         shares = values.index.str.match("(lost|new)_(?!edges)")
         grain[shares] = 0.5 / max(values["new_edges"], 1)
-    check = predictive_check(values, simulated[values.index], grain)
+    unadjusted = rows[values.index].astype(float)
+    simulated = unadjusted if near is None else near.adjusted(unadjusted)
+    check = predictive_check(values, simulated, grain, unadjusted)
     return check.assign(used=check.index.isin(used))

@@ -76,8 +76,7 @@ class WavesFit:
                 f"{observed['lost_edges']:,} edges were lost and {observed['new_edges']:,} are "
                 "new, while the model keeps their number; leaving out nodes can cause that"
             )
-        simulated = near.adjusted(rows[list(observed)])
-        check = verdict(observed, simulated, _USED, self._nodes)
+        check = verdict(observed, rows, _USED, self._nodes, near)
         about: tuple[Any, Any, Any, Any] = "waves", self._nodes, self._edges, self._stages.seed
         return Fit(
             *about, *alpha, *gamma, *steps, check=check, notes=notes, samples=samples.clip(0, 1)

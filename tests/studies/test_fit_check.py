@@ -1,0 +1,81 @@
+"""A fit reports only values that its measures can have, and its cautions are warnings."""
+
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cvmnet
+from cvmnet import InputError, InterpretationWarning, StatisticsWarning
+from cvmnet.studies._fit import waves
+from cvmnet.studies._fit.regression import Neighbourhood
+from cvmnet.studies._fit.result import interval, verdict
+from small_graphs import make_graph
+
+OPINIONS = np.arange(60) % 2
+EDGES = [tuple(sorted(edge)) for edge in cvmnet.erdos_renyi(60, seed=1).get_edges().tolist()]
+
+
+@pytest.fixture
+def fit(monkeypatch):
+    """Fits a second wave, and returns the warnings too."""
+    monkeypatch.setattr(waves, "RUNS", 60)
+
+    def fitted(later):
+        with ThreadPoolExecutor(1) as thread, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = cvmnet.studies.fit(make_graph(EDGES, OPINIONS), later, seed=1, executor=thread)
+        return found, [(each.category, str(each.message)) for each in caught]
+
+    return fitted
+
+
+def categories(caught, words):
+    return [category for category, message in caught if words in message]
+
+
+def test_an_adjustment_that_overshoots_gives_no_impossible_value():
+    distance = np.linspace(1, 2, 90)
+    rows = pd.DataFrame(
+        {"changed_opinions": 10 * (distance - 1), "s1": 2 - distance, "l01": np.nan}
+    )
+    near = Neighbourhood(distance[:, np.newaxis])
+    assert list(near.adjusted(rows).mean()) == pytest.approx([-10, 2, 0])
+    check = verdict({"changed_opinions": 0, "s1": 0.5, "l01": 0.1}, rows, (), 60, near)
+    np.testing.assert_array_equal(check["simulated"], [0, 1, np.nan])
+    np.testing.assert_allclose(check["z"], (check["observed"] - check["simulated"]) / check["sd"])
+
+
+@pytest.mark.parametrize("centre", [-0.3, 1.3])
+def test_draws_beyond_a_bound_do_not_seem_certain(centre):
+    estimate, low, high = interval(pd.Series(centre + np.linspace(-0.2, 0.2, 201)))
+    assert low <= estimate == round(centre) <= high
+    assert high - low == pytest.approx(0.19, abs=0.005)
+
+
+def test_waves_that_the_model_cannot_give(fit):
+    like_minded = [(a, b) for a, b in EDGES if OPINIONS[a] == OPINIONS[b]][:25]
+    discordant = [(a, a + 7) for a in range(50) if (a, a + 7) not in EDGES][:25]
+    found, caught = fit(make_graph([*sorted({*EDGES} - {*like_minded}), *discordant], OPINIONS))
+    simulated = found.check["simulated"]
+    assert (simulated.drop("degree_assortativity") >= 0).all()
+    assert (simulated.filter(regex="^(n1|l01|s1)$|harmonious|closing|triangles") <= 1).all()
+    assert categories(caught, "not adequate") == [InterpretationWarning]
+    assert categories(caught, "only 25 new edges") == [StatisticsWarning]
+    assert found.notes == [message for _, message in caught]
+
+
+def test_an_adequate_model_is_not_called_true(fit):
+    run = cvmnet.Simulation(make_graph(EDGES, OPINIONS), cvmnet.Model(0.5, 0.5), seed=1)
+    run.advance(40)
+    found, caught = fit(run.graph)
+    assert found.adequate
+    assert categories(caught, "no evidence that it is true") == [InterpretationWarning]
+    assert not categories(caught, "drawn")
+
+
+def test_a_network_without_opinions_is_refused_with_the_likely_property():
+    with pytest.raises(InputError, match=r"no opinions.*'value'.*--opinions-from"):
+        cvmnet.studies.fit("polbooks")
