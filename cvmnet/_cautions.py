@@ -1,11 +1,14 @@
 """Warnings that several parts give, of results that do not mean what they seem to."""
 
+from collections.abc import Collection
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cvmnet._errors import InputWarning, TheoryWarning, UnfinishedRunWarning
 from cvmnet._warnings import warn
+from cvmnet.model import Model
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -17,8 +20,8 @@ _NODES_TO_SAMPLE = 2000
 
 def warn_of_split(whose: str) -> None:
     warn(
-        f"{whose} stops at l01 = 0, where time stands still, but with noise that is no end: steps "
-        "go on, n1 tends to 1/2, and discord may return. steady_states (ame --steady-states) tells",
+        f"{whose} reached l01 = 0. With noise this is not a final state. Use steady_states "
+        "(ame --steady-states) to find the stable states",
         TheoryWarning,
     )
 
@@ -45,6 +48,25 @@ def warn_of_drawn_opinions(graph: "Graph") -> None:
         "give initial_share (--initial-share 0.5)",
         InputWarning,
     )
+
+
+def warn_of_unused_parameters(graph: "Graph", models: Collection[Model]) -> None:
+    """A snapshot brings its network and its opinions to new runs, but not its model."""
+    if "cvmnet" not in graph.gp:  # no snapshot, so there is no need to import the readers
+        return
+    from cvmnet.io import snapshot_parameters
+
+    stored = snapshot_parameters(graph)
+    dropped = []
+    for name, usual in asdict(Model(alpha=0)).items():
+        was_used = name != "alpha" and stored.get(name) not in (None, usual)
+        if was_used and all(getattr(model, name) == usual for model in models):
+            dropped.append(f"{name} {stored[name]}")
+    if dropped:
+        warn(
+            f"this network was made with {', '.join(dropped)}, which the new runs do not use",
+            InputWarning,
+        )
 
 
 def how_to_give_opinions(graph: "Graph") -> str:

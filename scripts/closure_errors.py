@@ -1,6 +1,7 @@
-"""The tables of docs/closures.md. Name one or more: apex, paper, hubs, variants, grid.
+"""The tables of docs/closures.md. Name one or more: apex, paper, rho, rho-near-critical, range, hubs,
+variants, grid.
 
-`paper` holds the closures against the runs that `cvmnet reproduce` published. The others simulate.
+`paper` and `rho-near-critical` use the runs that `cvmnet reproduce` published. The others simulate.
 """
 
 import sys
@@ -75,6 +76,75 @@ def paper(gamma: float) -> dict[str, float]:
     return row
 
 
+def theory_rho(
+    mean_degree: float, alpha: float, gamma: float, simulated: float
+) -> dict[str, float]:
+    arch = theory.arch(Model(alpha, gamma), State.poisson(mean_degree))
+    return {
+        "⟨k⟩": mean_degree,
+        "α": alpha,
+        "γ": gamma,
+        "simulation": simulated,
+        "theory": arch.rho,
+        "error": arch.rho - simulated,
+        "error of the arch's end": arch.n1[0] - simulated,
+    }
+
+
+def rho(point: np.ndarray) -> dict[str, float]:
+    mean_degree, alpha, gamma = point
+    runs = cvmnet.studies.short_arch(
+        alpha, gamma, nodes=20_000, mean_degree=mean_degree, finishes=4, seed=1, jobs=1
+    )
+    return theory_rho(mean_degree, alpha, gamma, runs.rho) | {"standard error": runs.rho_se}
+
+
+def published_near_critical() -> np.ndarray:
+    """α, γ and the final ρ of the published runs on either side of α_c."""
+    runs = pd.read_csv(PUBLISHED / "points.csv")
+    near = runs.query("0.5 <= alpha <= 0.73 and gamma <= 0.6")
+    return near[["alpha", "gamma", "rho"]].to_numpy()
+
+
+def rho_near_critical(run: np.ndarray) -> dict[str, float]:
+    return theory_rho(4, *run)
+
+
+def range_cases() -> list[tuple[str, int, float, Model]]:
+    """The network, ⟨k⟩, the initial share and the model, from the range that gets no warning.
+
+    The first two cases of each kind are corners of that range, and the others are random.
+    """
+    rng = np.random.default_rng(2204)
+    cases = []
+    for network, target, most_noise in (
+        ("erdos-renyi", "any", 0),
+        ("regular", "any", 0),
+        ("preferential", "any", 0),
+        ("erdos-renyi", "same", 0),
+        ("erdos-renyi", "any", 0.05),
+    ):
+        corners = [[0, 0, 0, 0, 1], [1, 1, 1, 1, 1]]
+        for degree, share, alpha, gamma, noise in [*corners, *rng.random((4, 5)).round(2)]:
+            model = Model(alpha, round(0.7 * gamma, 2), target, round(most_noise * noise, 3))
+            mean_degree = 4 + 2 * round(4 * degree)  # even, as preferential attachment needs
+            cases.append((network, mean_degree, round(0.1 + 0.4 * share, 2), model))
+    return cases
+
+
+def in_range(case: tuple[str, int, float, Model]) -> dict[str, object]:
+    network, mean_degree, share, model = case
+    graph = cvmnet.networks.generate(network, 20_000, mean_degree, seed=1)
+    row = {"network": network, "⟨k⟩": mean_degree, "share": share}
+    row |= {name: getattr(model, name) for name in ("alpha", "gamma", "target", "noise")}
+    for closure in CLOSURES:
+        found = cvmnet.studies.compare(
+            graph, model, time=20, closure=closure, arch=False, initial_share=share, seed=1
+        )
+        row[closure] = found.errors["l01_rms"]
+    return row
+
+
 def course(case: tuple[str, Model]) -> dict[str, object]:
     network, model = case
     if network in cvmnet.networks.KINDS:
@@ -114,6 +184,9 @@ def grid(resolution: float) -> dict[str, float]:
 TABLES = {
     "apex": (apex, held_out_points()),
     "paper": (paper, (0, 0.2, 0.4, 0.6)),
+    "rho": (rho, rho_test_points()),
+    "rho-near-critical": (rho_near_critical, published_near_critical()),
+    "range": (in_range, range_cases()),
     "hubs": (
         course,
         [(x, Model(0.4, g)) for x in ("preferential", "polblogs", "email-Enron") for g in (0, 0.4)],

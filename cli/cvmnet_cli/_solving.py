@@ -25,6 +25,13 @@ Closure = Annotated[
         help="As printed; with nodes, edges and n1 conserved; or also aware of triangles.",
     ),
 ]
+InitialShare = Annotated[
+    str | None,
+    typer.Option(
+        metavar="U",
+        help="The share of opinion 1, such as 0.3 or 1/3. Default: the network's opinions, or 0.5.",
+    ),
+]
 KMax = Annotated[
     int | None, typer.Option(help="The largest degree. Default: chosen from the start and gamma.")
 ]

@@ -1,7 +1,7 @@
 """A simulation beside the master equations that start from its measured state."""
 
 import math
-import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,10 @@ import pandas as pd
 import cvmnet
 from cvmnet._cautions import warn_of_split
 from cvmnet._checks import positive
-from cvmnet._errors import CvmnetWarning, InputError
+from cvmnet._errors import CvmnetWarning, InputError, InputWarning
 from cvmnet._seeds import resolve_seed
 from cvmnet._variants import departures
+from cvmnet._warnings import silenced, warn
 from cvmnet.model import Model
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_arch
 
@@ -74,7 +75,7 @@ def compare(
     closure: str = "clustered",
     k_max: int | None = None,
     arch: bool = True,
-    initial_share: float | None = None,
+    initial_share: float | Sequence[float] | None = None,
     seed: int | None = None,
 ) -> Comparison:
     """Simulate, solve the master equations from the same measured start, and give the errors.
@@ -85,14 +86,25 @@ def compare(
         time: the end of the comparison over time. Later on, a simulation's n1 has wandered off
             along the arch, while the theory's stays.
         arch: also compare the arches. That takes up to six more runs of 50 steps per edge.
-        initial_share: as in `Simulation`.
+        closure, k_max: as in `theory.solve`.
+        initial_share, seed: as in `Simulation`.
+
+    Returns:
+        A `Comparison`.
     """
+    from cvmnet.theory._arch import trace_arch  # only here, as the solver is slow to import
+
     time = positive("time", time)
     run = source if isinstance(source, cvmnet.runs.Run) else None
     if run is not None:
         if model is not None or initial_share is not None:
             raise InputError("a run has its own model and opinions; leave these arguments out")
         model, graph, last = run.model, run.initial_graph(), run.graph()
+        if seed is not None and (not arch or model.noise):
+            warn(
+                "the seed has no effect: without the arch, nothing is simulated for a finished run",
+                InputWarning,
+            )
         seed = run.seed if seed is None else seed
     elif model is None or not hasattr(source, "vp"):
         raise InputError("compare takes a Graph and a cvmnet.Model, or a Run from runs.load_run")
@@ -102,8 +114,7 @@ def compare(
     simulation = cvmnet.Simulation(graph, model, seed=seed, initial_share=initial_share)
     start = cvmnet.theory.State.from_graph(graph)
     how: dict[str, Any] = {"closure": closure, "k_max": k_max}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CvmnetWarning)  # they come again below
+    with silenced(CvmnetWarning):  # they come again below
         cvmnet.theory.solve(model, start, time=0, **how)  # refuses a variant before any long work
 
     arch = arch and not model.noise  # which leaves none
@@ -111,11 +122,11 @@ def compare(
     if run is None:
         course, last = _follow(simulation, time), simulation.graph
         if model.noise and not simulation.l01:
-            warn_of_split("the comparison")
+            warn_of_split("the simulation")
     else:
         course = run.trajectory.reindex(columns=["steps", "time", "n1", "l01", "transitivity"])
     solution = cvmnet.theory.solve(model, start, time=np.unique(course["time"]), **how)
-    curve = cvmnet.theory.arch(model, start, **how) if arch else None
+    curve = trace_arch(model, start, **how) if arch else None
 
     # A run that wandered to the end of its arch is held against that end.
     end = solution

@@ -9,6 +9,7 @@ import numpy as np
 from cvmnet._errors import InputError
 from cvmnet.model import Model
 from cvmnet.theory._equations import Equations
+from cvmnet.theory._rho import estimate_rho
 from cvmnet.theory._solve import (
     DEFAULT_CLOSURE,
     ROUGH,
@@ -22,6 +23,7 @@ from cvmnet.theory._solve import (
 )
 from cvmnet.theory._state import State
 from cvmnet.theory._stiff import settle
+from cvmnet.theory._validity import warn_of_error_in_rho, warn_outside_measured_range
 
 _STRIDE = 0.05  # in n1
 _APPROACH = 0.6  # the part of the way to the arch's end that one stride may go
@@ -35,9 +37,11 @@ class Arch:
     """The steady states of one α and γ in the n1–l01 plane.
 
     Attributes:
-        n1, l01: points from the end at ρ to the end at 1 − ρ. Without an arch, just (½, 0).
-        rho: the minority's share at consensus; ½ without an arch. Runs end at a larger one.
-        top, end: the solutions at n1 = ½ and next to ρ. The latter's transitivity and degree
+        n1, l01: points from one end of the arch to the other. Without an arch, just (½, 0).
+        rho: the estimate of the minority's share at consensus; ½ without an arch. It is the lower
+            root of the widest parabola that has the arch's apex and stays below the arch. The
+            steady states themselves go on in a low tail, down to `n1[0]`.
+        top, end: the solutions at n1 = ½ and next to `n1[0]`. The latter's transitivity and degree
             distribution are the prediction for consensus.
     """
 
@@ -52,9 +56,12 @@ class Arch:
         return float(self.l01[len(self.l01) // 2])
 
     def summary(self) -> dict[str, Any]:
-        """With c₁ and c₂ of the least-squares parabola, which are NaN without an arch."""
+        """The apex and ρ, with c₁ and c₂ of the least-squares parabola through the whole arch.
+
+        Without an arch, c₁ and c₂ are NaN.
+        """
         found = len(self.n1) > 1
-        n1 = np.linspace(self.rho, 1 - self.rho, 101)
+        n1 = np.linspace(self.n1[0], self.n1[-1], 101)
         c1, c2 = np.polyfit(n1 * (1 - n1), self(n1), 1) if found else (np.nan, np.nan)
         return {"found": found, "apex": self.apex, "rho": self.rho, "c1": c1, "c2": c2}
 
@@ -75,8 +82,26 @@ def arch(
 
     Only the degree distribution of `start` counts. The ``paper`` closure has no steady state but
     the top if γ > 0, so its points are those that several starts have reached at time 50.
+    Its ρ is the smallest initial share from which a solution lasts.
+
+    Args:
+        model, start, closure, k_max: as in `solve`.
+
+    Returns:
+        An `Arch`. A `TheoryWarning` gives the measured error of its `rho`.
+
+    Example:
+        >>> found = arch(Model(alpha=0.4, gamma=0.2))
+        >>> print(found.apex, found.rho, found(0.3))
     """
-    degrees = checked_start(start).degree_distribution
+    found = trace_arch(model, checked_start(start), closure, k_max)
+    warn_outside_measured_range(model, found.top.start, closure)
+    return found
+
+
+def trace_arch(model: Model, start: State, closure: str, k_max: int | None) -> Arch:
+    """`arch`, for a caller that has already warned of parameters outside the measured range."""
+    degrees = start.degree_distribution
     equations, _ = prepare(model, State.from_degrees(degrees), closure, k_max)
     if model.noise:
         raise InputError(
@@ -91,32 +116,38 @@ def arch(
     if top.status == "consensus":
         return Arch(np.array([0.5]), np.zeros(1), 0.5, top, top)
     if closure == "paper":
-        rho = _threshold(lambda share: bool(lasts(equations, from_share(share), _GONE)), 0.5, 0)
-        shares = np.linspace(0.5, rho, 9)[1:]
+        lowest = _threshold(lambda share: bool(lasts(equations, from_share(share), _GONE)), 0.5, 0)
+        shares = np.linspace(0.5, lowest, 9)[1:]
         time = np.array([_BEFORE_DRIFT if model.gamma else horizon(closure)])
         states = [run(equations, from_share(share), time, ROUGH).state for share in shares]
         states = [top.state, *sorted(states, key=lambda state: -state.n1)]
     else:
-        rho, states = _descend(equations, top.state, from_share)
-    n1 = np.array([rho, *(state.n1 for state in states[:0:-1])])
+        lowest, states = _descend(equations, top.state, from_share)
+    n1 = np.array([lowest, *(state.n1 for state in states[:0:-1])])
     l01 = np.array([0, *(state.l01 for state in states[:0:-1])])
     end = run(equations, equations.vector(states[-1]), np.zeros(1), ROUGH)
     if closure != "clustered":  # section S1 knows no n1
         end.trajectory["transitivity"][:] = top.transitivity
-    return Arch(np.r_[n1, 0.5, 1 - n1[::-1]], np.r_[l01, top.l01, l01[::-1]], rho, top, end)
+    n1, l01 = np.r_[n1, 0.5, 1 - n1[::-1]], np.r_[l01, top.l01, l01[::-1]]
+    rho = lowest if closure == "paper" else estimate_rho(n1, l01)
+    warn_of_error_in_rho(rho, model, top.start, closure)
+    return Arch(n1, l01, rho, top, end)
 
 
 def _descend(
     equations: Equations, top: State, from_share: Callable[[float], np.ndarray]
 ) -> tuple[float, list[State]]:
-    """ρ, and the steady states on the way. Each is guessed from the two before, then settled."""
+    """The n1 at which the arch ends, and the steady states on the way there.
+
+    Each state is guessed from the two before it, and then corrected by Newton's method.
+    """
     stride = min(_STRIDE, top.l01**0.5 / 8)
     while not (second := lasts(equations, from_share(0.5 - stride), top.l01 / 4)):
         if (stride := stride / 2) < _CLOSE:
             return 0.5 - stride, [top]
     states = [top, second.state]
-    while (last := states[-1]).n1 - (rho := _root(*states[-2:])) > _CLOSE:
-        step = min(stride, _APPROACH * (last.n1 - rho))
+    while (last := states[-1]).n1 - (end := _root(*states[-2:])) > _CLOSE:
+        step = min(stride, _APPROACH * (last.n1 - end))
         known = equations.vector(states[-2]), equations.vector(last)
         guess = equations.extrapolate(*known, step / (states[-2].n1 - last.n1))
         if (settled := settle(equations, guess)) is not None:
@@ -129,7 +160,7 @@ def _descend(
             states.append(solution.state)
         else:
             return last.n1 - _CLOSE / 2, states
-    return rho, states
+    return end, states
 
 
 def _root(before: State, last: State) -> float:
@@ -164,6 +195,7 @@ def alpha_c(
         return bool(solution)
 
     found = _threshold(below, 0, 1)
+    warn_outside_measured_range(Model(found, gamma, **variant), start, closure)
     for nearest in lasting[-1:]:
         warn_if_crowded(nearest.boundary_mass, nearest.state.k_max)
     return found

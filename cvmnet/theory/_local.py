@@ -13,6 +13,7 @@ from scipy import optimize
 
 from cvmnet._checks import one_of
 from cvmnet.theory._closed_forms import above_one, fractions
+from cvmnet.theory._validity import warn_outside_local_range
 
 
 def _episode(alpha: float, share: float, same: bool) -> tuple[float, float, float, float]:
@@ -70,7 +71,8 @@ def local_arch(
     """The steady l01 of Chodrow and Mucha's local approximation at γ = 0, or 0 beyond its arch."""
     one_of("target", target, ("any", "same"))
     points = fractions("n1", n1), fractions("alpha", alpha)
-    return np.vectorize(_steady_l01, [float])(*points, above_one(mean_degree), target == "same")[()]
+    warn_outside_local_range(above_one(mean_degree), target)
+    return np.vectorize(_steady_l01, [float])(*points, mean_degree, target == "same")[()]
 
 
 def local_alpha_c(mean_degree: float = 4.0, target: str = "any") -> float:
@@ -81,6 +83,7 @@ def local_alpha_c(mean_degree: float = 4.0, target: str = "any") -> float:
     """
     one_of("target", target, ("any", "same"))
     split, setting = np.full(2, 0.5), (above_one(mean_degree), target == "same")
+    warn_outside_local_range(mean_degree, target)
 
     def mending(alpha: float) -> float:
         return float(_drift(split, 0.5, alpha, *setting).sum())

@@ -11,13 +11,15 @@ from cvmnet.theory._equations import Equations
 from cvmnet.theory._solve import DEFAULT_CLOSURE, FOREVER, ROUGH, checked_start, prepare, run
 from cvmnet.theory._state import State
 from cvmnet.theory._stiff import settle
+from cvmnet.theory._validity import warn_outside_measured_range
 
 _FEW = 3e-6  # a share of the nodes
 
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """
+    """A steady state of the master equations with noise.
+
     Attributes:
         growth: the rate at which the slowest disturbance grows; below 0 if it dies away.
         state: None for l01 = 0, which any split network has.
@@ -46,9 +48,11 @@ def steady_states(
     is mended before the next. Only the degree distribution of `start` counts.
     """
     degrees = checked_start(start).degree_distribution
-    equations, y = prepare(model, State.from_degrees(degrees), closure, k_max)
+    even_start = State.from_degrees(degrees)
+    equations, y = prepare(model, even_start, closure, k_max)
     if not model.noise:
         raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
+    warn_outside_measured_range(model, even_start, closure)
     found, end = [], run(equations, y, np.array([FOREVER]), ROUGH, 10 * _FEW)
     if end.status != "consensus":
         rough = equations.vector(end.state)

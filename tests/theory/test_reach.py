@@ -110,7 +110,7 @@ def test_the_arch_comes_down_without_a_break():
 
 def test_with_noise_a_split_is_not_called_the_end():
     model, start = Model(0.9, noise=0.01), State.poisson(4, 0.2)
-    with pytest.warns(CvmnetWarning, match="the solution stops .* no end"):
+    with pytest.warns(CvmnetWarning, match="the solution reached .* not a final state"):
         theory.solve(model, start, closure="conserving")
-    with pytest.warns(CvmnetWarning, match="the comparison stops .* no end"):
+    with pytest.warns(CvmnetWarning, match="the simulation reached .* not a final state"):
         cvmnet.studies.compare(cvmnet.erdos_renyi(500, seed=1), model, closure="conserving", seed=1)

@@ -1,13 +1,14 @@
+import warnings
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import cvmnet
 from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
-from cvmnet_cli._options import Alpha, Gamma, Json, numbers
-from cvmnet_cli._output import note, print_record, print_table
+from cvmnet_cli._options import Alpha, Gamma, Json, shares
+from cvmnet_cli._output import print_record, print_table
 from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._solving import Closure, Files, KMax, Variants, solved_variants
+from cvmnet_cli._solving import Closure, Files, InitialShare, KMax, Variants, solved_variants
 
 if TYPE_CHECKING:
     from cvmnet.theory import State
@@ -18,12 +19,7 @@ def ame(
     *,
     alpha: Alpha,
     gamma: Gamma = 0.0,
-    initial_share: Annotated[
-        str | None,
-        typer.Option(
-            metavar="U", help="The share of opinion 1. Default: the network's opinions, or 0.5."
-        ),
-    ] = None,
+    initial_share: InitialShare = None,
     mean_degree: Annotated[
         float | None, typer.Option(help="Of the Poisson start. Default: 4.")
     ] = None,
@@ -49,6 +45,8 @@ def ame(
     model = cvmnet.Model(alpha, gamma, **solved_variants(variants))
     refuse_mixed_flags(graph, reading, Generating(), mean_degree=mean_degree)
     files.check()
+    # The solution, the arch and alpha_c each give the same warning about their parameters.
+    warnings.filterwarnings("once", category=cvmnet.TheoryWarning, append=True)
     start = _start(graph, reading, mean_degree, initial_share)
     how: dict[str, Any] = {"closure": closure, "k_max": k_max}
     solution = cvmnet.theory.solve(model, start, time=time, tolerance=tolerance, **how)
@@ -56,11 +54,6 @@ def ame(
     curve = cvmnet.theory.arch(model, start, **how) if arch else None
     if curve:
         record |= {"arch" if key == "found" else key: x for key, x in curve.summary().items()}
-        if record["arch"]:
-            note(
-                "note: the equations tend to put rho too low, by half or more at a large gamma; "
-                "`cvmnet arch` measures it in runs"
-            )
     if critical:
         record["alpha_c"] = cvmnet.theory.alpha_c(gamma, start, **how, **solved_variants(variants))
     if steady_states:
@@ -80,16 +73,10 @@ def _start(
     source: str | None, reading: Reading, mean_degree: float | None, initial_share: str | None
 ) -> "State":
     from cvmnet.theory import State
-    from cvmnet.theory._state import refuse_zealots
+    from cvmnet.theory._network_start import start_from_network
 
-    shares: Any = 0.5 if initial_share is None else numbers("--initial-share", initial_share)
+    given: Any = None if initial_share is None else shares(initial_share)
     if source is None:
-        return State.poisson(4 if mean_degree is None else mean_degree, shares)
+        return State.poisson(4 if mean_degree is None else mean_degree, given or 0.5)
     reading.refuse_drawn_opinions(initial_share)
-    graph = reading.read(source)
-    if initial_share is None and "opinion" in graph.vp:
-        return State.from_graph(graph)
-    refuse_zealots(graph)
-    start = State.from_degrees(cvmnet.structure.degree_histogram(graph), shares)
-    note("note: with random opinions only the network's degrees count, not its triangles")
-    return start
+    return start_from_network(reading.read(source), given)

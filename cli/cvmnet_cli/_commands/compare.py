@@ -8,10 +8,10 @@ import cvmnet
 from cvmnet import InputError
 from cvmnet._parameters import values
 from cvmnet_cli._network import Generating, MeanDegree, Nodes, starting_network
-from cvmnet_cli._options import Json, Seed, numbers
-from cvmnet_cli._output import note, print_json, print_record, print_table
+from cvmnet_cli._options import Json, Seed, shares
+from cvmnet_cli._output import print_json, print_record, print_table
 from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._solving import Closure, Files, KMax, Variants, solved_variants
+from cvmnet_cli._solving import Closure, Files, InitialShare, KMax, Variants, solved_variants
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -33,12 +33,7 @@ def compare(
             help="Probability of seeking a friend's friend. Default: the snapshot's, or 0."
         ),
     ] = None,
-    initial_share: Annotated[
-        str | None,
-        typer.Option(
-            metavar="U", help="The share of opinion 1. Default: the network's opinions, or 0.5."
-        ),
-    ] = None,
+    initial_share: InitialShare = None,
     nodes: Nodes = None,
     mean_degree: MeanDegree = None,
     generating: Generating,
@@ -62,8 +57,6 @@ def compare(
     if source is not None and Path(source).is_dir():
         flags = rule | making | {"initial_share": initial_share} | asdict(reading)
         _refuse(flags, f"the run in {source} has its own network and parameters")
-        if seed is not None and not arch:
-            note("note: --seed has no effect on a run folder with --no-arch, as nothing is run")
         run = cvmnet.runs.load_run(source)
         found, network = cvmnet.studies.compare(run, seed=seed, **how), run.source
     else:
@@ -73,7 +66,7 @@ def compare(
             raise InputError("name a run folder or a snapshot, or give --alpha")
         if initial_share is not None:
             reading.refuse_drawn_opinions(initial_share)
-            how["initial_share"] = numbers("--initial-share", initial_share)
+            how["initial_share"] = shares(initial_share)
         seed = resolve_seed(seed)
         graph = starting_network(source, reading, generating, nodes, mean_degree, seed)
         found = cvmnet.studies.compare(graph, _model(graph, rule), seed=seed, **how)
