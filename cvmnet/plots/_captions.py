@@ -1,7 +1,7 @@
 """What a figure must say of its runs, and whether the paper's laws are about them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cvmnet._variants import PARAMETERS, departures
-from cvmnet.plots._legends import settle_legends
+from cvmnet._variants import PARAMETERS, VARIANTS, departures
+from cvmnet.plots._legends import make_room, settle_legends
 from cvmnet.plots._style import plain, style
 from cvmnet.structure._catalogue import axis_label
 
@@ -29,6 +29,7 @@ _DECLARED = {name: (each.label, each.caption) for name, each in PARAMETERS.items
 AXES = {name: _DECLARED[name] for name in ("alpha", "gamma")} | _SIZES | _DECLARED
 
 _RHO_OF_MANY = "smallest opinion's share, $\\rho$\n(0 once one dies out)"
+_TITLE_LINE_INCHES = 0.16
 _MOST_SHARES = 6  # that a title lists
 
 
@@ -106,7 +107,7 @@ def about_start(trajectory: pd.DataFrame) -> dict[str, Any]:
     if trajectory.empty or "n1" not in trajectory or trajectory["steps"].iloc[0] != 0:
         return {}
     first = trajectory.iloc[0]
-    further = []
+    further: list[float] = []
     while (name := f"n{len(further) + 1}") in first:
         further.append(first[name])
     return {"initial_share": (first.get("n0", 1 - sum(further)), *further)}
@@ -136,16 +137,28 @@ def is_papers_model(about: Mapping[str, Any]) -> bool:
     return not departures(about) and about.get("network") in (None, _PAPERS_NETWORK)
 
 
-def caption(about: Mapping[str, Any], *more: str) -> str:
-    """Those of the parameters that are known, with any variant of the rule and the network."""
-    names = ("alpha", "gamma", "nodes", "mean_degree", *departures(about))
+def caption(about: Mapping[str, Any], *more: str, varied: Collection[str] = ()) -> str:
+    """Those of the parameters that are known, with any variant of the rule and the network.
+
+    A variant that is `varied` between figures is named even where it has its usual value.
+    """
+    variants = [name for name in VARIANTS if name in departures(about) or name in varied]
+    names = ("alpha", "gamma", "nodes", "mean_degree", *variants)
     names += ("initial_share", "network", "seed")
     parts = [phrase(name, about[name]) for name in names if about.get(name) is not None]
     return ",  ".join([*parts, *filter(None, more)])
 
 
 def name_the_model(figure: Figure, table: pd.DataFrame, *more: str) -> None:
-    """Give the figure a title with the parameters, variant and network that these runs share."""
+    """Give the figure a title with the parameters, variant and network that these runs share.
+
+    Call it after the plots, since it also moves their legends to where they cover no data.
+
+    Args:
+        figure: the figure to name.
+        table: a table with a column for each parameter, such as `Sweep.summary`.
+        more: further phrases for the end of the title.
+    """
     give_title(figure, caption(shared(table), *more))
 
 
@@ -156,7 +169,8 @@ def give_title(figure: Figure, title: str, below: str = "") -> None:
         if lines[-1] and len(re.sub(r"\$|\\[a-z]+", "", lines[-1] + part)) > width:
             lines.append("")
         lines[-1] += ",  " * bool(lines[-1]) + part
-    title = ",\n".join(lines)
+    title = ",\n".join(lines) + below
+    make_room(figure, "title", _TITLE_LINE_INCHES * title.count("\n"))
     with style():
-        figure.suptitle(title + below, fontsize=9)
+        figure.suptitle(title, fontsize=9)
         settle_legends(figure)

@@ -19,7 +19,7 @@ from cvmnet.plots._captions import (
     caption,
     give_title,
     how_it_ended,
-    name_the_model,
+    shared,
 )
 from cvmnet.plots._phase import phase_diagram
 from cvmnet.plots._run import overview
@@ -168,7 +168,7 @@ def _named(figure: Figure, sweep: "Sweep", rows: pd.DataFrame) -> Figure:
         options = sweep.settings["network_options"]
         network += "".join(f", {name} {value:g}" for name, value in options.items())
     about = about.drop_duplicates().assign(network=network, seed=sweep.settings["seed"])
-    name_the_model(figure, about, limit)
+    give_title(figure, caption(shared(about), limit, varied=varied(sweep.summary)))
     return figure
 
 

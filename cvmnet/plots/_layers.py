@@ -1,5 +1,6 @@
 """Several plots on the same axes. Each stays in view, and the legend tells them apart."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,14 +11,15 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.ticker import MaxNLocator
 
 from cvmnet.plots._captions import phrases
 from cvmnet.plots._legends import add_legend, entries_of, labelled_artists, settle_legends
-from cvmnet.plots._style import new_figure, opinion_color
+from cvmnet.plots._style import PALETTE, new_figure, opinion_color
 
 _MARGIN = 0.05  # of the range of the data, as matplotlib leaves it
+_CLEARLY_DIFFERENT = 0.5  # a distance in RGB, just above that of the two blues of the palette
 
 
 class Layer:
@@ -39,7 +41,7 @@ class Layer:
         self.legend_size: float | None = 8
         self.notes: dict[str, Any] = {}
         self.earlier = _layers_on(ax)
-        self.number = 1 + max((layer.number for layer in self.earlier), default=0)
+        self.number: int = 1 + max((layer.number for layer in self.earlier), default=0)
         labelled = labelled_artists(ax)
         shown = entries_of(ax.get_legend())
         self.keys = {label: handle for label, handle in shown.items() if label not in labelled}
@@ -53,7 +55,7 @@ class Layer:
             color = to_hex(preferred)
             used = self._taken | set(self._chosen.values())
             if color in used:
-                color = next(each for each in map(opinion_color, count()) if each not in used)
+                color = _unused_color(used)
             self._chosen[preferred] = color
         return self._chosen[preferred]
 
@@ -150,6 +152,14 @@ def _layers_on(ax: Axes) -> list[Layer]:
 
 def _colors_on(ax: Axes) -> set[str]:
     return {to_hex(line.get_color()) for line in ax.lines}
+
+
+def _unused_color(used: set[str]) -> str:
+    """One of the palette that differs clearly from all used colours, or else any new one."""
+    for color in PALETTE:
+        if all(math.dist(to_rgb(color), to_rgb(other)) > _CLEARLY_DIFFERENT for other in used):
+            return color
+    return next(color for color in map(opinion_color, count()) if color not in used)
 
 
 def _tell_apart(layers: list[Layer]) -> None:

@@ -23,6 +23,13 @@ _PLACES = {
     "center right": (1, 0.5),
     "center left": (0, 0.5),
 }
+# Without a frame, the markers of a legend inside the panel would pass for data.
+_FRAME: dict[str, Any] = {
+    "frameon": True,
+    "framealpha": None,
+    "facecolor": "none",
+    "edgecolor": "0.7",
+}
 _BORDER_POINTS = 4  # between the legend and the frame of the panel
 _CLEARANCE_POINTS = 3  # between the legend and the centre of a marker
 _AXIS_LABEL_INCHES = 0.42
@@ -55,16 +62,19 @@ def add_legend(ax: Axes, further: Mapping[str, Any] | None = None, fontsize: flo
     entries = _with_fewer_gammas(dict(further or {}) | labelled_artists(ax))
     if entries:
         _place(ax, entries, fontsize)
-        vars(ax.get_legend())["_cvmnet_unsettled"] = entries, fontsize
+        legend = ax.get_legend()
+        vars(legend)["_cvmnet_unsettled"] = entries, fontsize, _appearance(legend)
 
 
 def settle_legends(figure: Figure) -> None:
     """Lay the figure out, and choose the places of cvmnet's legends for the panels' final size."""
-    unsettled = {
-        ax: vars(legend).pop("_cvmnet_unsettled")
-        for ax in figure.axes
-        if (legend := ax.get_legend()) and "_cvmnet_unsettled" in vars(legend)
-    }
+    unsettled = {}
+    for ax in figure.axes:
+        legend = ax.get_legend()
+        if legend and "_cvmnet_unsettled" in vars(legend):
+            entries, fontsize, appearance = vars(legend).pop("_cvmnet_unsettled")
+            if _appearance(legend) == appearance:  # drawing it again would undo the user's changes
+                unsettled[ax] = entries, fontsize
     engine = figure.get_layout_engine()
     if not unsettled or engine is None:
         return
@@ -79,7 +89,23 @@ def settle_legends(figure: Figure) -> None:
         # A legend below one panel changes the size of the others, so they are placed again.
         for ax in moved:
             del inside[ax]
-            _enlarge_figure(figure, ax)
+            cell: Any = ax.get_subplotspec()
+            if cell is not None:  # the legends below one row of panels share their room
+                inches = ax.get_legend().get_window_extent().height / figure.dpi
+                make_room(figure, f"legends of row {cell.rowspan.start}", inches)
+
+
+def _appearance(legend: Legend) -> list[Any]:
+    """What users commonly change in a legend."""
+    texts = [legend.get_title(), *legend.get_texts()]
+    return [
+        [(text.get_text(), text.get_fontsize(), text.get_color()) for text in texts],
+        legend.get_visible(),
+        legend.get_frame_on(),
+        legend.get_frame().get_facecolor(),
+        legend.get_bbox_to_anchor(),  # the same object until it is set anew
+        vars(legend).get("_loc_real"),  # matplotlib has no getter for the place
+    ]
 
 
 def _with_fewer_gammas(entries: dict[str, Any]) -> dict[str, Any]:
@@ -98,7 +124,8 @@ def _place(ax: Axes, entries: dict[str, Any], fontsize: float) -> bool:
 
     size = draw(loc="upper right").get_window_extent().size
     if place := _free_place(ax, size):
-        draw(loc=place, borderaxespad=_BORDER_POINTS / fontsize)
+        legend = draw(loc=place, borderaxespad=_BORDER_POINTS / fontsize, **_FRAME)
+        legend.get_frame().set_linewidth(0.5)
         return True
     lowered = ScaledTranslation(0, -_AXIS_LABEL_INCHES, ax.figure.dpi_scale_trans)
     legend = draw(
@@ -167,14 +194,12 @@ def _shorten_panel(ax: Axes, legend: Legend) -> None:
     ax.set_in_layout(True)  # so that a later tight_layout still moves it
 
 
-def _enlarge_figure(figure: Figure, ax: Axes) -> None:
-    """Make a figure from `new_figure` taller by the legend below this panel, once for each row."""
-    added = vars(figure).get("_cvmnet_legend_inches")
-    cell: Any = ax.get_subplotspec()
-    if added is None or cell is None:
-        return
-    row = cell.rowspan.start
-    needed = ax.get_legend().get_window_extent().height / figure.dpi
-    if needed > added.get(row, 0):
-        figure.set_figheight(figure.get_figheight() + needed - added.get(row, 0))
-        added[row] = needed
+def make_room(figure: Figure, purpose: str, inches: float) -> None:
+    """Make a figure from `new_figure` taller, so that its panels keep their size.
+
+    Room that was made for the same purpose before is used again.
+    """
+    added = vars(figure).get("_cvmnet_added_inches")
+    if added is not None and inches > added.get(purpose, 0):
+        figure.set_figheight(figure.get_figheight() + inches - added.get(purpose, 0))
+        added[purpose] = inches

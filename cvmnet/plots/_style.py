@@ -112,7 +112,7 @@ def new_figure(
     """
     figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
     FigureCanvasAgg(figure)
-    vars(figure)["_cvmnet_legend_inches"] = {}  # lets it grow for legends below its panels
+    vars(figure)["_cvmnet_added_inches"] = {}  # lets it grow for legends and long titles
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for returned in (figure, *axes):  # a notebook shows either as the picture
         vars(returned)["_repr_png_"] = partial(_png, figure)

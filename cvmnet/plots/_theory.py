@@ -23,8 +23,13 @@ _MAX_POINTS = 5000
 
 
 @style()
-def solution(solution: "Solution", arch: "Arch | None" = None) -> Figure:
-    """A solution on one page: l01 and transitivity over time, its path and its degrees."""
+def solution(
+    solution: "Solution", arch: "Arch | None" = None, *, network: str | None = None
+) -> Figure:
+    """A solution on one page: l01 and transitivity over time, its path and its degrees.
+
+    `network` names the start in the title.
+    """
     figure, (l01, plane, degrees, transitivity) = _page()
     course, first, last = solution.trajectory, solution.start, solution.state
     l01.plot(course["time"], course["l01"], **_THEORY)
@@ -36,7 +41,7 @@ def solution(solution: "Solution", arch: "Arch | None" = None) -> Figure:
     label = _source_of_transitivity(solution)
     transitivity.plot(course["time"], course["transitivity"], label=label, **_THEORY)
     _finish(figure, solution.time, _RAREST)
-    _name(figure, solution)
+    _name(figure, solution, network=network)
     return figure
 
 

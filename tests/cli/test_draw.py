@@ -8,6 +8,7 @@ def test_a_run_as_panels_and_as_an_animation(cli):
     assert cli("draw run --frames 3 --out run.svg").stdout == "wrote run.svg\n"
     picture = (cli.folder / "run.svg").read_text()
     assert picture.count("<!-- step ") == 3
+    assert "$N$ = 100" in picture and "seed 1" in picture  # the title
     assert picture.index("<!-- step 0 ") < picture.index(f"<!-- step {steps} ")
     assert cli("draw run --out run.gif").returncode == 0
     with Image.open(cli.folder / "run.gif") as image:
@@ -24,3 +25,9 @@ def test_one_network_and_no_overwriting(cli):
 def test_a_large_network_gets_a_clear_word(cli):
     assert "--max-nodes" in cli.error("draw as-22july06")
     assert not list(cli.folder.iterdir())
+
+
+def test_a_network_without_opinions_gets_a_note_and_its_name_as_the_title(cli):
+    done = cli("draw polbooks --out books.svg")
+    assert done.stderr.startswith("note: ") and "'value'" in done.stderr
+    assert "polbooks -->" in (cli.folder / "books.svg").read_text()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from cvmnet import InputError, erdos_renyi, networks, plots, structure
+from cvmnet import InputError, InputWarning, erdos_renyi, networks, plots, structure
 from cvmnet._graph_tool import GraphView
 from measured_graphs import from_networkx
 
@@ -77,3 +77,11 @@ def test_colours_can_show_communities_and_shapes_the_opinions():
     assert (ones == zeros[8]).all()
     key = [text.get_text() for text in figure.legends[0].get_texts()]
     assert key[:4] == ["isolated", "community 0", "community 1", "opinion 0"]
+
+
+def test_one_colour_for_want_of_opinions_comes_with_a_warning():
+    graph = erdos_renyi(10, 2, seed=1)
+    graph.vp["party"] = graph.new_vp("int", vals=np.arange(10) % 2)
+    for draw in (plots.network, lambda graph: plots.network_panels([graph])):
+        with pytest.warns(InputWarning, match="does not mean that they agree.*'party'"):
+            draw(graph)
