@@ -67,6 +67,18 @@ def test_waves_that_the_model_cannot_give(fit):
     assert found.notes == [message for _, message in caught]
 
 
+def test_waves_without_a_rewiring_get_no_negative_count(fit):
+    """The linear adjustment alone gives about -7 lost edges here."""
+    found, _ = fit(make_graph(EDGES, np.where(np.arange(60) < 22, 1 - OPINIONS, OPINIONS)))
+    assert (found.check["simulated"].drop("degree_assortativity") >= 0).all()
+
+
+def test_equal_waves_rule_nothing_out(fit):
+    found, caught = fit(make_graph(EDGES, OPINIONS))
+    assert (found.alpha_low, found.alpha_high, found.steps, found.steps_low) == (0, 1, 0, 0)
+    assert categories(caught, "the two waves are the same") == [StatisticsWarning]
+
+
 def test_an_adequate_model_is_not_called_true(fit):
     run = cvmnet.Simulation(make_graph(EDGES, OPINIONS), cvmnet.Model(0.5, 0.5), seed=1)
     run.advance(40)

@@ -61,6 +61,11 @@ class WavesFit:
         alpha, gamma = interval(samples["alpha"]), interval(samples["gamma"])
         least = observed["changed_opinions"] + observed["lost_edges"]
         steps = np.exp(samples.pop("log_steps").quantile([0.5, 0.025, 0.975])).clip(least).round()
+        if least + observed["new_edges"] == 0:
+            # Every simulation took a step, so none of them can speak for a gap of no steps.
+            alpha = alpha[0], 0, 1
+            steps.iloc[:2] = 0
+            notes.append("the two waves are the same, so they say nothing of alpha")
         if observed["new_edges"] == 0:
             gamma = gamma[0], 0, 1
             notes.append("no edge is new in the second wave, so it says nothing of gamma")
