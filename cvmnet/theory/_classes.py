@@ -55,8 +55,8 @@ def landing(model: Model, x: np.ndarray) -> np.ndarray:
 class Classes:
     """The pairs (k, m) of a `Grid`, in a row."""
 
-    def __init__(self, k_max: int, resolution: float | None = None) -> None:
-        self.k_max, self.grid = k_max, Grid(k_max, resolution)
+    def __init__(self, k_max: int, resolution: float | None = None, exact: int = 0) -> None:
+        self.k_max, self.grid = k_max, Grid(k_max, resolution, exact)
         self.k, self.m = self.grid.k, self.grid.m
         self.size = len(self.k)
         self.neighbours = np.array([self.k - self.m, self.m], float)  # [t, c]

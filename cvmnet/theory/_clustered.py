@@ -6,6 +6,8 @@ they come to agree; the correlations carry that into the rate at which a node's 
 docs/theory.md gives each term, under the name of its method here.
 """
 
+import math
+
 import numpy as np
 from scipy.special import exprel
 
@@ -19,9 +21,9 @@ _ORDERS = np.array([6, 2, 2, 6])  # the ways to list the corners of one kind in 
 
 
 def clustered(
-    classes: Classes, model: Model, x: np.ndarray, more: np.ndarray
+    classes: Classes, model: Model, x: np.ndarray, more: np.ndarray, nodes: float = math.inf
 ) -> tuple[np.ndarray, np.ndarray]:
-    now = _Clustered(classes, model, x, triangles=more[:4], correlations=unpack(more[4:]))
+    now = _Clustered(classes, model, x, more[:4], unpack(more[4:]), nodes)
     # Each term tells what happens at one end of an edge; the transpose is the other end.
     half = (
         now.own_flips()
@@ -44,6 +46,7 @@ class _Clustered:
         x: np.ndarray,
         triangles: np.ndarray,
         correlations: np.ndarray,
+        nodes: float = math.inf,
     ) -> None:
         self.pace, self.x, self.correlations = pace(model, classes, x), x, correlations
         self.tables, self.ends = tables(classes), Ends(classes, x, correlations)
@@ -66,11 +69,15 @@ class _Clustered:
         self.closings = np.einsum("sc,svtc->svt", x, self.closing)
         self.uniform = rewiring - self.closing.sum((1, 2))  # [s, c]
 
+        targets, self.by_chance = classes.neighbours, np.zeros((2, 2, 2))
+        if nodes < math.inf:
+            targets, self.by_chance = self.finite_size(classes, open_paths, nodes)
+
         # Edges arrive uniformly, or in proportion to the neighbours v through which they come.
         departures = (x * self.uniform).sum(1)
         gain = classes.spread(x, self.landing.T * departures, np.ones(1))
         for v in (0, 1):
-            gain += classes.spread(x, self.closings[:, v].T, classes.neighbours[v])
+            gain += classes.spread(x, self.closings[:, v].T, targets[v])
         to_like = (
             self.closing.sum(1)[[0, 1], [0, 1]] + self.uniform * np.diag(self.landing)[:, None]
         )
@@ -86,11 +93,34 @@ class _Clustered:
         self.corner = ratio(corner, corner.sum(-1, keepdims=True))
         self.corner_flip = np.einsum("stuc,sc->stu", self.corner, self.rates[FLIP])
 
+    def finite_size(
+        self, classes: Classes, open_paths: np.ndarray, nodes: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """In a network of this many nodes, different paths can lead to the same node.
+
+        Returns:
+            [v, t, s, c]: a node's weight as the target of a closing s–v–t. The rule counts it once
+                however many paths lead to it, which holds hubs back.
+            [s, v, t]: the rate at which new edges close paths s–v–t by chance.
+        """
+        x, neighbours = self.x, classes.neighbours
+        usual_paths = np.einsum("sc,svtc->tsv", self.ends.weight[[0, 1], [1, 0]], open_paths)
+        paths_to_node = ratio(usual_paths / nodes, self.ends.links[:, None]) @ neighbours
+        targets = neighbours[:, None, None] * exprel(-np.maximum(paths_to_node, 0))
+
+        # An edge to a friend of a friend closes the repeated paths too.
+        distinct = np.einsum("tc,vtsc->svt", x, targets)
+        by_closing = self.closings * ratio(self.ends.links.T - distinct, distinct)
+        # A uniform partner may happen to be a friend of a friend.
+        chance_of_node = ratio(self.landing / nodes, x.sum(1))[:, None]  # [s, 1, t]
+        by_uniform = chance_of_node * np.einsum("sc,svtc->svt", x * self.uniform, open_paths)
+        return targets, by_closing + by_uniform
+
     def triangles(self) -> np.ndarray:
         """Triangles are made by closing a path, cut at a discordant edge, and changed by votes."""
         cut = self.pace.rewire * OTHER[..., None] * self.closed
         flips = self.closed * self.corner_flip / 2
-        made = self.closings + self.second_triangles()
+        made = self.closings + self.second_triangles() + self.by_chance
         return np.bincount(_ONES.ravel(), (made - cut + flips[::-1] - flips).ravel())
 
     def second_triangles(self) -> np.ndarray:

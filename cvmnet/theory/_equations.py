@@ -1,7 +1,9 @@
 """A closure as a system dy/dt = f(y), with a Jacobian that is cheap to build and to factor."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
@@ -12,6 +14,7 @@ from cvmnet._variants import refuse_unsolved, refuse_variants
 from cvmnet.model import Model
 from cvmnet.theory._classes import SAME, classes
 from cvmnet.theory._clustered import clustered
+from cvmnet.theory._degrees import rates_on_grid, shares_on_grid, with_mean, without_history
 from cvmnet.theory._ends import pack, unpack
 from cvmnet.theory._state import LARGEST_FULL, State, from_points, poisson_reach
 from cvmnet.theory._tree import conserving, paper
@@ -37,11 +40,18 @@ def choose_k_max(model: Model, start: State) -> int:
 class Equations:
     """y holds S and I class by class; for `clustered`, then the triangles and correlations.
 
-    `resolution` is that of the `Grid`.
+    `resolution` and `exact` are those of the `Grid`. `start` tells what y cannot hold: the number
+    of nodes, and the degrees between those of the grid.
     """
 
     def __init__(
-        self, model: Model, closure: str, k_max: int, resolution: float | None = None
+        self,
+        model: Model,
+        closure: str,
+        k_max: int,
+        resolution: float | None = None,
+        exact: int = 0,
+        start: State | None = None,
     ) -> None:
         one_of("closure", closure, CLOSURES)
         refuse_unsolved(vars(model))
@@ -49,11 +59,16 @@ class Equations:
             refuse_variants(vars(model), (), "section S4 has no {}; take another closure")
         if (k_max := whole_number("k_max", k_max, 1)) > _LARGEST_K_MAX:
             raise InputError(f"the largest k_max is {_LARGEST_K_MAX:,}, and this needs {k_max:,}")
-        self.model, self.closure, self.classes = model, closure, classes(k_max, resolution)
+        self.model, self.closure, self.classes = model, closure, classes(k_max, resolution, exact)
+        self._nodes = math.inf if start is None else start._nodes
+        self._rates: Callable[..., tuple[np.ndarray, np.ndarray]] = (
+            partial(clustered, nodes=self._nodes) if closure == "clustered" else CLOSURES[closure]
+        )
         self._split = 2 * self.classes.size
         k, m, all_, none = self.classes.k, self.classes.m, self.classes.k**0, 0 * self.classes.k
         # n0, n1, ⟨k⟩ and l₀₁ − l₁₀
         self._conserved = np.block([[all_, none], [none, all_], [k, k], [m, m - k]])
+        self._start = start
 
     def vector(self, state: State) -> np.ndarray:
         (k, m, held), k_max = state._points, self.classes.k_max
@@ -67,11 +82,38 @@ class Equations:
         more = [state.triangles, pack(state._correlations)] if self.closure == "clustered" else []
         return np.concatenate([x / x.sum(), *more])
 
-    def state(self, y: np.ndarray) -> State:
+    def grouped_state(self, y: np.ndarray) -> State:
+        """Quick, but its degree distribution and transitivity are right only on a full grid."""
         (x, more), grid = self._parts(y), self.classes.grid
         further = (more[:4].copy(), unpack(more[4:])) if len(more) else ()
         state = State(*from_points(grid.k, grid.m, x, self.classes.k_max), *further)
-        return state if grid.is_full else replace(state, _levels=grid.levels)
+        return replace(state, _nodes=self._nodes)
+
+    def state(self, y: np.ndarray) -> State:
+        state, grid = self.grouped_state(y), self.classes.grid
+        if grid.is_full:
+            return state
+        shares = self._shares_on_grid(y)
+        if self._start is not None and self._has_degrees_of(self._start, shares):
+            degrees = self._start.degree_distribution[: state.k_max + 1]
+            degrees = np.pad(degrees, (0, state.k_max + 1 - len(degrees)))
+            return replace(state, _degrees=degrees / degrees.sum())
+        degrees = without_history(grid.levels, np.abs(shares), self.degree_rates(y))
+        return replace(state, _degrees=with_mean(degrees, state.mean_degree))
+
+    def _shares_on_grid(self, y: np.ndarray) -> np.ndarray:
+        return shares_on_grid(self.classes, self._parts(y)[0])
+
+    def _has_degrees_of(self, start: State, shares: np.ndarray) -> bool:
+        if self.model.alpha == 0:  # no edge ever moves
+            return True
+        return np.allclose(shares, self._shares_on_grid(self.vector(start)), rtol=0, atol=1e-12)
+
+    def degree_rates(self, y: np.ndarray) -> np.ndarray:
+        """The rates of gaining and losing edges, at each degree of the grid."""
+        x, more = self._parts(y)
+        rates, _ = self._rates(self.classes, self.model, x, more)
+        return rates_on_grid(self.classes, x, rates)
 
     def discordant(self, y: np.ndarray) -> float:
         """l₀₁ + l₁₀, which is also the number of steps per node and unit of time."""
@@ -102,7 +144,7 @@ class Equations:
 
     def __call__(self, y: np.ndarray) -> np.ndarray:
         x, more = self._parts(y)
-        rates, more_change = CLOSURES[self.closure](self.classes, self.model, x, more)
+        rates, more_change = self._rates(self.classes, self.model, x, more)
         return np.concatenate([self.classes.change(rates, x), more_change])
 
     def jacobian(self, y: np.ndarray) -> Jacobian:
@@ -112,7 +154,7 @@ class Equations:
         averages M y, and U is that answer, by finite differences.
         """
         x, more = self._parts(y)
-        rates, _ = CLOSURES[self.closure](self.classes, self.model, x, more)
+        rates, _ = self._rates(self.classes, self.model, x, more)
         moves = self.classes.generator(rates)
 
         k, m, order = 1.0 * self.classes.k, 1.0 * self.classes.m, 5 if len(more) else 3

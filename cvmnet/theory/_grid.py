@@ -1,7 +1,8 @@
 """The pairs (k, m) that the equations follow: all of them, or for large degrees a selection.
 
 A node that lands between those is shared among the nearest, with weights that keep its k and its m
-on average. So nodes, edges and l₀₁ = l₁₀ are conserved exactly on any grid.
+on average. So nodes, edges and l₀₁ = l₁₀ are conserved exactly on any grid. The degree
+distribution is not, so it has an equation of its own in `_degrees`.
 """
 
 import math
@@ -14,15 +15,19 @@ _GROWTH = 0.14  # from one degree of the grid to the next, likewise
 
 
 class Grid:
-    """`resolution` is None for every pair. Otherwise a higher one gives a finer grid."""
+    """`resolution` is None for every pair. Otherwise a higher one gives a finer grid.
 
-    def __init__(self, k_max: int, resolution: float | None) -> None:
-        levels = list(
-            range((k_max if resolution is None else min(k_max, round(_EXACT * resolution))) + 1)
-        )
+    Every pair is kept at least up to the degree `exact`.
+    """
+
+    def __init__(self, k_max: int, resolution: float | None, exact: int = 0) -> None:
+        exact = k_max if resolution is None else max(exact, round(_EXACT * resolution))
+        levels = list(range(min(k_max, exact) + 1))
         rows = [np.arange(k + 1) for k in levels]
         while resolution and levels[-1] < k_max:
-            k = min(max(round(levels[-1] * (1 + _GROWTH / resolution)), levels[-1] + 1), k_max)
+            # Nodes at k_max gain no edges, so that degree must not stand for those below it.
+            k = min(round(levels[-1] * (1 + _GROWTH / resolution)), k_max - 1)
+            k = max(k, levels[-1] + 1)
             # Steps of one binomial standard deviation, which are single neighbours near either end.
             angles = np.linspace(0, np.pi / 4, math.ceil(np.pi / 2 * math.sqrt(k) * resolution) + 1)
             half = np.floor(k * np.sin(angles) ** 2 + 1e-9).astype(int)

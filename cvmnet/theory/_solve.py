@@ -1,6 +1,7 @@
 """Solutions of the master equations over time."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,9 +13,12 @@ from cvmnet._errors import InputError, TheoryWarning
 from cvmnet._variants import departures
 from cvmnet._warnings import warn
 from cvmnet.model import Model
+from cvmnet.theory._classes import ratio
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
+from cvmnet.theory._degree_history import DegreeHistory
 from cvmnet.theory._equations import Equations, choose_k_max
-from cvmnet.theory._state import LARGEST_FULL, State
+from cvmnet.theory._finite_size import warn_of_repeated_paths, warn_of_wandering
+from cvmnet.theory._state import LARGEST_FULL, State, poisson_reach
 from cvmnet.theory._stiff import integrate
 from cvmnet.theory._validity import warn_outside_measured_range
 
@@ -29,6 +33,8 @@ _DRIFTED = 1e-3
 _RESTING = 1e-4  # a rate of change, in units of tolerance × l01
 _SAMPLES = 256
 _QUICK_IN_FULL = 45  # a k_max
+_GROUPED_SHARE = 1e-3  # of the nodes of a Poisson network, whose degrees may be grouped
+_LARGEST_UNGROUPED = 80  # a degree, which is enough for mean degrees up to 55
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +58,7 @@ class Solution:
     state: State
     trajectory: dict[str, np.ndarray] = field(repr=False)
     boundary_mass: float
+    _variance_by_steps: np.ndarray = field(default_factory=lambda: np.zeros((2, 1)), repr=False)
 
     @property
     def time(self) -> float:
@@ -109,12 +116,14 @@ def solve(
     """Integrate the approximate master equations, in the simulation's `time`.
 
     Args:
-        start: by default the paper's, `State.poisson(4, 0.5)`.
+        start: by default the paper's, `State.poisson(4, 0.5)`, which is an infinite network.
+            From `State.from_graph`, the transitivity includes the triangles that rewiring closes
+            by chance in a network of that size.
         time: when to stop, or the rising times at which the trajectory gets its rows. At
             consensus the trajectory ends early, with a row for that moment.
         closure: ``paper``, ``conserving`` or ``clustered``.
-        k_max: the largest degree. By default it is chosen from the start and γ. Large degrees
-            are grouped, unless you give a k_max of 150 or less.
+        k_max: the largest degree. By default it is chosen from the start and γ. Degrees far above
+            the mean share their equations, unless you give a k_max of 150 or less.
         tolerance: the solver's relative tolerance.
     """
     if not 1e-11 <= positive("tolerance", tolerance) <= 1e-3:
@@ -128,6 +137,8 @@ def solve(
     elif solution.start.l01 == 0:
         warn_of_consensus("so the equations have nothing to solve")
     warn_if_crowded(solution.boundary_mass, solution.state.k_max)
+    warn_of_repeated_paths(model, solution.start, closure)
+    warn_of_wandering(model, solution.start, *solution._variance_by_steps)
     drift = solution.drift | ({"n1": 0} if model.noise else {})  # noise moves it
     if max(map(abs, drift.values())) > _DRIFTED:
         warn(
@@ -167,7 +178,18 @@ def prepare(
     if largest > (useful := max(10 * needed, 2 * LARGEST_FULL)):  # more would only take hours
         raise InputError(f"the largest k_max for this start is {useful:,}; {needed:,} should do")
     full = largest <= (_QUICK_IN_FULL if k_max is None else LARGEST_FULL)
-    equations = Equations(model, closure, largest, None if full else 1)
+    # Rewiring leads to about a Poisson distribution, which is too narrow for grouped degrees.
+    exact = poisson_reach(start.mean_degree, _GROUPED_SHARE)
+    if not full and exact > _LARGEST_UNGROUPED:
+        exact = 0
+        if model.alpha:
+            warn(
+                f"at a mean degree of {start.mean_degree:.3g} the equations group most degrees, "
+                "so the degree variance and the transitivity can be too high by 30% or more; "
+                "compare them with a simulation",
+                TheoryWarning,
+            )
+    equations = Equations(model, closure, largest, None if full else 1, exact, start)
     return equations, equations.vector(start)
 
 
@@ -214,15 +236,16 @@ def run(
     start = state = equations.state(y)
     resting = False
     rows = [_row(0, 0, start)] if times[0] == 0 or start.l01 < lowest else []
-    boundary_mass = max(start._by_degree[-1], 0)
+    history = DegreeHistory(equations, y, start)
     if times[-1] > 0 and start.l01 >= lowest:
         for solver in integrate(equations, y, times[-1], tolerance):
             between = solver.dense_output()
             for time in times[(times > solver.t_old) & (times <= solver.t)]:
                 z = between(time)
-                rows.append(_row(time, z[-1], equations.state(z[: len(y)])))
-            state = equations.state(solver.y[: len(y)])
-            boundary_mass = max(boundary_mass, state._by_degree[-1])
+                rows.append(_row(time, z[-1], equations.grouped_state(z[:-1])))
+            y = solver.y[:-1]
+            state = equations.grouped_state(y)
+            history.add(solver.t, solver.y[-1], y, state)
             if state.l01 < lowest:
                 if not rows or rows[-1]["time"] < solver.t:
                     rows.append(_row(solver.t, solver.y[-1], state))
@@ -234,16 +257,27 @@ def run(
                 for time in times[times > solver.t]:
                     rows.append(_row(time, solver.y[-1] + pace * (time - solver.t), state))
                 break
-        y = solver.y[: len(y)]
 
     trajectory = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
-    model = equations.model
-    if equations.closure != "clustered":
+    degrees = history.finish(trajectory["time"], trajectory.pop("triples"))
+    if not equations.classes.grid.is_full:
+        state = replace(state, _degrees=degrees.last)
+    model, triangles = equations.model, trajectory.pop("triangles")
+    if equations.closure == "clustered":
+        trajectory["transitivity"] = np.maximum(ratio(3 * triangles, degrees.triples), 0)
+    else:
         trajectory["transitivity"] = _mean_field(model, start, trajectory["steps_per_node"])
     still = resting or np.abs(equations(y)).max() < 1e-6 * state.l01
     status: Any = "consensus" if state.l01 < lowest else "steady" if still else "max_time"
     return Solution(
-        model, equations.closure, status, start, state, trajectory, float(boundary_mass)
+        model,
+        equations.closure,
+        status,
+        start,
+        state,
+        trajectory,
+        degrees.boundary_mass,
+        degrees.variance_by_steps,
     )
 
 
@@ -254,18 +288,23 @@ def _row(time: float, steps_per_node: float, state: State) -> dict[str, float]:
         "n1": state.n1,
         "l01": state.l01,
         "mean_degree": state.mean_degree,
-        "transitivity": state._transitivity,
+        "triangles": state.triangles.sum(),
+        "triples": state._triples,
     }
 
 
 def _mean_field(model: Model, start: State, steps_per_node: np.ndarray) -> np.ndarray:
     if start.mean_degree <= 1 or (model.gamma and departures(vars(model))):  # beyond section S1
         return np.full(len(steps_per_node), np.nan)
-    return mean_field_transitivity_course(
+    # Section S1 has one new triangle for the share γ of the rewirings. In a finite network, a
+    # uniform edge also closes ⟨k⟩²/N by chance, and one to a friend of a friend half as many.
+    by_chance = start.mean_degree**2 / start._nodes
+    course = partial(
+        mean_field_transitivity_course,
         steps_per_node,
         model.alpha,
-        model.gamma,
-        start.mean_degree,
-        initial=min(start._transitivity, 1),
+        mean_degree=start.mean_degree,
         triples_per_node=start._triples,
     )
+    by_rule = course(gamma=model.gamma, initial=min(start._transitivity, 1))
+    return by_rule + by_chance * course(gamma=1 - model.gamma / 2)

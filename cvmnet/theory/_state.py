@@ -1,5 +1,6 @@
 """The state of the master equations: where a solution starts, and what it returns."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,11 +22,18 @@ _MOST_PAIRS = 60_000_000
 
 # A degree distribution ends, for the choice of k_max, where this share of the nodes is left.
 _TAIL = 1e-8
+_TAIL_OF_SQUARES = 1e-5  # and this share of ⟨k²⟩, to which a few hubs can add much
 
 
-def poisson_reach(mean_degree: float) -> int:
-    """The degree at which a Poisson distribution ends."""
-    return int(np.sum(pdtrc(np.arange(2 * mean_degree + 50), mean_degree) > _TAIL))
+def poisson_reach(mean_degree: float, tail: float = _TAIL) -> int:
+    """The degree above which a Poisson distribution has only the share `tail`."""
+    return int(np.sum(pdtrc(np.arange(2 * mean_degree + 50), mean_degree) > tail))
+
+
+def triples_per_node(degree_distribution: np.ndarray) -> float:
+    """The number of connected triples, which is the denominator of transitivity."""
+    k = np.arange(len(degree_distribution))
+    return float(degree_distribution @ (k * (k - 1) / 2))
 
 
 def from_points(k: np.ndarray, m: np.ndarray, x: np.ndarray, k_max: int) -> tuple[Any, Any]:
@@ -52,6 +60,9 @@ class State:
         S: S[k, m], the share of nodes with opinion 0 and k neighbours, m of them of opinion 1.
         I: the same for nodes with opinion 1. With degrees above 150, both are sparse matrices.
         triangles: triangles per node, by how many of their corners hold opinion 1.
+
+    A solution with hubs groups the large degrees. A row of S or I then holds the nodes of the
+    degrees around it too, and the rows between are empty. `degree_distribution` is never grouped.
     """
 
     S: Any = field(repr=False)
@@ -60,7 +71,8 @@ class State:
     _correlations: np.ndarray = field(
         default_factory=lambda: np.zeros((2, 2, FEATURES, FEATURES)), repr=False
     )
-    _levels: np.ndarray | None = field(default=None, repr=False)  # the degrees of a coarse grid
+    _degrees: np.ndarray | None = field(default=None, repr=False)  # if S and I group them
+    _nodes: float = field(default=math.inf, repr=False)  # known only for a measured network
 
     @classmethod
     def poisson(cls, mean_degree: float = 4.0, initial_share: float = 0.5) -> "State":
@@ -128,9 +140,8 @@ class State:
                 own = features(counts[:, near[these]] - holds[:, far[these]])
                 partner = features(counts[:, far[these]] - holds[:, near[these]])
                 correlations[s, t] = (own - own.mean(1, keepdims=True)) @ partner.T
-        return cls(
-            *from_points(k, m, holds / nodes, k.max()), triangles / nodes, correlations / nodes
-        )
+        zeros, ones = from_points(k, m, holds / nodes, k.max())
+        return cls(zeros, ones, triangles / nodes, correlations / nodes, _nodes=nodes)
 
     @cached_property
     def _points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -149,14 +160,7 @@ class State:
     @property
     def degree_distribution(self) -> np.ndarray:
         """The share of nodes of degree 0, 1, …, k_max."""
-        shares = np.maximum(self._by_degree, 0)
-        levels = self._levels if self._levels is not None else np.arange(1)
-        for level, gap in zip(levels[1:], np.diff(levels), strict=True):
-            if (gap := min(gap, self.k_max + 1 - level)) > 1:  # it stands for the degrees around it
-                held, tent = max(self._by_degree[level], 0), gap - np.abs(np.arange(1 - gap, gap))
-                shares[level] -= held
-                shares[level + 1 - gap : level + gap] += held * tent / gap**2
-        return shares
+        return np.maximum(self._by_degree if self._degrees is None else self._degrees, 0)
 
     @property
     def n1(self) -> float:
@@ -174,8 +178,7 @@ class State:
 
     @property
     def _triples(self) -> float:
-        k = np.arange(self.k_max + 1)
-        return float(np.maximum(self._by_degree, 0) @ (k * (k - 1) / 2))
+        return triples_per_node(self.degree_distribution)
 
     @property
     def _transitivity(self) -> float:
@@ -184,7 +187,11 @@ class State:
     @property
     def _reach(self) -> int:
         """The degree at which the distribution ends."""
-        return int(np.sum(np.cumsum(np.maximum(self._by_degree[::-1], 0)) > _TAIL)) - 1
+        shares = np.maximum(self._by_degree, self.degree_distribution)[::-1]
+        squares = shares * np.arange(self.k_max + 1.0)[::-1] ** 2
+        has_nodes = np.cumsum(shares) > _TAIL
+        has_squares = np.cumsum(squares) > _TAIL_OF_SQUARES * squares.sum()
+        return int(np.sum(has_nodes | has_squares)) - 1
 
     def __repr__(self) -> str:
         return f"State(n1={self.n1:.4g}, l01={self.l01:.4g}, mean_degree={self.mean_degree:.4g})"

@@ -31,12 +31,12 @@ def phi(a):
 class Documented:
     def __init__(self, state, model):
         self.alpha, self.gamma, self.k_max = model.alpha, model.gamma, state.k_max
-        self.K, self.T = state._correlations, state.triangles
+        self.K, self.T, self.nodes = state._correlations, state.triangles, state._nodes
         self.x = [
             {(k - m, m): part[k, m] for k, m in zip(*np.nonzero(part), strict=True)}
             for part in (state.S, state.I)
         ]
-        for name in ("l", "mu", "V", "b_scale", "C", "c", "z", "F", "g", "e"):
+        for name in ("l", "mu", "V", "b_scale", "C", "c", "z", "F", "g", "e", "q", "usual"):
             setattr(self, name, cache(getattr(self, name)))
 
     def sum(self, s, term):
@@ -76,13 +76,26 @@ class Documented:
     def delta(self, s, t, u):
         return self.T[s + t + u] * (6 if s == t == u else 2)
 
-    def c(self, s, v, t, n):
-        def paths(v, t):
-            open_ = max(0, self.l(v, s) * self.mu(v, s)[t] - self.delta(v, s, t))
-            return max(moved(n, 1 - s)[v], 0) * open_ / self.l(v, s)
+    def q(self, s, v, t, n):
+        open_ = max(0, self.l(v, s) * self.mu(v, s)[t] - self.delta(v, s, t))
+        return max(moved(n, 1 - s)[v], 0) * open_ / self.l(v, s)
 
-        q = sum(paths(*pair) for pair in PAIRS)
-        return q and self.alpha * self.gamma * n[1 - s] * (1 - np.exp(-q)) * paths(v, t) / q
+    def c(self, s, v, t, n):
+        q = sum(self.q(s, *pair, n) for pair in PAIRS)
+        closes = self.alpha * self.gamma * n[1 - s] * (1 - np.exp(-q))
+        return q and closes * self.q(s, v, t, n) / q
+
+    def usual(self, s, v, t):
+        return self.over_ends(s, 1 - s, lambda n: self.q(s, v, t, n))
+
+    def omega(self, s, t, n):
+        paths = sum(self.usual(s, v, t) * n[v] / self.l(t, v) for v in BOTH) / self.nodes
+        return (1 - np.exp(-paths)) / paths if paths else 1
+
+    def R(self, s, v, t):
+        uniform = self.sum(s, lambda n: self.z(s, n) * self.q(s, v, t, n)) / self.nodes
+        distinct = self.sum(t, lambda n: n[v] * self.omega(s, t, n))
+        return uniform + self.C(s, v, t) * (self.l(t, v) / distinct - 1)
 
     def C(self, s, v, t):
         return self.sum(s, lambda n: self.c(s, v, t, n))
@@ -96,7 +109,9 @@ class Documented:
             return weight(n) * (sum(n) < self.k_max) / with_room
 
         uniform = self.sum(t, lambda n: self.z(t, n)) * self.N(s) * share(lambda n: 1)
-        return uniform + sum(self.C(t, v, s) * share(lambda n, v=v: n[v]) for v in BOTH)
+        return uniform + sum(
+            self.C(t, v, s) * share(lambda n, v=v: n[v] * self.omega(t, s, n)) for v in BOTH
+        )
 
     def f(self, s, n):
         return (1 - self.alpha) * n[1 - s]
@@ -143,7 +158,8 @@ class Documented:
         for s, t, u in TRIPLES:
             into, out = (self.delta(v, t, u) * self.F(v, t, u) for v in (1 - s, s))
             cut = self.alpha * (s != t) * self.delta(s, t, u)
-            change[s + t + u] += self.C(s, t, u) + self.E(s, t, u) - cut + (into - out) / 2
+            made = self.C(s, t, u) + self.E(s, t, u) + self.R(s, t, u)
+            change[s + t + u] += made - cut + (into - out) / 2
         return change
 
     def jump(self, t, n, lose, gain):
@@ -204,7 +220,8 @@ def test_the_clustered_closure_is_as_documented(monkeypatch):
     model, graph = Model(0.4, 0.7), cvmnet.erdos_renyi(400, 4, seed=1)
     cvmnet.Simulation(graph, model, seed=1, initial_share=0.4).advance(2000)
     state = State.from_graph(graph)
-    equations, documented = Equations(model, "clustered", state.k_max), Documented(state, model)
+    equations = Equations(model, "clustered", state.k_max, start=state)
+    documented = Documented(state, model)
     rate = equations.state(equations(equations.vector(state)))
 
     close = {"abs": 1e-5}  # the code's ridge, which the transcription leaves out

@@ -27,8 +27,8 @@ def graphs(draw):
 def change(graph, model, closure, resolution=None):
     """d/dt of the graph's state, with some nodes at k_max."""
     state = State.from_graph(graph)
-    equations = Equations(model, closure, state.k_max, resolution)
-    return equations.state(equations(equations.vector(state)))
+    equations = Equations(model, closure, state.k_max, resolution, start=state)
+    return equations.grouped_state(equations(equations.vector(state)))
 
 
 def leaks(rate):

@@ -79,6 +79,7 @@ def test_k_max_follows_the_start_and_is_watched():
     def k_max(mean_degree):
         with warnings.catch_warnings():
             warnings.simplefilter("error")
+            warnings.filterwarnings("ignore", ".*measured")
             start = State.poisson(mean_degree)
             return theory.solve(Model(0.4), start, time=1, closure="conserving").state.k_max
 
