@@ -60,5 +60,6 @@ def arches(trajectories: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     require_one(trajectories, "gamma", "initial_share", along="steps", by_run=True)
     with new_layer(ax, parameters(trajectories, by_run=True)) as layer:
         for _, rows in trajectories.groupby("gamma"):
+            rows.attrs = trajectories.attrs  # with the number of edges; older pandas drops them
             _draw_arch(layer, rows, cvmnet.studies.fit_arch(rows))
     return layer.ax

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cvmnet._variants import PARAMETERS, VARIANTS, departures
-from cvmnet.plots._legends import make_room, settle_legends
+from cvmnet.plots._legends import make_room, settle_legends, wrap_at_commas
 from cvmnet.plots._style import plain, style
 from cvmnet.structure._catalogue import axis_label
 
@@ -164,12 +164,7 @@ def name_the_model(figure: Figure, table: pd.DataFrame, *more: str) -> None:
 
 def give_title(figure: Figure, title: str, below: str = "") -> None:
     """Finish a figure with a title, which is broken into lines that fit."""
-    lines, width = [""], 16 * figure.get_figwidth()
-    for part in title.split(",  "):
-        if lines[-1] and len(re.sub(r"\$|\\[a-z]+", "", lines[-1] + part)) > width:
-            lines.append("")
-        lines[-1] += ",  " * bool(lines[-1]) + part
-    title = ",\n".join(lines) + below
+    title = wrap_at_commas(title, 16 * figure.get_figwidth(), ",  ") + below
     make_room(figure, "title", _TITLE_LINE_INCHES * title.count("\n"))
     with style():
         figure.suptitle(title, fontsize=9)

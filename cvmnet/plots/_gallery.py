@@ -21,6 +21,7 @@ from cvmnet.plots._captions import (
     how_it_ended,
     shared,
 )
+from cvmnet.plots._legends import entries_of, labelled_artists
 from cvmnet.plots._phase import phase_diagram
 from cvmnet.plots._run import overview
 from cvmnet.plots._style import new_figure, style
@@ -227,8 +228,8 @@ def _share_legend(axes: list[Axes], *, beside_one: bool = False) -> None:
     entries: dict[str, Any] = {}
     for ax in axes if len(axes) > 1 or beside_one else ():
         if key := ax.get_legend():
-            own = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-            entries |= {text.get_text(): own[text.get_text()] for text in key.get_texts()}
+            own = labelled_artists(ax)
+            entries |= {label: own[label] for label in entries_of(key)}
             key.remove()
     if entries:
         last = axes[min(axes[0].get_gridspec().ncols, len(axes)) - 1]  # type: ignore[union-attr]

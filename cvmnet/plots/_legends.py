@@ -33,6 +33,7 @@ _FRAME: dict[str, Any] = {
 _BORDER_POINTS = 4  # between the legend and the frame of the panel
 _CLEARANCE_POINTS = 3  # between the legend and the centre of a marker
 _AXIS_LABEL_INCHES = 0.42
+_CHARACTER_WIDTH = 0.5  # as a share of the font size
 _MOST_GAMMAS = 13
 _ONLY_GAMMA = re.compile(r"\$\\gamma\$ = [\d.e-]+")
 
@@ -43,7 +44,19 @@ def entries_of(legend: Legend | None) -> dict[str, Any]:
         return {}
     # matplotlib 3.7 renamed this attribute.
     handles = getattr(legend, "legend_handles", None) or vars(legend).get("legendHandles", [])
-    return dict(zip((text.get_text() for text in legend.get_texts()), handles, strict=False))
+    labels = (text.get_text().replace(",\n", ", ") for text in legend.get_texts())  # unwrapped
+    return dict(zip(labels, handles, strict=False))
+
+
+def wrap_at_commas(text: str, width: float, separator: str = ", ") -> str:
+    """Break the text at separators, into lines of about `width` characters."""
+    lines = [""]
+    for part in text.split(separator):
+        printed = re.sub(r"\$|\\[a-z]+", "", lines[-1] + part)  # without the markup of formulas
+        if lines[-1] and len(printed) > width:
+            lines.append("")
+        lines[-1] += separator * bool(lines[-1]) + part
+    return ",\n".join(lines)
 
 
 def labelled_artists(ax: Axes) -> dict[str, Any]:
@@ -118,15 +131,19 @@ def _with_fewer_gammas(entries: dict[str, Any]) -> dict[str, Any]:
 
 def _place(ax: Axes, entries: dict[str, Any], fontsize: float) -> bool:
     """Draw the legend, and return whether there was room for it inside the panel."""
+    labels = list(entries)
 
     def draw(**options: Any) -> Legend:
-        return ax.legend(list(entries.values()), list(entries), fontsize=fontsize, **options)
+        return ax.legend(list(entries.values()), labels, fontsize=fontsize, **options)
 
     size = draw(loc="upper right").get_window_extent().size
     if place := _free_place(ax, size):
         legend = draw(loc=place, borderaxespad=_BORDER_POINTS / fontsize, **_FRAME)
         legend.get_frame().set_linewidth(0.5)
         return True
+    if size[0] > ax.bbox.width:
+        characters = ax.bbox.width / ax.figure.dpi * 72 / (_CHARACTER_WIDTH * fontsize)
+        labels = [wrap_at_commas(label, characters) for label in labels]
     lowered = ScaledTranslation(0, -_AXIS_LABEL_INCHES, ax.figure.dpi_scale_trans)
     legend = draw(
         loc="upper center",

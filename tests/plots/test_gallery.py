@@ -46,6 +46,15 @@ def test_a_legend_leaves_a_panel_that_is_full(tmp_path):
     assert_legends_cover_nothing(ax.figure)
 
 
+def test_long_labels_stay_inside_the_figure():
+    about = {"target": ["any", "same"], "update": ["link", "reverse"], "zealots": [0, 0.125]}
+    about |= {"initial_share": ["given", "0.5/0.3/0.2"], "network": ["erdos-renyi", "two-block"]}
+    ax = plots.against(summary_of(**about, rho=[0.1, 0.2]), "rho")
+    assert_legends_cover_nothing(ax.figure)
+    plots.against(summary_of(rho=[0.3]), "rho", ax=ax)
+    assert len(ax.get_legend().get_texts()) == 3
+
+
 def test_saving_keeps_what_the_user_changed_in_a_legend(tmp_path):
     figure, axes = plots.new_figure(1, 3)
     for ax in axes:
