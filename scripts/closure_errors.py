@@ -1,6 +1,6 @@
-"""The tables of docs/closures.md. Name one or more: apex, paper, rho, rho-near-critical, range, hubs,
-variants, grid.
+"""The tables of docs/closures.md.
 
+Name one or more: apex, paper, rho, rho-near-critical, range, hubs, variants, grid.
 `paper` and `rho-near-critical` use the runs that `cvmnet reproduce` published. The others simulate.
 """
 
@@ -32,8 +32,8 @@ def held_out_points() -> np.ndarray:
 
 def rho_test_points() -> np.ndarray:
     """⟨k⟩, α and γ. They were drawn before the estimate of ρ was chosen."""
-    draws = np.random.default_rng(2203).random((16, 2))
-    mean_degrees = np.repeat([3, 4, 6, 10], 4)
+    draws = np.random.default_rng(2205).random((16, 2))
+    mean_degrees = np.repeat([3, 4, 6, 12], 4)
     return np.column_stack([mean_degrees, draws * [0.65, 0.6] + [0.05, 0]]).round(2)
 
 

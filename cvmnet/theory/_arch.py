@@ -1,7 +1,7 @@
 """Whole arches, the minority ρ at their ends, and the α_c at which they vanish."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -38,9 +38,9 @@ class Arch:
 
     Attributes:
         n1, l01: points from one end of the arch to the other. Without an arch, just (½, 0).
-        rho: the estimate of the minority's share at consensus; ½ without an arch. It is the lower
-            root of the widest parabola that has the arch's apex and stays below the arch. The
-            steady states themselves go on in a low tail, down to `n1[0]`.
+        rho: the estimate of the minority's share at consensus; ½ without an arch. It is where the
+            arch's steep side would reach l01 = 0. The steady states themselves may go on in a low
+            tail, down to `n1[0]`.
         top, end: the solutions at n1 = ½ and next to `n1[0]`. The latter's transitivity and degree
             distribution are the prediction for consensus.
     """
@@ -94,15 +94,17 @@ def arch(
         >>> found = arch(Model(alpha=0.4, gamma=0.2))
         >>> print(found.apex, found.rho, found(0.3))
     """
-    found = trace_arch(model, checked_start(start), closure, k_max)
-    warn_outside_measured_range(model, found.top.start, closure)
+    start = checked_start(start)
+    found = trace_arch(model, start, closure, k_max)
+    warn_outside_measured_range(model, State.from_degrees(start.degree_distribution), closure)
     return found
 
 
 def trace_arch(model: Model, start: State, closure: str, k_max: int | None) -> Arch:
     """`arch`, for a caller that has already warned of parameters outside the measured range."""
     degrees = start.degree_distribution
-    equations, _ = prepare(model, State.from_degrees(degrees), closure, k_max)
+    even_start = replace(State.from_degrees(degrees), _nodes=start._nodes)
+    equations, _ = prepare(model, even_start, closure, k_max)
     if model.noise:
         raise InputError(
             "noise leaves no arch, as it pulls n1 to 1/2; take steady_states (--steady-states)"
@@ -128,10 +130,9 @@ def trace_arch(model: Model, start: State, closure: str, k_max: int | None) -> A
     end = run(equations, equations.vector(states[-1]), np.zeros(1), ROUGH)
     if closure != "clustered":  # section S1 knows no n1
         end.trajectory["transitivity"][:] = top.transitivity
-    n1, l01 = np.r_[n1, 0.5, 1 - n1[::-1]], np.r_[l01, top.l01, l01[::-1]]
-    rho = lowest if closure == "paper" else estimate_rho(n1, l01)
-    warn_of_error_in_rho(rho, model, top.start, closure)
-    return Arch(n1, l01, rho, top, end)
+    rho = lowest if closure == "paper" else estimate_rho(np.r_[n1, 0.5], np.r_[l01, top.l01])
+    warn_of_error_in_rho(rho, model, even_start, closure)
+    return Arch(np.r_[n1, 0.5, 1 - n1[::-1]], np.r_[l01, top.l01, l01[::-1]], rho, top, end)
 
 
 def _descend(

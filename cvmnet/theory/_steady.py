@@ -1,6 +1,6 @@
 """The steady states with noise, and whether they attract."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import linalg
@@ -47,8 +47,9 @@ def steady_states(
     Noise pulls n1 to ½, so of the arch only its top is left. In the split state, l01 = 0, each flip
     is mended before the next. Only the degree distribution of `start` counts.
     """
-    degrees = checked_start(start).degree_distribution
-    even_start = State.from_degrees(degrees)
+    start = checked_start(start)
+    degrees = start.degree_distribution
+    even_start = replace(State.from_degrees(degrees), _nodes=start._nodes)
     equations, y = prepare(model, even_start, closure, k_max)
     if not model.noise:
         raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
