@@ -49,6 +49,47 @@ def test_new_opinions_need_no_caution(settled, sweep):
     assert not sweep(alpha=0.9, graph=settled, initial_share=0.5).summary.idle.any()
 
 
+def test_a_single_run_warns_by_category():
+    def run(max_steps=None, **options):
+        return Simulation(cvmnet.erdos_renyi(100, seed=1), Model(0.8), seed=1, **options).run(
+            max_steps
+        )
+
+    with pytest.warns(cvmnet.UnfinishedRunWarning, match="stopped before consensus"):
+        run(5)
+    with pytest.warns(cvmnet.InterpretationWarning, match="more than two opinions") as caught:
+        run(initial_share=[0.4, 0.3, 0.3], measures=["rho", "modularity"], sample_every=100)
+    assert sorted(str(each.message)[:14] for each in caught) == ["sparse random ", "with more than"]
+
+
+def test_a_sweep_warns_once_for_all_its_runs(sweep):
+    with pytest.warns(cvmnet.InterpretationWarning) as caught:
+        done = sweep(
+            alpha="0.8,0.9", nodes=50, initial_share=[(0.4, 0.3, 0.3)], measures="modularity"
+        )
+    assert sorted(str(each.message)[:14] for each in caught) == ["sparse random ", "with more than"]
+    with pytest.warns(cvmnet.InterpretationWarning, match="more than two opinions"):
+        studies.load_sweep(done.folder)
+
+
+def test_drawn_opinions_are_announced_once(sweep):
+    books = cvmnet.io.read_network("polbooks")
+    for start in (
+        lambda: Simulation(books.copy(), Model(0.8)),
+        lambda: sweep(alpha="0.8,0.9", graph=books),
+    ):
+        with pytest.warns(cvmnet.InputWarning, match="drawn at random.*'value'.*--opin") as caught:
+            start()
+        assert len(caught) == 1
+
+
+def test_a_snapshots_model_does_not_carry_over_in_silence(tmp_path, settled):
+    cvmnet.io.write_snapshot(settled, tmp_path / "old.gt", parameters={"gamma": 0.5, "noise": 0})
+    snapshot = cvmnet.io.read_network(tmp_path / "old.gt")
+    with pytest.warns(cvmnet.InputWarning, match=r"made with gamma 0\.5, which"):
+        Simulation(snapshot, Model(0.5))
+
+
 def test_unfinished_runs_are_counted_and_marked(sweep):
     with pytest.warns(CvmnetWarning, match="4 of the 8 runs were stopped by max_steps"):
         done = sweep(alpha="0.2,1", gamma="0,0.5", nodes=400, replicates=2, max_steps=4000)

@@ -41,7 +41,5 @@ def watching(out: Path | None, max_steps: int | None) -> Iterator[Callable[["Sim
 
 def report(result: "Result", out: Path | None, *, as_json: bool) -> None:
     print_record(result.summary() if as_json else without_usual(result.summary()), as_json=as_json)
-    if result.status == "max_steps" and not result.noise:
-        note("note: the run was stopped before consensus, so rho and s1 are not its final values")
     if out is not None:
         note(f"results are in {out}; the figure is {out / 'overview.png'}")

@@ -8,7 +8,7 @@ import typer
 
 from cvmnet import InputError
 from cvmnet._parameters import Parameter, flag
-from cvmnet._variants import VARIANTS, departures
+from cvmnet._variants import VARIANTS
 from cvmnet_cli._output import note
 
 if TYPE_CHECKING:
@@ -61,16 +61,3 @@ def mark_zealots(graph: "Graph | None", name: str | None, chosen: Mapping[str, A
     if not len(zealots := read_zealots(graph, name)):
         note(f"note: {name!r} marks no node as a zealot")
     write_zealots(graph, zealots)
-
-
-def note_unused(graph: "Graph", chosen: Mapping[str, Any]) -> None:
-    """A snapshot brings its network and opinions to a new run, but not its model."""
-    from cvmnet import Model, io
-    from cvmnet._parameters import values
-
-    stored = values(Model, io.snapshot_parameters(graph))
-    unusual = departures(stored) | ({"gamma": stored["gamma"]} if stored.get("gamma") else {})
-    if dropped := [f"{name} {x}" for name, x in unusual.items() if not chosen.get(name)]:
-        note(
-            f"note: this network was made with {', '.join(dropped)}, which the new runs do not use"
-        )

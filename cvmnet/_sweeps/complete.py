@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cvmnet
-from cvmnet._errors import CvmnetError
 from cvmnet._lock import exclusive
 from cvmnet._signals import held_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
+from cvmnet._sweeps.given_network import store_network
 from cvmnet._sweeps.grid import Run
-from cvmnet._sweeps.job import Job, Survey, given_network
+from cvmnet._sweeps.job import Job, Survey
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.plan import Asked, tasks
+from cvmnet._sweeps.reuse import record_measures
 from cvmnet._sweeps.tables import Contents, Tables, forget_timelines
 
 if TYPE_CHECKING:
@@ -42,12 +43,12 @@ def complete(
         settings = folder.claim(settings.begun_with(runs))
         runs = settings.named(runs)
         if graph is not None:
-            try:
-                given_network(folder, settings)
-            except CvmnetError:
-                cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
+            store_network(folder, settings, graph, uses_properties=save_graphs or bool(asked.own))
         records = folder.records(settings)
-        settings = folder.admit(settings, asked.fingerprints(), records)
+        measures, before = asked.along | asked.end, settings.functions
+        settings = record_measures(folder, settings, records, measures, {run.name for run in runs})
+        if settings.functions != before:
+            records = folder.records(settings)
         left = tasks(runs, folder, settings, records, asked, save_graphs)
         if left:
             forget_timelines(folder.path)

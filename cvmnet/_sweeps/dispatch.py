@@ -13,8 +13,9 @@ from cvmnet._effort import is_foreseeable
 from cvmnet._errors import CvmnetError, MissingDependencyError
 from cvmnet._lock import confirm_locks
 from cvmnet._sweeps.executors import WorkerDied
+from cvmnet._sweeps.folder import FolderError
 from cvmnet._sweeps.installations import unusable
-from cvmnet._sweeps.job import FolderError, Job, Outcome, other_release
+from cvmnet._sweeps.job import Job, Outcome, other_release
 from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.tables import Contents, Tables

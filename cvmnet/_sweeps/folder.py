@@ -5,7 +5,7 @@ import json
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -18,18 +18,21 @@ from cvmnet._effort import expected_steps
 from cvmnet._errors import CvmnetError, InputError
 from cvmnet._formats import check_format
 from cvmnet._seeds import resolve_seed
-from cvmnet._sweeps.functions import differ
 from cvmnet._sweeps.grid import Run
 from cvmnet._sweeps.product import Product
 from cvmnet._variants import USUAL, departures
 from cvmnet._warnings import warn
 
-FORMAT, VERSION = "cvmnet-sweep", 2
+FORMAT, VERSION = "cvmnet-sweep", 3
 
 Record = dict[str, Any]  # a row of runs.csv
 
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError)
 _DAMAGE_IN_ZIP = (*_DAMAGE, zipfile.BadZipFile, zlib.error)
+
+
+class FolderError(CvmnetError):
+    """The folder fails a worker, and would fail every other run too."""
 
 
 @dataclass(frozen=True)
@@ -155,32 +158,20 @@ class Folder:
             for leftover in (self.path / place).glob(f"{PARTIAL_PREFIX}*"):
                 leftover.unlink(missing_ok=True)
         if self.recorded() is None:
-            self._write_manifest(wanted)
+            self.write_manifest(wanted)
         return wanted
 
-    def _write_manifest(self, settings: Settings) -> None:
+    def write_manifest(self, settings: Settings) -> None:
         write_text(self.manifest, json.dumps(_header(settings), indent=2) + "\n")
 
-    def admit(
-        self, settings: Settings, marks: Mapping[str, str | None], records: Mapping[str, Record]
-    ) -> Settings:
-        """Record the fingerprints of a call's measures. A name in use keeps its meaning."""
-        functions = dict(settings.functions)
-        for name, mark in marks.items():
-            begun = name in settings.measures and any(self.path.glob("checkpoints/[!.]*"))
-            if not begun and not any(name in record for record in records.values()):
-                functions.pop(name, None)
-                functions |= {} if mark is None else {name: mark}
-            elif differ(functions.get(name), mark):
-                raise InputError(
-                    f"{name!r} in {self.path} was measured by another function, or by this one "
-                    "before it or a value that it uses changed; give the new one a name of its "
-                    f"own, as in measures_end={{'{name}2': function}}, or use another folder"
-                )
-        if functions != settings.functions:
-            settings = replace(settings, functions=functions)
-            self._write_manifest(settings)
-        return settings
+    def has_runs(self) -> bool:
+        return any(self.path.glob("runs/[!.]*"))
+
+    def has_checkpoints(self) -> bool:
+        return any(self.path.glob("checkpoints/[!.]*"))
+
+    def has_graphs(self) -> bool:
+        return any(self.path.glob("graphs/[!.]*"))
 
     def store(self, run: str, packed: bytes) -> None:
         with atomic_path(self.result(run)) as partial:
@@ -196,17 +187,30 @@ class Folder:
         self.store(record["run"], _packed(header, arrays))
 
     def records(self, settings: Settings) -> dict[str, Record]:
-        """The rows of runs.csv by name, from the run files that are whole."""
+        """The rows of runs.csv by name, from the run files that are whole.
+
+        An end value is left out if its function was in doubt, and a later call gave it anew.
+        """
         records = {}
         for header in self._headers():
             name, theirs = header["record"]["run"], Settings(**header["settings"])
-            marks = (item for item in theirs.functions.items() if item[0] in header["record"])
-            if theirs != settings or any(differ(settings.functions.get(k), x) for k, x in marks):
+            outdated = {
+                measure
+                for measure in header["record"]
+                if theirs.functions.get(measure) != settings.functions.get(measure)
+            }
+            replaced = {
+                measure
+                for measure in outdated - set(settings.measures)
+                if _may_be_replaced(theirs.functions.get(measure, ""))
+            }
+            if theirs != settings or outdated != replaced:
                 raise InputError(
                     f"{self.result(name)} is of another study than {self.manifest} "
                     f"({_difference(theirs, settings)}); remove the one that is wrong"
                 )
-            records[name] = header["record"] | {"release": header["cvmnet"]}
+            current = {key: x for key, x in header["record"].items() if key not in outdated}
+            records[name] = current | {"release": header["cvmnet"]}
             records[name] |= {key: x for key, x in USUAL.items() if key not in header["record"]}
         return records
 
@@ -233,6 +237,11 @@ class Folder:
                 yield header
             else:
                 warn(f"{path} is damaged and left out; a sweep that covers it runs it again")
+
+
+def _may_be_replaced(fingerprint: str) -> bool:
+    """Whether it was marked as doubtful, or is one of version 2."""
+    return "?" in fingerprint or (fingerprint.startswith("python") and ":" in fingerprint)
 
 
 def note_releases(folder: Path, records: Iterable[Record]) -> None:

@@ -1,20 +1,15 @@
-"""The user's own measures: how they reach a worker, and how a folder tells them apart."""
+"""Sending the user's own measures to the workers."""
 
-import dis
-import hashlib
-import inspect
 import pickle
-import site
 import sys
-import sysconfig
-from collections.abc import Iterator
-from functools import cached_property, partial
-from types import CellType, CodeType, ModuleType
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from functools import cached_property
 from typing import Any
 
-from cvmnet._errors import InputError
-
-_PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
+from cvmnet._errors import InputError, InputWarning
+from cvmnet._fingerprint import fingerprint
+from cvmnet._warnings import warn
 
 
 class Shipped:
@@ -35,27 +30,41 @@ class Shipped:
 
     @cached_property
     def _payload(self) -> bytes:
-        import cloudpickle
+        """The function with the user's modules, as they are in this process.
 
-        home = inspect.getmodule(getattr(self._function, "func", self._function))
-        # A cluster's workers have the installed packages, but not the files beside a script.
-        local = (
-            home is not None
-            and not _is_installed(home)
-            and home.__name__ not in cloudpickle.list_registry_pickle_by_value()
-        )
+        A cluster's workers lack the files beside a script. A local worker would import them
+        afresh, and so miss a value that the program has changed since.
+        """
+        modules = fingerprint(self._function).own_modules
+        with suppress(Exception):
+            return _pickle_with_modules(self._function, modules)
+        home = getattr(getattr(self._function, "func", self._function), "__module__", None)
         try:
-            if local:
-                cloudpickle.register_pickle_by_value(home)
-            return bytes(cloudpickle.dumps(self._function))
+            payload = _pickle_with_modules(self._function, modules & {home})
         except Exception as error:
             raise InputError(
                 f"the measure {self._name!r} cannot be sent to a worker ({error}); it must not "
                 "refer to an open file, a lock or the like"
             ) from None
-        finally:
-            if local:
-                cloudpickle.unregister_pickle_by_value(home)
+        warn(
+            f"the measure {self._name!r} uses {', '.join(sorted(modules - {home}))}, which cannot "
+            "be sent to the workers. They import it themselves, so they do not see values that "
+            "your program has changed in it",
+            InputWarning,
+        )
+        return payload
+
+
+def _pickle_with_modules(function: Any, module_names: Iterable[str]) -> bytes:
+    import cloudpickle
+
+    registered = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name in module_names:
+            if name in sys.modules and name not in registered:
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        return bytes(cloudpickle.dumps(function))
 
 
 class _Arrived:
@@ -70,58 +79,3 @@ class _Arrived:
 
     def __call__(self, graph: Any) -> Any:
         return self._function(graph)
-
-
-def _is_installed(module: ModuleType) -> bool:
-    places = (*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib"))
-    file = getattr(module, "__file__", None)
-    if module.__name__ == "__main__":
-        return False
-    return module.__name__.startswith("cvmnet.") or file is None or file.startswith(places)
-
-
-def fingerprint(function: Any) -> str:
-    """Changes with a function's code, with the plain values that it uses, and with its helpers."""
-    digest = hashlib.blake2b(" ".join(_parts(function, set())).encode(), digest_size=8)
-    return f"{_PYTHON}:{digest.hexdigest()}"
-
-
-def differ(one: str | None, other: str | None) -> bool:
-    """Whether these are known to be two measures. None stands for that of the catalogue."""
-    if one is None or other is None:
-        return one != other
-    return one != other and one.partition(":")[0] == other.partition(":")[0]  # bytecode varies
-
-
-def _parts(value: Any, seen: set[int]) -> Iterator[str]:
-    """Lists, arrays and other objects count by their type alone, as they change all the time."""
-    inner: list[Any] = []
-    if value is None or isinstance(value, int | float | str | bytes):
-        yield repr(value)
-    elif isinstance(value, tuple | frozenset):
-        inner = list(value) if isinstance(value, tuple) else sorted(value, key=repr)
-    elif isinstance(value, CodeType):
-        inner = [value.co_code, value.co_consts, value.co_names]
-    elif isinstance(value, partial):
-        inner = [value.func, value.args, *sorted(value.keywords.items())]
-    elif inspect.isfunction(value) and id(value) not in seen:
-        home = sys.modules.get(value.__module__ or "")
-        if seen and home is not None and _is_installed(home):
-            yield f"{value.__module__}.{value.__qualname__}"
-        else:
-            seen.add(id(value))
-            inner = [value.__code__, value.__defaults__, *(value.__kwdefaults__ or {}).items()]
-            inner += [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
-            inner += [value.__globals__.get(name) for name in _names(value.__code__)]
-    else:
-        yield getattr(value, "__qualname__", type(value).__qualname__)
-    for each in inner:
-        yield from _parts(each, seen)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    """The globals that it reads."""
-    yield from (op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL")
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)

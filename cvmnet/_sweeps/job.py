@@ -1,7 +1,7 @@
 """What a worker does: runs, from their start or their checkpoint to their packed result."""
 
-import hashlib
 import math
+import re
 import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -18,15 +18,17 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._errors import CvmnetError
+from cvmnet._errors import CvmnetError, CvmnetWarning
 from cvmnet._seeds import derive_seed
 from cvmnet._sweeps import functions
-from cvmnet._sweeps.folder import Folder, Record, Settings, pack
+from cvmnet._sweeps.folder import Folder, FolderError, Record, Settings, pack
+from cvmnet._sweeps.given_network import load_network
 from cvmnet._sweeps.grid import GIVEN, LABELS, Run
 from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.product import Product, of_the_file
+from cvmnet._warnings import silenced
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -37,10 +39,6 @@ _OF_ONE_RUN = "seed", "steps", "votes", "n1", "isolated"  # two runs that share 
 
 Survey = Callable[["cvmnet.Simulation"], pd.DataFrame]
 """Takes a short run through its steps in place of the job, and returns a table of numbers."""
-
-
-class FolderError(CvmnetError):
-    """The folder fails a worker, and would fail every other run too."""
 
 
 def other_release(theirs: str, ours: str) -> FolderError:
@@ -68,28 +66,6 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
 
 
-def fingerprint(graph: "Graph") -> str:
-    """Tells given networks apart, by their edges, opinions and zealots."""
-    from cvmnet.simulation.door import read_zealots
-
-    digest = hashlib.blake2b(str(graph.num_vertices()).encode(), digest_size=12)
-    ends = np.sort(graph.get_edges()[:, :2], axis=1)
-    digest.update(ends[np.lexsort(ends.T)].astype("<i8").tobytes())
-    if "opinion" in graph.vp:
-        digest.update(graph.vp["opinion"].a.astype("<i8").tobytes())
-    digest.update(read_zealots(graph).tobytes())
-    return digest.hexdigest()
-
-
-def given_network(folder: Folder, settings: Settings) -> "Graph":
-    """Runs start from the folder's copy, because they depend on the order of the edges too."""
-    with suppress(CvmnetError):
-        graph = cvmnet.io.read_network(folder.network)
-        if fingerprint(graph) == settings.network_options["fingerprint"]:
-            return graph
-    raise FolderError(f"{folder.network} is missing or has changed; run the sweep again")
-
-
 @dataclass(frozen=True)
 class Job:
     """The function that an executor calls with a batch of tasks."""
@@ -103,6 +79,7 @@ class Job:
     release: str
     survey: Survey | None = None
 
+    @silenced(CvmnetWarning)  # the sweep warns once for all its runs
     def __call__(self, batch: list[Task]) -> list[Outcome]:
         if cvmnet.__version__ != self.release:
             return [
@@ -196,10 +173,15 @@ class Job:
     def _measure_end(self, outcome: Outcome, graph: "Graph", record: Record) -> Record:
         named = self._named(outcome.task.measures_end)
         found: Record = {}
+        # The graph does not show an opinion that has died out, but the row has a share for it.
+        num_opinions = max(2, sum(re.fullmatch(r"n\d+", name) is not None for name in record))
         ours = {name: given for name, given in named.items() if isinstance(given, str)}
         for together in (ours, *({name: named[name]} for name in named if name not in ours)):
             try:
-                found |= _numbers(cvmnet.structure.measure(graph, together, seed=record["seed"]))
+                values = cvmnet.structure.measure(
+                    graph, together, seed=record["seed"], num_opinions=num_opinions
+                )
+                found |= _numbers(values)
             except Exception as error:
                 outcome.error = CvmnetError(
                     f"it is kept, but without {', '.join(together)}: {_portable(error)}"
@@ -208,7 +190,7 @@ class Job:
 
     def _start(self, run: Run, seed: int, measures: dict[str, Any]) -> "cvmnet.Simulation":
         given = self.settings.network == GIVEN
-        graph = given_network(self.folder, self.settings) if given else None
+        graph = load_network(self.folder, self.settings) if given else None
         return started(run, self.settings, seed, graph, measures)
 
 
@@ -243,8 +225,10 @@ def _restore(
     measures: dict[str, Any],
     outcome: Outcome,
 ) -> "cvmnet.Simulation":
+    from cvmnet.simulation.door import load_into_run_graph
+
     with suppress(CvmnetError):
-        restored = cvmnet.runs.load_checkpoint(path, fresh.graph.copy(), measures=measures)
+        restored = load_into_run_graph(path, fresh.graph.copy(), measures)
         if restored.seed in seeds and restored.model == fresh.model:
             return restored
     outcome.notes.append(f"{path} is damaged; its run started again, to the same result")

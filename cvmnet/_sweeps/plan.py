@@ -46,16 +46,6 @@ class Asked:
         """The user's functions, and measures under another name."""
         return {k: x for k, x in (self.along | self.end).items() if x is not CATALOGUE.get(k)}
 
-    def fingerprints(self) -> dict[str, str | None]:
-        """None for a measure of the catalogue."""
-        own = {
-            name: f"catalogue:{found.name}"
-            if isinstance(found, Entry)
-            else functions.fingerprint(found)
-            for name, found in self.own.items()
-        }
-        return {name: own.get(name) for name in self.along | self.end}
-
     @cached_property
     def shipped(self) -> dict[str, Any]:
         return {

@@ -1,6 +1,5 @@
 """A sweep's results as pandas tables."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from functools import cached_property
@@ -12,14 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cvmnet._atomic import write_text
-from cvmnet._cautions import warn_of_consensus
 from cvmnet._checks import one_of
-from cvmnet._errors import InputError, UnfinishedRunWarning
+from cvmnet._errors import InputError
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, POINT
 from cvmnet._sweeps.timeline import CLOCKS, Average, default_grid
-from cvmnet._variants import USUAL, why_stuck
-from cvmnet._warnings import warn
+from cvmnet._variants import USUAL
 from cvmnet.structure._catalogue import CATALOGUE, QUICK
 
 # The columns that every summary has, in their order.
@@ -88,28 +85,6 @@ class Tables:
         shared = {"network": self.settings["network"]}
         shared |= {name: usual for name, usual in USUAL.items() if name not in self._variants}
         return pd.DataFrame(columns).reset_index().assign(**shared)
-
-    def _caution(self) -> None:
-        """Tell of runs that do not mean what they seem to."""
-        runs, summary = self.runs, self.summary
-        if idle := summary["idle"].sum():
-            warn_of_consensus(
-                "so those runs took no step, and say nothing about alpha or gamma",
-                f"the start of {idle:,} of the {len(runs):,} runs",
-            )
-        if cut := ((runs["status"] == "max_steps") & (runs["noise"] == 0)).sum():
-            warn(
-                f"{cut:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
-                "consensus, so their rho and s1 are not final. The means include them; the column "
-                "unfinished counts them, and figures mark those points",
-                UnfinishedRunWarning,
-            )
-        reasons = Counter(map(why_stuck, runs[runs["status"] == "stuck"].to_dict("records")))
-        for reason, stuck in reasons.items():
-            warn(
-                f"{stuck:,} of the runs can never reach consensus, and are stuck: {reason}",
-                UnfinishedRunWarning,
-            )
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         shown = [*self._point, "runs", "unfinished", "rho", "s1", "transitivity", *self.measures]
@@ -186,7 +161,15 @@ class Tables:
 
     def trajectory(self, run: str) -> pd.DataFrame:
         """The trajectory of the run of this name."""
-        return pd.DataFrame(self._samples(run)[0])
+        table = pd.DataFrame(self._samples(run)[0])
+        if run in self._edges:
+            table.attrs["edges"] = self._edges[run]  # for `fit_arch`
+        return table
+
+    @cached_property
+    def _edges(self) -> dict[str, int]:
+        edges = (self.runs["nodes"] * self.runs["mean_degree"] / 2).tolist()
+        return dict(zip(self.runs["run"], map(round, edges), strict=True))
 
     def _long(self, runs: pd.DataFrame, tables: list[pd.DataFrame]) -> pd.DataFrame:
         labels = runs[LABELS + self._variants].loc[

@@ -154,6 +154,7 @@ def load_run(folder: str | PathLike[str]) -> Run:
     if manifest["stage"] == "finished":
         stored = manifest["result"]
         trajectory = _read_trajectory(folder / TRAJECTORY, stored["steps"])
+        trajectory.attrs["edges"] = stored["edges"]  # for `fit_arch`
         result = _restored(stored, trajectory)
     else:
         trajectory = stored_trajectory(latest_checkpoint(folder))

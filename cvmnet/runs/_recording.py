@@ -35,9 +35,10 @@ from cvmnet.simulation import Result, Simulation
 from cvmnet.simulation.door import (
     Course,
     Progress,
-    load_checkpoint,
+    load_into_run_graph,
     restore_edge_order,
     save_checkpoint,
+    warn_about_result,
 )
 from cvmnet.structure._measuring import Measures
 
@@ -120,6 +121,7 @@ def resume(
     """
     folder = Path(out)
     if result := _finished(folder, max_steps):
+        warn_about_result(result)
         return result
     with exclusive(folder):
         manifest = _folder.read_started_manifest(folder)
@@ -129,8 +131,8 @@ def resume(
         graph = load_stored(folder / _folder.INITIAL_GRAPH)
         if len(graph.ep):
             restore_edge_order(graph, folder / _folder.START)
-        simulation = load_checkpoint(
-            _folder.latest_checkpoint(folder), graph, measures=measures, measures_end=measures_end
+        simulation = load_into_run_graph(
+            _folder.latest_checkpoint(folder), graph, measures, measures_end
         )
         if plan.max_steps is not None and plan.max_steps < simulation.steps:
             raise InputError(f"the run is at step {simulation.steps:,}; give a larger max_steps")

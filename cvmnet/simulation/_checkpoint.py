@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 
 from cvmnet._atomic import atomic_path
-from cvmnet._errors import CvmnetError, InputError
+from cvmnet._errors import CvmnetError, InputError, InputWarning
 from cvmnet._formats import check_format
 from cvmnet._graph_tool import Graph
 from cvmnet._pandas import pd
+from cvmnet._warnings import warn
 from cvmnet.simulation import _graph
+from cvmnet.simulation._edge_properties import EdgeHashes, hash_edge_properties, replace_edges
 from cvmnet.simulation._engines import State
 from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._simulation import Saved, Simulation
+from cvmnet.simulation._trajectory import trajectory_table
 from cvmnet.structure._measuring import Measures, as_number, own_names
 
-FORMAT, VERSION = "cvmnet-checkpoint", 2
+FORMAT, VERSION = "cvmnet-checkpoint", 3
 
 # A zip file has a checksum for each member, so damage ends in one of these.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError)
@@ -29,12 +32,15 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeE
 def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
     """Replace the file in one move. This may be called from the `progress` of a run."""
     own, state, columns = simulation._saved()
+    edge_hashes = hash_edge_properties(simulation._stepper.graph)
     header = {
         "format": FORMAT,
         "version": VERSION,
         **own,
         "measures": list(simulation._measures.along),
         "own_measures": own_names(simulation._measures.along),
+        "fingerprints": simulation._measures.fingerprints,
+        "edge_properties": edge_hashes.names,
         "measures_end": list(simulation._measures.end),
         "own_measures_end": own_names(simulation._measures.end),
         "opinion_count": state.opinion_count,
@@ -47,6 +53,7 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "opinions": state.opinions,
         "listed": state.listed,
         "zealots": state.zealots,
+        "edge_hashes": edge_hashes.hashes,
     }
     for number, (name, values) in enumerate(columns.items()):
         whole = values[: len(columns["steps"])]
@@ -65,11 +72,30 @@ def load_checkpoint(
     """The simulation as it was saved, ready to go on exactly as it would have.
 
     Args:
-        graph: the run's graph at any earlier time. It is brought to the saved state and keeps its
-            properties. Without it, a bare graph is made.
+        graph: the run's graph at any earlier time, also from a file. It is brought to the saved
+            state and keeps its properties, and each edge gets the values that it had in the run.
+            Without it, a bare graph is made.
         measures, measures_end: needed only for functions of your own, which a file cannot hold.
     """
-    header, state, columns = _read(Path(path))
+    return _load(Path(path), graph, measures, measures_end, numbered_as_in_run=False)
+
+
+def load_into_run_graph(
+    path: Path, graph: Graph, measures: Measures | None, measures_end: Measures | None = None
+) -> Simulation:
+    """`load_checkpoint` for a graph whose edges are known to be numbered as the run's were."""
+    return _load(path, graph, measures, measures_end, numbered_as_in_run=True)
+
+
+def _load(
+    path: Path,
+    graph: Graph | None,
+    measures: Measures | None,
+    measures_end: Measures | None,
+    *,
+    numbered_as_in_run: bool,
+) -> Simulation:
+    header, state, columns, edge_hashes = _read(path)
 
     def again(key: str, given: Measures | None) -> Measures:
         if given is None and (own := header.get(f"own_{key}")):
@@ -86,12 +112,30 @@ def load_checkpoint(
     _graph.check_graph(graph)
     if graph.num_vertices() != len(state.opinions):
         raise InputError(f"{path} is of a graph with {len(state.opinions):,} nodes, not this one")
-    _graph.write_ends(graph, state.ends)
+    _warn_of_changed_measures(header, named, path)
+    if numbered_as_in_run and not edge_hashes.names:  # older checkpoints have no hashes
+        _graph.write_ends(graph, state.ends)
+    else:
+        replace_edges(graph, state.ends, edge_hashes)
     return Simulation._revived(Saved(header, state, columns), graph, named)
 
 
+def _warn_of_changed_measures(header: dict[str, Any], given: RunMeasures, path: Path) -> None:
+    stored = dict.fromkeys(header.get("own_measures", ()), "unknown")
+    stored |= header.get("fingerprints", {})
+    for name in given.along:
+        if name in header["measures"] and stored.get(name) != given.fingerprints.get(name):
+            warn(
+                f"the measure {name!r} cannot be recognised as the one in {path}. If its code or a "
+                "value that it uses has changed, the trajectory's column will mix two measures; "
+                "in that case give it a new name",
+                InputWarning,
+            )
+
+
 def stored_trajectory(path: Path) -> "pd.DataFrame":
-    return pd.DataFrame(_read(path)[2])
+    _, state, columns, _ = _read(path)
+    return trajectory_table(columns, len(state.ends))
 
 
 def restore_edge_order(graph: Graph, path: Path) -> None:
@@ -99,7 +143,7 @@ def restore_edge_order(graph: Graph, path: Path) -> None:
     _graph.restore_indices(graph, _read(path)[1].ends)
 
 
-def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
+def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]], EdgeHashes]:
     if not path.is_file():
         raise InputError(f"there is no checkpoint {path}; check the name")
     try:
@@ -121,6 +165,9 @@ def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
                 name: stored[f"column{number}"].tolist()
                 for number, name in enumerate(header["columns"])
             }
+            edge_hashes = EdgeHashes(
+                header.get("edge_properties", []), stored.get("edge_hashes", np.empty(0, np.uint64))
+            )
     except InputError:
         raise
     except _DAMAGE as error:
@@ -128,4 +175,4 @@ def _read(path: Path) -> tuple[dict[str, Any], State, dict[str, list[Any]]]:
             f"the checkpoint {path} is damaged ({error}); restore it from a copy, or remove it to "
             "do the run again from its start"
         ) from error
-    return header, state, columns
+    return header, state, columns, edge_hashes

@@ -12,6 +12,8 @@ from cvmnet.simulation._measures import beyond_result, note_cost
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import is_frozen
 from cvmnet.simulation._stepper import Listener
+from cvmnet.structure._cautions import warn_about_measures, without_cautions
+from cvmnet.structure._opinions import warn_of_rho
 
 if TYPE_CHECKING:
     from cvmnet.simulation._simulation import Progress, Simulation
@@ -61,13 +63,11 @@ class Course:
 
     def result(self, status: str) -> Result:
         run = self._simulation
-        usual = structure.summary(run.graph, **run._opinions_at_start)
+        with without_cautions():
+            usual = structure.summary(run.graph, **run._opinions_at_start)
         last_row = run._row(measured=True)
         further = {name: last_row[name] for name in beyond_result(run._measures.along)}
-        if status == "stuck":
-            message = f"this run can never reach consensus: {why_stuck(run._parameters)}"
-            warn(message, UnfinishedRunWarning)
-        return Result(
+        result = Result(
             **run._parameters,
             **usual,
             seed=run.seed,
@@ -78,3 +78,19 @@ class Course:
             measures=further | run._measure(run._measures.end),
             trajectory=run._rows.ending_in(last_row),
         )
+        warn_about_result(result)
+        return result
+
+
+def warn_about_result(result: Result) -> None:
+    """Warn of the values in a result that do not mean what they seem to."""
+    values = result.summary()
+    if result.status == "stuck":
+        warn(f"this run can never reach consensus: {why_stuck(values)}", UnfinishedRunWarning)
+    if result.status == "max_steps" and not result.noise:
+        warn(
+            "the run was stopped before consensus, so rho and s1 are not its final values",
+            UnfinishedRunWarning,
+        )
+    warn_of_rho(result.shares)
+    warn_about_measures({name: [value] for name, value in values.items()})

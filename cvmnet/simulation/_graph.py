@@ -3,7 +3,7 @@
 import numpy as np
 
 from cvmnet._checks import MAX_OPINIONS
-from cvmnet._errors import InputError
+from cvmnet._errors import CvmnetError, InputError
 from cvmnet._graph_tool import Graph, GraphView, is_filtered
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1"), 1) | dict.fromkeys(
@@ -36,22 +36,32 @@ def read_ends(graph: Graph) -> np.ndarray:
     if len(by_index) == len(table):
         return by_index
     kept = np.sort(table[:, 2])
-    _renumber(graph, by_index[kept], kept)
+    renumber_edges(graph, by_index[kept], kept)
     return by_index[kept]
 
 
 def restore_indices(graph: Graph, ends: np.ndarray) -> None:
     """Number the edges as in `ends`, with their properties. Files do not keep edge indices."""
+    old_indices = match_edges(read_ends(graph), ends)
+    if old_indices is None:
+        raise CvmnetError(
+            "a stored graph does not have the edges of its checkpoint; restore both from a copy"
+        )
+    renumber_edges(graph, ends, old_indices)
 
-    def by_nodes(pairs: np.ndarray) -> np.ndarray:
-        return np.lexsort(np.sort(pairs, axis=1).T)
 
-    old_indices = np.empty(len(ends), np.int64)
-    old_indices[by_nodes(ends)] = by_nodes(read_ends(graph))
-    _renumber(graph, ends, old_indices)
+def match_edges(old_ends: np.ndarray, new_ends: np.ndarray) -> np.ndarray | None:
+    """For each new edge, the row of the old edge between the same nodes. None if one is lacking."""
+    if len(old_ends) != len(new_ends):
+        return None
+    old_pairs, new_pairs = np.sort(old_ends, axis=1), np.sort(new_ends, axis=1)
+    rows = np.empty(len(new_pairs), np.int64)
+    rows[np.lexsort(new_pairs.T)] = np.lexsort(old_pairs.T)
+    return rows if np.array_equal(old_pairs[rows], new_pairs) else None
 
 
-def _renumber(graph: Graph, ends: np.ndarray, old_indices: np.ndarray) -> None:
+def renumber_edges(graph: Graph, ends: np.ndarray, old_indices: np.ndarray) -> None:
+    """Make row e of `ends` the edge e, with the properties of the edge `old_indices[e]`."""
     # A copy of a property map is still addressed by the old indices.
     old_maps = {name: values.copy() for name, values in graph.ep.items()}
     listed = {

@@ -8,6 +8,7 @@ from typing import Any
 
 from cvmnet._effort import SECONDS_PER_STEP, duration
 from cvmnet._errors import PerformanceWarning
+from cvmnet._fingerprint import fingerprint
 from cvmnet._warnings import warn
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._trajectory import Schedule
@@ -26,6 +27,7 @@ class RunMeasures:
     Attributes:
         along: the trajectory's further columns.
         end: those that are taken at the end alone.
+        fingerprints: of the user's own columns, as they were when the run began.
     """
 
     def __init__(self, along: Measures = (), end: Measures = ()) -> None:
@@ -43,6 +45,7 @@ class RunMeasures:
             if not _IN_EVERY_ROW.fullmatch(name) and (not isinstance(found, Entry) or found.numeric)
         }
         self.end: Named = {name: last[name] for name in beyond_result(last) if name not in asked}
+        self.fingerprints = {name: _fingerprint(self.along[name]) for name in own_names(self.along)}
 
     def __deepcopy__(self, _: object) -> "RunMeasures":
         return self
@@ -56,6 +59,10 @@ class RunMeasures:
             for named in (self.along, self.end)
         ]
         return _unpickled, (cloudpickle.dumps(given),)
+
+
+def _fingerprint(measure: Any) -> str:
+    return f"catalogue:{measure.name}" if isinstance(measure, Entry) else fingerprint(measure).text
 
 
 def _unpickled(payload: bytes) -> RunMeasures:

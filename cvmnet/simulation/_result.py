@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from cvmnet._pandas import pd
 from cvmnet._variants import PARAMETERS, Start, without_usual
 from cvmnet.model import Model
+from cvmnet.simulation._trajectory import trajectory_table
 
 
 class _Table:
@@ -18,7 +19,7 @@ class _Table:
         if result is None:
             return self
         if isinstance(table := vars(result)["trajectory"], dict):
-            table = vars(result)["trajectory"] = pd.DataFrame(table)
+            table = vars(result)["trajectory"] = trajectory_table(table, result.edges)
         return table
 
 

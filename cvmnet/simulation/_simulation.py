@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from cvmnet import structure
-from cvmnet._cautions import warn_of_consensus
+from cvmnet._cautions import warn_of_consensus, warn_of_drawn_opinions, warn_of_unused_parameters
 from cvmnet._checks import whole_number
 from cvmnet._errors import CvmnetError, InputError, InputWarning
 from cvmnet._graph_tool import Graph
@@ -28,7 +28,8 @@ from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import StallWatch, freezing_period, is_frozen, is_too_dense
 from cvmnet.simulation._start import initial_state
 from cvmnet.simulation._stepper import Stepper
-from cvmnet.simulation._trajectory import Row, Rows, Schedule
+from cvmnet.simulation._trajectory import Row, Rows, Schedule, trajectory_table
+from cvmnet.structure._cautions import without_cautions
 from cvmnet.structure._measuring import Measures, Named, own_names
 
 Progress = Callable[["Simulation"], object]
@@ -95,6 +96,9 @@ class Simulation:
             0 if zealots is None else zealots, zealots_on, zealot_opinion, minority_on
         )
         state = initial_state(graph, seed, initial_share, self._start, own_zealots=zealots is None)
+        if initial_share is None and "opinion" not in graph.vp:
+            warn_of_drawn_opinions(graph)
+        warn_of_unused_parameters(graph, [model])
         self._assemble(graph, model, seed, state, engine, sample_every, taken)
         self._initial_shares = self.shares
 
@@ -175,7 +179,7 @@ class Simulation:
 
         With more than two opinions, n0, n2, n3, … are there too.
         """
-        return pd.DataFrame(self._rows.ending_in(self._row(measured=True)))
+        return trajectory_table(self._rows.ending_in(self._row(measured=True)), self._stepper.edges)
 
     def advance(self, steps: int) -> int:
         """Take this many steps, or fewer if consensus comes first. Returns how many were taken."""
@@ -339,7 +343,10 @@ class Simulation:
     def _measure(self, measures: Named) -> Row:
         if not measures:
             return {}
-        found = structure.measure(self.graph, measures, seed=self._seed, **self._opinions_at_start)
+        with without_cautions():  # they come once, with the result
+            found = structure.measure(
+                self.graph, measures, seed=self._seed, **self._opinions_at_start
+            )
         if (own := own_names(measures)) and self._stepper.adopt_edits():  # ours never edit it
             warn(
                 f"the graph was changed while measuring {', '.join(own)}, and the run goes on "

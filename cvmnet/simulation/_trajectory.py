@@ -5,7 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from cvmnet._pandas import pd
+
 Row = dict[str, Any]
+
+
+def trajectory_table(columns: Any, edges: int) -> "pd.DataFrame":
+    """The table carries the number of edges, from which `fit_arch` takes its transient."""
+    table = pd.DataFrame(columns)
+    table.attrs["edges"] = edges
+    return table
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 from cvmnet.simulation._checkpoint import (
     load_checkpoint,
+    load_into_run_graph,
     restore_edge_order,
     save_checkpoint,
     stored_trajectory,
 )
-from cvmnet.simulation._course import Course
-from cvmnet.simulation._graph import read_zealots, write_zealots
+from cvmnet.simulation._course import Course, warn_about_result
+from cvmnet.simulation._graph import read_ends, read_zealots, restore_indices, write_zealots
 from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
 from cvmnet.simulation._simulation import Progress
 from cvmnet.simulation._trajectory import Schedule
@@ -19,10 +20,14 @@ __all__ = [
     "Schedule",
     "beyond_result",
     "load_checkpoint",
+    "load_into_run_graph",
     "note_cost",
+    "read_ends",
     "read_zealots",
     "restore_edge_order",
+    "restore_indices",
     "save_checkpoint",
     "stored_trajectory",
+    "warn_about_result",
     "write_zealots",
 ]

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from cvmnet._checks import whole_number
-from cvmnet._errors import InputError
+from cvmnet._errors import InputError, InterpretationWarning
 from cvmnet._variants import PARAMETERS
+from cvmnet._warnings import warn
+from cvmnet.studies._edge_count import edge_count
 
 TRANSIENT_STEPS_PER_EDGE = 25
 MAX_MSE = 0.001  # the paper's rule, in the caption of its Figure S4
 
-_MOST_EDGES = 50_000_000  # that a double's digits can reveal
 _BLOCKS = 16
 _SIGNIFICANT = 3  # standard errors
 _NARROWEST = 0.05  # in n1. With the rule on the height, it bounds c1 by 80.
@@ -52,7 +52,10 @@ class Arch:
 
 
 def fit_arch(
-    trajectories: pd.DataFrame | Iterable[pd.DataFrame], *, transient: int | None = None
+    trajectories: pd.DataFrame | Iterable[pd.DataFrame],
+    *,
+    transient: int | None = None,
+    edges: int | None = None,
 ) -> Arch:
     """Fit l01 = c₁n₁(1 − n₁) + c₂ to trajectories of one α and γ.
 
@@ -62,7 +65,41 @@ def fit_arch(
     Args:
         trajectories: one trajectory, several, or a long table with a `run` column.
         transient: the steps to drop from the start of each run. Default: 25 per edge.
+        edges: the number of edges, for that default. cvmnet's own tables carry it, so it is
+            needed only for a table that was read from a file or built by hand.
     """
+    if edges is not None and transient is not None:
+        raise InputError("edges only sets the default transient; give one of the two")
+    if edges is not None:
+        arch = fit_parabola(
+            trajectories, TRANSIENT_STEPS_PER_EDGE * whole_number("edges", edges, 1)
+        )
+    else:
+        arch = fit_parabola(trajectories, transient)
+    if arch.found:
+        warn_about_fit(transient)
+    return arch
+
+
+def warn_about_fit(transient: int | None) -> None:
+    warn(
+        "this rho is the parabola's root, not a value at which a run ended. Runs of the paper's "
+        "model end up to 0.015 from it, which rho_se does not cover, and a variant's runs may end "
+        "far from it, or never",
+        InterpretationWarning,
+    )
+    if transient is not None:
+        warn(
+            "with too short a transient (--transient), the first fall of l01 is fitted as an "
+            "arch, above all near gamma 1. Look at the trajectories",
+            InterpretationWarning,
+        )
+
+
+def fit_parabola(
+    trajectories: pd.DataFrame | Iterable[pd.DataFrame], transient: int | None = None
+) -> Arch:
+    """`fit_arch` without its warnings about rho."""
     if transient is not None:
         transient = whole_number("transient", transient)
     runs = list(_runs(trajectories))
@@ -140,39 +177,15 @@ def _runs(trajectories: pd.DataFrame | Iterable[pd.DataFrame]) -> Iterable[pd.Da
                 raise InputError(f"the trajectories differ in {name}; select one, or use arches()")
         runs = [run for _, run in table.groupby("run", sort=False)] if "run" in table else [table]
         for run in runs:
+            run.attrs = table.attrs  # older pandas drops them when it groups
             if not run["steps"].is_monotonic_increasing:
                 raise InputError("steps go backwards; give runs as a list or with a run column")
             yield run
 
 
-def transient_steps(run: pd.DataFrame) -> float:
-    """The default transient."""
-    counted = _edges_by_l01(run)
-    if not counted and "time" not in run:
-        raise InputError("a trajectory without a time column needs its transient, in steps")
-    timed = _edges_by_clocks(run) if "time" in run else 0
-    return TRANSIENT_STEPS_PER_EDGE * (counted if counted > timed / 2 else timed)
-
-
-def _edges_by_l01(run: pd.DataFrame) -> int:
-    """The common denominator of the values of l01, or 0 if they do not show one."""
-    shares = run["l01"].dropna().drop_duplicates().head(24).tolist()
-    exact = [Fraction(share).limit_denominator(_MOST_EDGES) for share in shares]
-    common = math.lcm(*(each.denominator for each in exact))
-    return common * (len(shares) > 8 and common <= _MOST_EDGES and [*map(float, exact)] == shares)
-
-
-def _edges_by_clocks(run: pd.DataFrame) -> float:
-    """Under link updates a step takes 1/(2L). Under node updates this is too few."""
-    steps, time, l01 = (run[name].to_numpy(float) for name in ("steps", "time", "l01"))
-    firings = np.diff(time) * (l01[1:] + l01[:-1])
-    edges = np.diff(steps)[firings > 0] / firings[firings > 0]
-    return float(np.median(edges)) if len(edges) else math.inf
-
-
 def _settled(run: pd.DataFrame, transient: int | None) -> np.ndarray:
     """n₁(1 − n₁), l01 and the steps since the row before, for the rows after the transient."""
     steps, n1, l01 = (run[name].to_numpy(float) for name in ("steps", "n1", "l01"))
-    start = transient_steps(run) if transient is None else transient
+    start = TRANSIENT_STEPS_PER_EDGE * edge_count(run) if transient is None else transient
     rows = np.array([n1 * (1 - n1), l01, np.diff(steps, prepend=steps[:1])])
     return rows[:, (steps > start) & (l01 > 0) & (rows[2] > 0)]

@@ -18,13 +18,14 @@ from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Run, tidy
 from cvmnet._sweeps.stages import open_stages
 from cvmnet._warnings import warn
-from cvmnet.studies._arch import Arch, fit_arch
+from cvmnet.studies._arch import Arch, fit_parabola
 
 _TRANSIENT_RANGE = 12, 30  # steps per edge
 _LENGTH = 2.5  # transients
 _ROUND = 4
 _ROUNDS_PER_FINISH = 5
 _CHECKED_GAMMA = 0.6
+_ENOUGH_FOR_AN_ERROR = 10  # finishes
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def short_arch(
         held = ladder.loc[ladder["steps"] > transient, "initial_share"]
         if 0 < len(held) < 3:  # a narrow arch needs closer rungs
             start_from(list(np.linspace(held.min() - 0.5 / rungs, 0.5, _ROUND + 2)[1:-1]))
-        arch = fit_arch(trajectories, transient=transient)
+        arch = fit_parabola(trajectories, transient)
 
         # n1 strays by √((1 − α)/N) in N steps, which sets the scale of "just inside".
         margin = 2 * math.sqrt((1 - model.alpha) / size[0])
@@ -131,10 +132,15 @@ def short_arch(
             share += 2 * margin * (too_soon.mean() - too_late.mean())
 
     if arch.found:
-        arch, ends = fit_arch(trajectories, transient=transient), _finished(runs, transient)
+        arch, ends = fit_parabola(trajectories, transient), _finished(runs, transient)
         if len(ends) < wanted:
             warn(
                 f"only {len(ends)} runs ended from the arch, so rho is uncertain or unknown",
+                StatisticsWarning,
+            )
+        elif len(ends) < _ENOUGH_FOR_AN_ERROR:
+            warn(
+                "from so few finishes rho_se is rough; rho_low and rho_high give a 95% interval",
                 StatisticsWarning,
             )
     else:

@@ -10,21 +10,24 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import cvmnet
+from cvmnet._cautions import warn_of_drawn_opinions, warn_of_unused_parameters
 from cvmnet._checks import positive, whole_number
-from cvmnet._errors import InputError
+from cvmnet._errors import InputError, InputWarning
 from cvmnet._notebook import of_many_runs, progress_or_line
 from cvmnet._sweeps import grid
+from cvmnet._sweeps.cautions import warn_about_runs
 from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
 from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.functions import Shipped
+from cvmnet._sweeps.given_network import fingerprint
 from cvmnet._sweeps.grid import GIVEN, Axis
-from cvmnet._sweeps.job import fingerprint
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.tables import Tables
-from cvmnet.studies._arch import fit_arch
+from cvmnet._warnings import silenced
+from cvmnet.studies._arch import fit_parabola, warn_about_fit
 
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures
@@ -45,8 +48,10 @@ class Sweep(Tables):
         """`fit_arch` for each point, over its replicates and initial shares."""
         rows, axes = [], [name for name in self._point if name != "initial_share"]
         for point, runs in self.runs.groupby(axes, sort=False):
-            arch = fit_arch(map(self.trajectory, runs["run"]), transient=transient)
+            arch = fit_parabola(map(self.trajectory, runs["run"]), transient)
             rows.append(dict(zip(axes, point, strict=True)) | asdict(arch))
+        if any(row["found"] for row in rows):
+            warn_about_fit(transient)
         return pd.DataFrame(rows)
 
 
@@ -128,7 +133,10 @@ def sweep(
         raise InputError("a given graph leaves no choice of network, nodes or mean_degree")
     else:
         graph = cvmnet.io.as_graph(graph)
-        trial = cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)  # refuses as a run would
+        with silenced(InputWarning):  # the trial only refuses what a run would
+            trial = cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)
+        if initial_share is None and "opinion" not in graph.vp:
+            warn_of_drawn_opinions(graph)
         count, has_opinions = graph.num_vertices(), "opinion" in graph.vp
         sizes = [(count, grid.tidy(2 * graph.num_edges() / count))]
         kind, options = GIVEN, {"fingerprint": fingerprint(graph)}
@@ -141,6 +149,8 @@ def sweep(
     count = whole_number("replicates", replicates, 1)
     runs = grid.grid(alphas, gammas, sizes, shares, count, further)
     runs = runs if only is None else grid.chosen(runs, only)
+    if graph is not None:
+        warn_of_unused_parameters(graph, {run.model for run in runs})
     with (
         open_executor(jobs, scheduler, executor) as workers,
         progress_or_line(progress, of_many_runs) as progress,
@@ -158,7 +168,7 @@ def sweep(
             timelines=True,
         )
     done = Sweep(*contents)
-    done._caution()
+    warn_about_runs(done.runs, done.measures)
     return done
 
 
@@ -170,7 +180,9 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
         raise InputError(f"{folder} is not a sweep folder: it has no sweep.json")
     records = stored.records(settings)
     note_releases(stored.path, records.values())
-    return Sweep(stored.path, settings, records.values())
+    done = Sweep(stored.path, settings, records.values())
+    warn_about_runs(done.runs, done.measures)
+    return done
 
 
 def _optional(name: str, value: int | None, minimum: int) -> int | None:

@@ -268,6 +268,32 @@ def test_a_folder_of_format_version_1_opens_and_goes_on(tmp_path):
     assert result.trajectory.iloc[: len(run.trajectory)].equals(run.trajectory)
 
 
+def test_a_folder_of_version_2_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(STORED.with_name("run_v2"), tmp_path / "run")
+    run = load_run(folder)
+    events = run.events
+    assert (run.model, run.seed, run.result.steps) == (Model(0.5, 0.5), 1, 30)
+    assert events.steps.max() <= 30 < 2 * len(events)
+
+    assert resume(folder, max_steps=10**9).status == "consensus"
+    assert load_run(folder).events.iloc[: len(events)].equals(events)
+    final = load_run(folder).graph()
+    assert sorted(final.ep["weight"].a) == list(range(60))
+
+
+def test_resuming_with_a_changed_function_gets_a_warning(tmp_path, recwarn):
+    def constant(value):
+        held = [value]
+        return {"mine": lambda graph: held[0]}
+
+    record(simulation(measures=constant(2)), tmp_path, max_steps=10)
+    recwarn.clear()
+    resume(tmp_path, max_steps=20, measures=constant(2))
+    assert not [each for each in recwarn if each.category is cvmnet.InputWarning]
+    with pytest.warns(cvmnet.InputWarning, match="'mine' cannot be recognised"):
+        resume(tmp_path, max_steps=30, measures=constant(6))
+
+
 def test_end_measures_outlast_an_interruption_and_are_stored(tmp_path):
     interrupted(tmp_path, measures="s2", measures_end=["modularity", "opinion_assortativity"])
     expected = simulation(measures="s2", measures_end="modularity").run()

@@ -1,8 +1,11 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
+import cvmnet
 from cvmnet import InputError
 from cvmnet.studies import fit_arch
 
@@ -43,6 +46,41 @@ def test_the_default_transient_is_25_steps_per_edge():
     assert fit_arch(run).c1 == pytest.approx(C1)
     assert fit_arch(run).samples == pytest.approx((run.steps > 25 * EDGES).sum(), abs=1)
     assert fit_arch(run, transient=0).c1 != pytest.approx(C1, abs=0.05)
+
+
+@pytest.fixture(scope="module", params=["link", "direct"])
+def simulated(request):
+    model = cvmnet.Model(0.1, update=request.param)
+    run = cvmnet.Simulation(cvmnet.erdos_renyi(1003, seed=1), model, seed=1, sample_every=500)
+    run.advance(90_000)
+    return run.trajectory
+
+
+def test_a_trajectory_carries_its_number_of_edges_through_rounding(simulated):
+    expected = ((simulated.steps > 25 * 2006) & (simulated.l01 > 0)).sum()
+    assert expected > 32
+    for table in (simulated, simulated.round(3), simulated.round(4), simulated.astype("float32")):
+        assert fit_arch(table).samples == expected
+
+
+def test_a_rounded_table_from_a_file_must_be_given_its_edges(simulated):
+    def from_file(table):
+        return pd.read_csv(io.StringIO(table.to_csv()), float_precision="round_trip")
+
+    expected = fit_arch(simulated).samples
+    assert fit_arch(from_file(simulated)).samples == expected
+    for digits in (2, 3, 4):
+        rounded = from_file(simulated.round(digits))
+        with pytest.raises(InputError, match=r"looks rounded.*Give edges="):
+            fit_arch(rounded)
+        assert fit_arch(rounded, edges=2006).samples == expected
+    with pytest.warns(cvmnet.InputWarning, match="rests on an estimate"):
+        fit_arch(from_file(simulated.round(10)))
+
+
+def test_the_root_comes_with_a_warning():
+    with pytest.warns(cvmnet.InterpretationWarning, match="the parabola's root"):
+        fit_arch(trajectory(0), edges=EDGES)
 
 
 def test_uneven_sampling_does_not_tilt_the_fit():

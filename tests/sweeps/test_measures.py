@@ -60,6 +60,11 @@ def test_one_more_measure_for_a_finished_sweep(sweep, tmp_path, monkeypatch, gra
     assert_frame_equal(sweep(measures="s2", measures_end="modularity").runs, later.runs)
 
 
+def test_an_end_measure_knows_of_an_opinion_that_died_out(sweep):
+    runs = sweep(initial_share=[(0.5, 0.499, 0.001)], measures_end={"smallest": "rho"}).runs
+    assert list(runs.smallest) == list(runs.rho) == [0] * 6
+
+
 def test_a_damaged_or_foreign_graph_is_not_measured(sweep, tmp_path):
     expected = sweep(out=tmp_path / "at once", measures_end=leaves).runs
     first, second, third, *_ = sorted(sweep(save_graphs=True).folder.glob("graphs/*"))

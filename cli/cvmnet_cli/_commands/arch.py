@@ -6,7 +6,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._variants import departures, refuse_variants
+from cvmnet._variants import refuse_variants
 from cvmnet_cli import _variants
 from cvmnet_cli._network import MeanDegree, Nodes
 from cvmnet_cli._options import Json, Seed, count
@@ -25,8 +25,6 @@ from cvmnet_cli._studying import (
 )
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from cvmnet.studies import Sweep
 
 
@@ -111,10 +109,6 @@ def arch(
         hidden = ("found", "reason")  # said above; and NaN, unequal to itself, says nothing
         record = {key: x for key, x in record.items() if key not in hidden and x == x}
     print_record(record, as_json=as_json)
-    if fit.found and folder is not None:
-        _note_root(about, transient)
-    elif fit.found and record["finishes"] < 10:
-        note("note: from so few finishes rho_se is rough; rho_low and rho_high give 95%")
     if figure:
         page, (ax,) = cvmnet.plots.new_figure()
         cvmnet.plots.arch(trajectories, fit, ax=ax)
@@ -124,26 +118,10 @@ def arch(
     return None
 
 
-def _note_root(about: "pd.DataFrame", transient: int | None) -> None:
-    if any(map(departures, about.drop_duplicates().to_dict("records"))):
-        note(
-            "note: this rho is the parabola's root; a variant's runs may end far from it, or never"
-        )
-    else:
-        note("note: this rho is the parabola's root; runs end up to 0.015 from it, beyond rho_se")
-    if transient is not None:
-        note(
-            "note: with too short a --transient the first fall of l01 is fitted as an arch, "
-            "above all near gamma 1; look at the trajectories"
-        )
-
-
 def _report_sweep(sweep: "Sweep", transient: int | None, as_json: bool) -> None:
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run yet")
     arches = sweep.arches(transient=transient)
-    if arches["found"].any():
-        _note_root(sweep.summary, transient)
     if as_json:
         print_json({"arches": arches.to_dict("records")})
     else:

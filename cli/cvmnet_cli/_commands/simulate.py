@@ -117,8 +117,6 @@ def simulate(
     seed = resolve_seed(seed)
     network = starting_network(graph, reading, generating, nodes, mean_degree, seed)
     _variants.mark_zealots(network if graph else None, zealots_from, chosen)
-    if graph:
-        _variants.note_unused(network, chosen | {"gamma": gamma})
     simulation = cvmnet.Simulation(
         network,
         model,

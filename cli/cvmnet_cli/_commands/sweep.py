@@ -83,8 +83,6 @@ def sweep(
     along, at_end = names(measure), names(measure_end)
     network, chosen = None if graph is None else reading.read(graph), _variants.given(variants)
     _variants.mark_zealots(network, zealots_from, chosen)
-    if network is not None:
-        _variants.note_unused(network, chosen | {"gamma": gamma != "0"})
     with following(out) as progress:
         done = cvmnet.studies.sweep(
             out,
@@ -119,12 +117,6 @@ def sweep(
 
 def _report(done: "Sweep", out: Path, asked: list[str], as_json: bool) -> None:
     summary, seed = done.summary, done.settings["seed"]
-    for name in done.measures:
-        if lacking := done.runs[name].isna().sum():
-            note(
-                f"note: {name} is undefined or was not taken in {lacking:,} of the runs; its mean "
-                f"is over the others, which {name}_runs counts"
-            )
     if as_json:
         tables = {"summary": summary.to_dict("records"), "failed": done.failed.to_dict("records")}
         print_json({"out": out, "seed": seed, "runs": len(done.runs)} | tables)

@@ -12,8 +12,8 @@ from scipy.stats import qmc
 import cvmnet
 from cvmnet._seeds import generator
 from cvmnet._sweeps.folder import Folder, Settings
+from cvmnet._sweeps.given_network import fingerprint
 from cvmnet._sweeps.grid import GIVEN, Run
-from cvmnet._sweeps.job import fingerprint
 from cvmnet._sweeps.stages import Stages
 
 if TYPE_CHECKING:
