@@ -64,6 +64,8 @@ class Siblings:
         """[s, (u f), (u f)]: a neighbour's features drift, it flips, and its edge is cut."""
         ends = self.ends
         answer = (ends.count[:, :, None] * ends.deviation).swapaxes(2, 3) @ ends.precision
+        # Deviations add up to 0, but with few classes a large precision magnifies their rounding.
+        answer -= ends.weight[..., None] * answer.sum(2, keepdims=True)
         flip = self.rates[FLIP][:, None, None]
         cut = 2 * self.pace.rewire * OTHER[..., None, None] * np.eye(FEATURES)
         staying = (drift - flip * ends.deviation) @ answer - cut  # [u, s, f, f]

@@ -139,6 +139,9 @@ class State:
             if these.any():
                 own = features(counts[:, near[these]] - holds[:, far[these]])
                 partner = features(counts[:, far[these]] - holds[:, near[these]])
+                # A feature that all ends share must give exactly 0. The closure divides by its
+                # variance, which would magnify any rounding error.
+                own, partner = own - own[:, :1], partner - partner[:, :1]
                 correlations[s, t] = (own - own.mean(1, keepdims=True)) @ partner.T
         zeros, ones = from_points(k, m, holds / nodes, k.max())
         return cls(zeros, ones, triangles / nodes, correlations / nodes, _nodes=nodes)
