@@ -7,6 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 import cvmnet
+from cvmnet._errors import InterpretationWarning
+from cvmnet._warnings import silenced
 from cvmnet.plots._captions import phrase
 from cvmnet.plots._layers import Layer, new_layer
 from cvmnet.plots._style import PALETTE, gamma_color, style
@@ -26,10 +28,15 @@ def arch(trajectories: pd.DataFrame, fit: "Arch | None" = None, *, ax: Axes | No
     """
     trajectories = tidy(trajectories)
     require_one(trajectories, "nodes", "initial_share", along="steps", by_run=True)
-    fit = fit or cvmnet.studies.fit_arch(trajectories)
+    fit = fit or _fitted(trajectories)
     with new_layer(ax, parameters(trajectories, by_run=True)) as layer:
         _draw_arch(layer, trajectories, fit)
     return layer.ax
+
+
+def _fitted(trajectories: pd.DataFrame) -> "Arch":
+    with silenced(InterpretationWarning):  # about the fit's rho, which a figure does not show
+        return cvmnet.studies.fit_arch(trajectories)
 
 
 def _draw_arch(layer: Layer, trajectories: pd.DataFrame, fit: "Arch") -> None:
@@ -61,5 +68,5 @@ def arches(trajectories: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     with new_layer(ax, parameters(trajectories, by_run=True)) as layer:
         for _, rows in trajectories.groupby("gamma"):
             rows.attrs = trajectories.attrs  # with the number of edges; older pandas drops them
-            _draw_arch(layer, rows, cvmnet.studies.fit_arch(rows))
+            _draw_arch(layer, rows, _fitted(rows))
     return layer.ax

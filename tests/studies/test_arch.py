@@ -48,9 +48,9 @@ def test_the_default_transient_is_25_steps_per_edge():
     assert fit_arch(run, transient=0).c1 != pytest.approx(C1, abs=0.05)
 
 
-@pytest.fixture(scope="module", params=["link", "direct"])
+@pytest.fixture(scope="module", params=["link", "reverse"])
 def simulated(request):
-    model = cvmnet.Model(0.1, update=request.param)
+    model = cvmnet.Model(0.3, update=request.param)
     run = cvmnet.Simulation(cvmnet.erdos_renyi(1003, seed=1), model, seed=1, sample_every=500)
     run.advance(90_000)
     return run.trajectory

@@ -120,7 +120,7 @@ def analyze(
             row = _measured(source, graph, asking, show, in_full=not as_table)
             rows.append(row)
     if figure:
-        _plot(graph, figure, overwrite)
+        _plot(graph, source.name, figure, overwrite)
     if csv:
         write_text(csv, _analysis.as_csv(rows), overwrite=overwrite)
         note(f"wrote {csv}")
@@ -194,11 +194,16 @@ def _against_null(
     }
 
 
-def _plot(graph: "Graph", path: Path, overwrite: bool) -> None:
+def _plot(graph: "Graph", name: str, path: Path, overwrite: bool) -> None:
+    import pandas as pd
+
     from cvmnet import plots
 
     figure, axes = plots.new_figure(1, 3)
     panels = (plots.degree_distribution, plots.component_sizes, plots.clustering_by_degree)
     for panel, ax in zip(panels, axes, strict=True):
         panel(graph, ax=ax)
+    nodes = graph.num_vertices()
+    about = {"network": name, "nodes": nodes, "mean_degree": 2 * graph.num_edges() / max(nodes, 1)}
+    plots.name_the_model(figure, pd.DataFrame([about]))
     plots.save(figure, path, overwrite)
