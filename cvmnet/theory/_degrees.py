@@ -12,11 +12,13 @@ This is what the master equations give when they are summed over the opinions an
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
 from scipy.integrate import BDF
 from scipy.interpolate import PchipInterpolator
+from scipy.linalg.lapack import dgttrf, dgttrs
 
 from cvmnet._errors import CvmnetError
 from cvmnet.theory._classes import GAIN, LOSE, Classes
@@ -77,18 +79,25 @@ def follow(
     end = max(rates_by_time)
     rates = PchipInterpolator(list(rates_by_time), list(rates_by_time.values()))
 
+    @lru_cache(maxsize=1)  # the solver asks several times in each step
+    def gain_and_loss(time: float) -> tuple[np.ndarray, np.ndarray]:
+        return _gain_and_loss(levels, rates(time))
+
     def change(time: float, shares: np.ndarray) -> np.ndarray:
-        gain, loss = _gain_and_loss(levels, rates(time))
+        gain, loss = gain_and_loss(time)
         upwards = gain[:-1] * shares[:-1] - loss[1:] * shares[1:]
         return -np.diff(upwards, prepend=0, append=0)
 
     def jacobian(time: float, _: np.ndarray) -> sparse.spmatrix:
-        gain, loss = _gain_and_loss(levels, rates(time))
+        gain, loss = gain_and_loss(time)
         return sparse.diags([gain[:-1], -gain - loss, loss[1:]], [-1, 0, 1], format="csc")
 
     solver = BDF(
         change, 0, start, end, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE, jac=jacobian
     )
+    # LAPACK's routines for a tridiagonal matrix are much faster than BDF's general sparse ones.
+    solver.lu = lambda matrix: dgttrf(*(matrix.diagonal(i) for i in (-1, 0, 1)))[:-1]
+    solver.solve_lu = lambda factors, b: dgttrs(*factors, b)[0]
     for time in np.minimum(times, end):
         while solver.t < time:
             if failure := solver.step():

@@ -68,7 +68,7 @@ class Equations:
         k, m, all_, none = self.classes.k, self.classes.m, self.classes.k**0, 0 * self.classes.k
         # n0, n1, ⟨k⟩ and l₀₁ − l₁₀
         self._conserved = np.block([[all_, none], [none, all_], [k, k], [m, m - k]])
-        self._start = start
+        self.start = start
 
     def vector(self, state: State) -> np.ndarray:
         (k, m, held), k_max = state._points, self.classes.k_max
@@ -94,8 +94,8 @@ class Equations:
         if grid.is_full:
             return state
         shares = self._shares_on_grid(y)
-        if self._start is not None and self._has_degrees_of(self._start, shares):
-            degrees = self._start.degree_distribution[: state.k_max + 1]
+        if self.start is not None and self._has_degrees_of(self.start, shares):
+            degrees = self.start.degree_distribution[: state.k_max + 1]
             degrees = np.pad(degrees, (0, state.k_max + 1 - len(degrees)))
             return replace(state, _degrees=degrees / degrees.sum())
         degrees = without_history(grid.levels, np.abs(shares), self.degree_rates(y))

@@ -17,7 +17,11 @@ from cvmnet.theory._classes import ratio
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
 from cvmnet.theory._degree_history import DegreeHistory
 from cvmnet.theory._equations import Equations, choose_k_max
-from cvmnet.theory._finite_size import warn_of_repeated_paths, warn_of_wandering
+from cvmnet.theory._degree_cautions import (
+    warn_of_large_hubs,
+    warn_of_missing_hubs,
+    warn_of_wandering,
+)
 from cvmnet.theory._state import LARGEST_FULL, State, poisson_reach
 from cvmnet.theory._stiff import integrate
 from cvmnet.theory._validity import warn_outside_measured_range
@@ -137,7 +141,8 @@ def solve(
     elif solution.start.l01 == 0:
         warn_of_consensus("so the equations have nothing to solve")
     warn_if_crowded(solution.boundary_mass, solution.state.k_max)
-    warn_of_repeated_paths(model, solution.start, closure)
+    warn_of_missing_hubs(model, closure)
+    warn_of_large_hubs(model, checked_start(start))
     warn_of_wandering(model, solution.start, *solution._variance_by_steps)
     drift = solution.drift | ({"n1": 0} if model.noise else {})  # noise moves it
     if max(map(abs, drift.values())) > _DRIFTED:
@@ -266,7 +271,8 @@ def run(
     if equations.closure == "clustered":
         trajectory["transitivity"] = np.maximum(ratio(3 * triangles, degrees.triples), 0)
     else:
-        trajectory["transitivity"] = _mean_field(model, start, trajectory["steps_per_node"])
+        given = equations.start or start  # y has no triangles in these closures
+        trajectory["transitivity"] = _mean_field(model, given, trajectory["steps_per_node"])
     still = resting or np.abs(equations(y)).max() < 1e-6 * state.l01
     status: Any = "consensus" if state.l01 < lowest else "steady" if still else "max_time"
     return Solution(

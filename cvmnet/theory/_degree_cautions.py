@@ -1,4 +1,4 @@
-"""Warn where a measured network is so small that its size changes the degree variance."""
+"""Warn where a solution's degree variance can be more than 10% away from a simulation's."""
 
 import numpy as np
 from scipy.special import exprel
@@ -9,20 +9,32 @@ from cvmnet.model import Model
 from cvmnet.theory._state import State
 
 _NOTABLE = 0.1  # a relative error in the degree variance
+_LARGE_HUB = 2  # a degree, in units of √(N⟨k⟩)
 _ONE_IN_TEN = 2.4  # one random walk in ten has a mean square this many times the expected one
 
 
-def warn_of_repeated_paths(model: Model, start: State, closure: str) -> None:
-    """Only the clustered closure counts a friend of a friend once if several paths lead to it."""
-    if closure == "clustered" or not model.alpha:
-        return
-    # Closing triangles widens the variance to about ⟨k⟩/(1 − γ). Repeated paths take a part off γ.
-    repeated = 1 - exprel(-(start.mean_degree**2) / start._nodes)
-    if model.gamma * repeated > _NOTABLE * (1 - model.gamma):
+def warn_of_missing_hubs(model: Model, closure: str) -> None:
+    """Closing triangles favours nodes of high degree, and widens the variance to about ⟨k⟩/(1 − γ).
+
+    Section S4 leaves that out, so its variance is too low by about the share γ.
+    """
+    if closure != "clustered" and model.alpha and model.gamma > _NOTABLE:
         warn(
-            f"the {closure} closure overrates the degree variance of this network, in which "
-            f"{repeated:.0%} of the paths to friends of friends lead to a node twice; "
-            "the clustered closure allows for that",
+            f"the degree distribution of the {closure} closure is too narrow, as it leaves out "
+            "that closing triangles favours nodes of high degree, and its transitivity is only "
+            "the mean field's; take the clustered closure for these two",
+            TheoryWarning,
+        )
+
+
+def warn_of_large_hubs(model: Model, start: State) -> None:
+    """Nodes of degree above √(N⟨k⟩) would share several edges if they were wired at random."""
+    largest = start._reach
+    if model.alpha and largest**2 / start._nodes > _LARGE_HUB**2 * start.mean_degree:
+        warn(
+            f"hubs of degree up to {largest:,} reach much of this network of {start._nodes:,} "
+            "nodes; while they last, the degree variance can be off by more than 10% and the "
+            "transitivity by more than 30%",
             TheoryWarning,
         )
 
