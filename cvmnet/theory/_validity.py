@@ -1,38 +1,145 @@
-"""Warn where the error of the master equations has not been measured."""
+"""Warn where the theory's error is large, or has not been measured.
+
+The limits and errors here are those of docs/closures.md. Change both together.
+"""
+
+import math
+
+import numpy as np
 
 from cvmnet._errors import TheoryWarning
 from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.theory._state import State
 
+_MEAN_DEGREES = 3, 12
+_LARGEST_GAMMA = 0.7
+_LARGEST_DEGREE = 1400
+_SMALLEST_SHARE = 0.1
+_LARGEST_NOISE = 0.05
+_LARGEST_NOISE_WITH_TARGET_SAME = 0.02
+_LARGEST_GAMMA_FOR_RHO = 0.6
+_LARGEST_ACCURATE_RHO = 0.15
+
+# A generated network has nearly, but not exactly, the mean degree and the share that were asked for.
+_DEGREE_MARGIN = 0.1
+_SHARE_MARGIN = 0.01
+
+# A start has hubs if the variance of its degrees is this many times that of a Poisson distribution.
+_HUB_VARIANCE = 4
+
 
 def warn_outside_measured_range(model: Model, start: State, closure: str) -> None:
     """Give one TheoryWarning that names all that lies outside the range of docs/closures.md."""
-    outside = []
-    if model.gamma > 0.7:
-        outside.append(f"gamma = {model.gamma:g} (measured up to 0.7)")
-    if not 2.9 <= start.mean_degree <= 12.1:
-        outside.append(f"a mean degree of {start.mean_degree:.3g} (measured from 3 to 12)")
-    if outside:
-        warn(
-            f"the error of the {closure} closure has not been measured for {' or '.join(outside)}",
-            TheoryWarning,
+    if start.l01 == 0:  # nothing happens, so nothing is approximated
+        return
+    outside = _outside_for_every_closure(model, start)
+    if closure == "paper" and model.gamma > 0:  # at γ = 0 it agrees with `conserving`
+        outside = _outside_for_paper_closure(model, start)
+    if not outside:
+        return
+    message = f"the error of the {closure} closure has not been measured for {' or '.join(outside)}"
+    if model.gamma > _LARGEST_GAMMA and model.alpha > 0:
+        message += (
+            ". Near gamma = 1 the equations are known to fail, as the network breaks into many "
+            "small pieces"
         )
+    warn(f"{message}. Check the result against a simulation", TheoryWarning)
 
 
 def warn_outside_local_range(mean_degree: float, target: str) -> None:
-    """The same for the local approximation, whose error was measured for the paper's rule only."""
-    outside = []
-    if not 2.9 <= mean_degree <= 12.1:
-        outside.append(f"a mean degree of {mean_degree:.3g} (measured from 3 to 12)")
+    """The same for the local approximation, which was measured with the paper's rule only."""
+    outside = _mean_degree_outside(mean_degree, *_MEAN_DEGREES)
     if target != "any":
         outside.append(f"target {target}")
     if outside:
-        warn(
-            f"the error of the local approximation has not been measured for {' or '.join(outside)}",
-            TheoryWarning,
-        )
+        reasons = " or ".join(outside)
+        message = f"the error of the local approximation has not been measured for {reasons}"
+        warn(message, TheoryWarning)
 
 
 def warn_of_error_in_rho(rho: float, model: Model, start: State, closure: str) -> None:
-    warn("rho is an estimate; `cvmnet arch` measures it in simulations", TheoryWarning)
+    """Say how far the ρ of an arch may be from that of simulations."""
+    unmeasured = _mean_degree_outside(start.mean_degree, *_MEAN_DEGREES)
+    if model.gamma > _LARGEST_GAMMA_FOR_RHO:
+        unmeasured.append(f"gamma above {_LARGEST_GAMMA_FOR_RHO}")
+    if model.target != "any":
+        unmeasured.append(f"target {model.target}")
+    if not math.isclose(_variance_over_mean(start), 1, abs_tol=0.2):
+        unmeasured.append("degrees that are far from a Poisson distribution")
+
+    if closure != "clustered":
+        error = (
+            f"The {closure} closure tends to put rho too low, by half or more at a large gamma, "
+            "as it ignores triangles"
+        )
+    elif unmeasured:
+        error = f"Its error has not been measured for {' or '.join(unmeasured)}"
+    elif rho > _LARGEST_ACCURATE_RHO:
+        error = (
+            f"Estimates above {_LARGEST_ACCURATE_RHO} have been from 0.11 too low to 0.03 too "
+            "high, and they are worst at a large gamma and near alpha_c"
+        )
+    else:
+        error = f"Estimates up to {_LARGEST_ACCURATE_RHO} have been within 0.02 of simulations"
+    warn(
+        f"the theory's rho = {rho:.3f} is an estimate. {error}. To measure rho, simulate, as "
+        "studies.short_arch (cvmnet arch) does",
+        TheoryWarning,
+    )
+
+
+def _outside_for_every_closure(model: Model, start: State) -> list[str]:
+    outside = _mean_degree_outside(start.mean_degree, *_MEAN_DEGREES)
+    if model.gamma > _LARGEST_GAMMA and model.alpha > 0:  # γ acts only through rewiring
+        outside.append(f"gamma = {model.gamma:g} (measured up to {_LARGEST_GAMMA})")
+    outside += _share_outside(start, _SMALLEST_SHARE)
+    if start._reach > _LARGEST_DEGREE:
+        outside.append(f"a largest degree of {start._reach:,} (measured up to {_LARGEST_DEGREE:,})")
+
+    if model.target == "same" and model.noise > _LARGEST_NOISE_WITH_TARGET_SAME:
+        outside.append(
+            f"noise = {model.noise:g} with target same "
+            f"(measured up to {_LARGEST_NOISE_WITH_TARGET_SAME})"
+        )
+    elif model.noise > _LARGEST_NOISE:
+        outside.append(f"noise = {model.noise:g} (measured up to {_LARGEST_NOISE})")
+    if _has_hubs(start) and (model.noise or model.target == "same"):
+        outside.append("hubs together with noise or target same")
+    return outside
+
+
+def _outside_for_paper_closure(model: Model, start: State) -> list[str]:
+    outside = _mean_degree_outside(start.mean_degree, 4, 4)
+    if not math.isclose(model.alpha, 0.4):
+        outside.append(f"alpha = {model.alpha:g} with gamma above 0 (measured at alpha = 0.4)")
+    if model.gamma > 0.6:
+        outside.append(f"gamma = {model.gamma:g} (measured up to 0.6)")
+    outside += _share_outside(start, 0.2)
+    if _has_hubs(start):
+        outside.append("hubs")
+    return outside
+
+
+def _mean_degree_outside(mean_degree: float, lowest: float, highest: float) -> list[str]:
+    if lowest - _DEGREE_MARGIN <= mean_degree <= highest + _DEGREE_MARGIN:
+        return []
+    measured = f"at {lowest}" if lowest == highest else f"from {lowest} to {highest}"
+    return [f"a mean degree of {mean_degree:.3g} (measured {measured})"]
+
+
+def _share_outside(start: State, smallest: float) -> list[str]:
+    if min(start.n1, 1 - start.n1) >= smallest - _SHARE_MARGIN:
+        return []
+    return [f"an initial share of {start.n1:.3g} (measured from {smallest:g} to {1 - smallest:g})"]
+
+
+def _has_hubs(start: State) -> bool:
+    return _variance_over_mean(start) > _HUB_VARIANCE
+
+
+def _variance_over_mean(start: State) -> float:
+    """Of the degrees. It is 1 for a Poisson distribution."""
+    shares = start.degree_distribution
+    variance = shares @ (np.arange(len(shares)) - start.mean_degree) ** 2
+    return float(variance / start.mean_degree)

@@ -44,6 +44,15 @@ def test_a_network_gives_its_opinions_or_else_its_degrees(cli):
     assert "only the network's degrees count" in cli(command).stderr
 
 
+def test_the_share_may_be_a_fraction(cli):
+    assert cli.json("ame --alpha 0.4 --time 0 --initial-share 1/3")["n1"] == pytest.approx(1 / 3)
+
+
+def test_a_warning_is_printed_once(cli):
+    done = cli("ame --alpha 0.4 --mean-degree 2 --closure conserving --arch")
+    assert done.stderr.count("has not been measured for a mean degree") == 1
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -22,7 +22,13 @@ def test_a_run_folder_and_its_snapshot(cli):
     found = cli.json("compare r/final.gt --gamma 0.5 --csv c.csv", QUICK)
     assert (found["alpha"], found["gamma"]) == (0.3, 0.5)
     assert pd.read_csv(cli.folder / "c.csv")["l01_theory"][0] == pytest.approx(run["l01"])
+    assert "the seed has no effect" in cli("compare r --seed 2", QUICK).stderr
     assert "leave out --alpha" in cli.error("compare r --alpha 0.5")
+
+
+def test_the_share_may_be_a_fraction(cli):
+    cli.json("compare --alpha 0.4 --nodes 3000 --seed 1 --initial-share 1/4 --csv c.csv", QUICK)
+    assert pd.read_csv(cli.folder / "c.csv")["n1"][0] == pytest.approx(1 / 4, abs=0.032)  # 4 errors
 
 
 def test_a_variant_is_refused_even_if_only_the_snapshot_names_it(cli):

@@ -19,8 +19,8 @@ def test_the_arch_passes_through_the_steady_states(arch):
 
 
 @pytest.mark.parametrize(("offset", "status"), [(0.003, "steady"), (-0.003, "consensus")])
-def test_rho_is_where_solutions_stop_lasting(arch, offset, status):
-    start = State.poisson(4, arch.rho + offset)
+def test_the_arch_ends_where_solutions_stop_lasting(arch, offset, status):
+    start = State.poisson(4, arch.n1[0] + offset)
     assert theory.steady_state(Model(0.4), start, **TREE).status == status
 
 
@@ -37,11 +37,11 @@ def test_alpha_c_is_that_of_the_literature():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "gamma"), [(0, 0), (0.4, 0.4), (0.2, 0.6), (0.6, 0.2)])
-def test_the_clustered_arch_ends_at_rho(alpha, gamma):
+def test_the_clustered_arch_ends_where_solutions_stop_lasting(alpha, gamma):
     model = Model(alpha, gamma)
-    rho = theory.arch(model).rho
+    end = theory.arch(model).n1[0]
     inside, outside = (
-        theory.solve(model, State.poisson(4, max(rho + offset, 0)), time=1e5, tolerance=1e-3)
+        theory.solve(model, State.poisson(4, max(end + offset, 0)), time=1e5, tolerance=1e-3)
         for offset in (0.01, -0.01)
     )
     assert inside.l01 > 1e-4 and outside.status == "consensus"
