@@ -1,7 +1,10 @@
 """Telling whether a user's function is still the one that gave some stored values.
 
-A fingerprint is a hash of the function's code and of all that the code can reach: its default
+A fingerprint is a hash of the function's code and of the values that the code uses: its default
 arguments, the variables and attributes that it reads, its helper functions, and their contents.
+
+It has two limits. An installed library counts by its version and by the source file that defines
+the function that is used. And input from outside the program is recognised only by a list of names.
 """
 
 import copyreg
@@ -17,6 +20,7 @@ from types import (
     BuiltinFunctionType,
     CodeType,
     FunctionType,
+    GetSetDescriptorType,
     MappingProxyType,
     MethodType,
     ModuleType,
@@ -31,15 +35,18 @@ PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 
 # What these functions and attributes return is not in the program, so no hash can cover it.
 _READS_THE_OUTSIDE = re.compile(
-    r"open|read(_\w+|lines?)?|load(_\w+|txt|mat)?|fromfile|genfromtxt|memmap|glob|listdir|iterdir"
-    r"|environ|getenv|input|eval|exec|globals|import_module|__import__|urlopen|check_output"
+    r"open|read(_\w+|lines?)?|load(txt|mat|_graph\w*|_run|_sweep|_checkpoint|_workbook|_npz)?"
+    r"|fromfile|genfromtxt|memmap|glob|listdir|iterdir|getsize|connect|urlopen|check_output|Popen"
+    r"|argv|environ|getenv|input|eval|exec|globals|import_module|__import__"
 )
+_NUMPYS_GENERATOR = getattr(np.random.rand, "__self__", None)
 _PLAIN_TYPES = (type(None), type(...), type(NotImplemented), bool, float, complex, str, bytes)
 
 
 @dataclass(frozen=True)
 class Fingerprint:
-    """
+    """What identifies a function.
+
     Attributes:
         text: the version of Python, whose bytecode was hashed, and the hash.
         doubt: why the function might give other values although the hash is the same, if it might.
@@ -77,7 +84,8 @@ class _Hasher:
         if type(value) is int:
             return _hash([hex(value).encode()])
         if id(value) not in self._known:
-            self._known[id(value)] = value, b"refers to itself"
+            # A placeholder comes first, so that a value that refers to itself has an end.
+            self._known[id(value)] = value, f"value number {len(self._known)}".encode()
             self._known[id(value)] = value, _hash(self._digests_of_parts(value))
         return self._known[id(value)][1]
 
@@ -114,12 +122,12 @@ class _Hasher:
 
     def _parts_of_function(self, function: FunctionType) -> list[Any]:
         if is_installed(function.__module__) and _can_be_imported(function):
-            return self._library_name(function.__module__, function.__qualname__)
+            return self._parts_of_library_item(function.__module__, function.__qualname__)
         module = function.__globals__.get("__name__")
         defaults = [function.__defaults__, function.__kwdefaults__]
-        if is_installed(module):
+        if is_installed(module) and _is_defined_in_its_module(function):
             # A library's decorator or factory made it, and it can hold the user's own values.
-            name = self._library_name(module, function.__code__.co_qualname)
+            name = self._parts_of_library_item(module, function.__code__.co_qualname)
             return [*name, *defaults, closure_values(function)]
         self.own_modules.add(str(module))
         self._look_for_outside_input(function.__code__)
@@ -141,18 +149,18 @@ class _Hasher:
 
     def _parts_of_module(self, module: ModuleType) -> list[Any]:
         if is_installed(module.__name__):
-            return self._library_name(module.__name__, "")
+            return self._parts_of_library_item(module.__name__, "")
         self.own_modules.add(module.__name__)
         return [{name: value for name, value in vars(module).items() if not _is_special(name)}]
 
     def _parts_of_class(self, cls: type) -> list[Any]:
         if is_installed(cls.__module__):
-            return self._library_name(cls.__module__, cls.__qualname__)
+            return self._parts_of_library_item(cls.__module__, cls.__qualname__)
         self.own_modules.add(cls.__module__)
         members = {
             name: member
             for name, member in vars(cls).items()
-            if isinstance(member, FunctionType | staticmethod) or not _is_special(name)
+            if not _is_special(name) or _is_method(member)
         }
         return [cls.__qualname__, cls.__bases__, members]
 
@@ -163,7 +171,7 @@ class _Hasher:
         if isinstance(method, MethodType):
             return [method.__func__, owner]
         if owner is None or isinstance(owner, ModuleType):
-            return self._library_name(method.__module__, method.__qualname__)
+            return self._parts_of_library_item(method.__module__, method.__qualname__)
         return [method.__name__, owner]
 
     def _parts_of_object(self, value: Any) -> list[Any]:
@@ -171,6 +179,10 @@ class _Hasher:
         if type(value).__module__.startswith("cvmnet.simulation"):
             self.doubt = "it uses a simulation, which changes as it runs"
             return []
+        if any(value is shared for shared in (_NUMPYS_GENERATOR, sys.stdout, sys.stderr)):
+            return []  # each process has its own, and SciPy's distributions hold the generator
+        if isinstance(value, np.vectorize):  # it keeps a cache
+            return [value.pyfunc, value.otypes, value.excluded, value.signature]
         attributes = getattr(value, "__dict__", {})
         if "py_func" in attributes:  # compiled by numba
             return [attributes["py_func"]]
@@ -181,11 +193,14 @@ class _Hasher:
             self.doubt = f"it uses an object of type {type(value).__name__} that cannot be compared"
             return []
         if isinstance(reduced, str):  # pickle would store only its name
-            name = self._library_name(getattr(value, "__module__", None), reduced)
+            name = self._parts_of_library_item(getattr(value, "__module__", None), reduced)
             return [*name, attributes.get("__wrapped__")]
-        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        parts = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+        if not is_installed(type(value).__module__):
+            parts.append(attributes)  # a user's class may keep some of them from pickle
+        return parts
 
-    def _library_name(self, module: str | None, name: str) -> list[Any]:
+    def _parts_of_library_item(self, module: str | None, name: str) -> list[Any]:
         self._doubt_if_it_reads_the_outside(name.rpartition(".")[2])
         return [module, name, _release_of(module or "builtins")]
 
@@ -198,7 +213,7 @@ def _parts_of_code(code: CodeType) -> list[Any]:
 
 @functools.cache
 def _release_of(module_name: str) -> str:
-    """A library's version, and its source, since one's own package changes under one version."""
+    """A library's version, and its source, as users reinstall their packages under one version."""
     package = module_name.partition(".")[0]
     if package == "cvmnet" or package in sys.stdlib_module_names or not is_installed(package):
         return ""
@@ -206,6 +221,12 @@ def _release_of(module_name: str) -> str:
     file = getattr(sys.modules.get(module_name), "__file__", None) or ""
     source = Path(file).read_bytes() if file.endswith(".py") and Path(file).is_file() else b""
     return f"{version} {_hash([source]).hex()}"
+
+
+def _is_defined_in_its_module(function: FunctionType) -> bool:
+    """False for code that was evaluated in a copy of a library's names."""
+    module = sys.modules.get(function.__globals__["__name__"])
+    return module is not None and function.__globals__ is vars(module)
 
 
 def _can_be_imported(function: FunctionType) -> bool:
@@ -221,6 +242,10 @@ def _draws_random_numbers(value: Any) -> bool:
     if not isinstance(name, str):
         return False
     return any(getattr(module, name, None) is value for module in (random, np.random))
+
+
+def _is_method(member: Any) -> bool:
+    return hasattr(member, "__get__") and not isinstance(member, GetSetDescriptorType)
 
 
 def _is_special(name: str) -> bool:

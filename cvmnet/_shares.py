@@ -10,7 +10,9 @@ from cvmnet._checks import MAX_OPINIONS, probability
 from cvmnet._errors import InputError, InputWarning
 from cvmnet._warnings import warn
 
+# Shares may miss 1 by a thousandth, however many digits they have.
 _ALWAYS_TOLERATED = 0.0011
+# A larger miss needs a coarse rounding, such as 0.3,0.3,0.3, and may be a slip.
 _WORTH_A_WARNING = 0.025
 
 
@@ -41,15 +43,15 @@ def opinion_shares(initial_share: float | Sequence[float]) -> tuple[float, ...]:
 
 def add_up_to_one(shares: Sequence[float]) -> bool:
     """Whether these could be the rounded values of shares that add up to 1."""
-    held = [share for share in shares if share > 0]
-    if not held:
+    nonzero = [share for share in shares if share > 0]
+    if not nonzero:
         return False
-    decimals = max(-int(Decimal(repr(share)).as_tuple().exponent) for share in held)
-    if len(set(held)) > 1:
+    decimals = max(-int(Decimal(repr(share)).as_tuple().exponent) for share in nonzero)
+    if len(set(nonzero)) > 1:
         # 0.3,0.3,0.3 are thirds, but 0.2,0.3,0.4 is more likely a slip than a rounding.
         decimals = max(decimals, 2)
-    rounding_error = len(held) * 0.5 * 10.0**-decimals
-    gap = abs(math.fsum(held) - 1)
+    rounding_error = len(nonzero) * 0.5 * 10.0**-decimals
+    gap = abs(math.fsum(nonzero) - 1)
     return gap <= max(rounding_error + 1e-12, _ALWAYS_TOLERATED)
 
 

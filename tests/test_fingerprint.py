@@ -65,6 +65,12 @@ WAYS_TO_HOLD_A_VALUE = {
         "other = cvmnet.erdos_renyi(20, seed=1); w = other.new_vp('int', val=X)\n"
         "measure = lambda g: w.a.sum()"
     ),
+    "cached method": "class M:\n @functools.cache\n def __call__(self, g): return X\nmeasure = M()",
+    "hidden from pickle": (
+        "class M:\n def __getstate__(self): return {}\n def __call__(self, g): return self.k\n"
+        "measure = M(); measure.k = X"
+    ),
+    "formula": "measure = eval('lambda g: sqrt(X)', dict(vars(np)))",
     "generator": "rng = np.random.default_rng(X)\nmeasure = lambda g: rng.random()",
 }
 
@@ -89,12 +95,15 @@ def test_values_that_the_function_does_not_read_may_change():
 
 def test_another_process_finds_the_same_fingerprint():
     program = (
-        "import random, numpy as np, cvmnet\n"
+        "import random, sys, numpy as np, cvmnet\n"
+        "from scipy import stats\n"
+        "poisson = stats.poisson(4)\n"
         "from cvmnet._fingerprint import fingerprint\n"
         "from random import choice\n"
         "names = {'a', 'b', 'c', 'd', ('e', 'f')}\n"
         "def measure(g):\n"
         "    drawn = random.random(), np.random.rand(), choice('ab')\n"
+        "    print(stats.norm.cdf(1), poisson.pmf(2), file=sys.stderr)\n"
         "    return cvmnet.structure.measure(g, 's1'), names, 'x' in {'x', 'y', 'z'}, drawn\n"
         "found = fingerprint(measure); print(found.text, found.doubt)"
     )

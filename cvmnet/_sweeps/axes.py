@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal, DecimalException
 from typing import Any
 
+import numpy as np
+
 from cvmnet._checks import probability
 from cvmnet._errors import InputError, InputWarning
 from cvmnet._shares import add_up_to_one, opinion_shares, parse_share
@@ -29,6 +31,8 @@ def axis(name: str, given: Axis) -> list[Any]:
         if re.search(r"\d,0\d\d\b", given):
             raise InputError(f"commas separate the values of {name}; write 100,000 as 100000")
         return [value for part in given.split(",") for value in _parse(name, part.strip())]
+    if isinstance(given, np.ndarray):
+        given = np.atleast_1d(given)
     items = list(given) if isinstance(given, Iterable) else [given]
     if not items:
         raise InputError(f"{name} needs at least one value")
@@ -96,6 +100,8 @@ def _parse(name: str, text: str) -> list[Any]:
             return [float(text)]
         start, stop, step = map(Decimal, text.split(":"))
         count = math.floor((stop - start) / step) + 1
+        if not step.is_finite():
+            raise ValueError(step)
     except (ValueError, OverflowError, DecimalException):
         raise InputError(
             f"{name} takes numbers, lists such as 0.1,0.2 and ranges such as 0:1:0.1 "

@@ -44,6 +44,8 @@ class OldFingerprint:
             else:
                 self._seen.add(id(value))
                 parts = _parts_of_function(value)
+                if vars(value):
+                    self.is_complete = False
         else:
             if not _is_told_by_its_name(value):
                 self.is_complete = False

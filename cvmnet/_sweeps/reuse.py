@@ -19,7 +19,7 @@ from cvmnet.structure._catalogue import CATALOGUE, Entry
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Named
 
-_AVOID_DOUBT = "Read such a value before the sweep, and let the function use the variable"
+_AVOID_DOUBT = "To avoid this, let it use only values that are ready before the sweep"
 
 
 def record_measures(
@@ -94,8 +94,8 @@ def _compare(folder: Folder, name: str, stored: str | None, measure: Any) -> str
         same, doubt = stored.partition("?")[0] == found.text, found.doubt
     if not same:
         reason = (
-            "was measured by another function, or by this one before its code, a value or a "
-            "library that it uses changed"
+            "was measured by another function, or by this one before its code, a library or a "
+            "value that it uses changed (a cache or a random generator counts too)"
         )
         raise _cannot_reuse(folder, name, reason)
     return doubt

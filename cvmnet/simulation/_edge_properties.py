@@ -58,9 +58,9 @@ def replace_edges(graph: Graph, ends: np.ndarray, saved: EdgeHashes) -> None:
     else:
         _graph.renumber_edges(graph, ends, np.arange(len(ends)) if by_values is None else by_values)
         warn(
-            f"the edge properties ({names}) may be on the wrong edges. The checkpoint does not "
-            "know all their values, and a graph from a file or a copy may number its edges "
-            "otherwise than the run did. To be sure, give a snapshot from the time of the "
+            f"the edge properties ({names}) may be on the wrong edges. The edges could not be "
+            "matched to the checkpoint's by their values, and saving a graph may renumber its "
+            "edges. To be sure, give a snapshot from the time of the "
             "checkpoint",
             InputWarning,
         )

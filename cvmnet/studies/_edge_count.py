@@ -9,14 +9,16 @@ import pandas as pd
 from cvmnet._errors import InputError, InputWarning
 from cvmnet._warnings import warn
 
-_MOST_EDGES = 50_000_000  # that the digits of a float can reveal
-_FEWEST_VALUES, _MOST_VALUES = 9, 24  # of l01, to find a common denominator
+# The digits of a float cannot reveal a larger denominator.
+_MOST_EDGES = 50_000_000
+# So many different values of l01 are searched for a common denominator.
+_FEWEST_VALUES, _MOST_VALUES = 9, 24
 _CLOCK_TOLERANCE = 0.05
 _HOW_TO_GIVE = "Give edges=, or give transient= in steps"
 
 
 def edge_count(run: pd.DataFrame) -> float:
-    """The number that came with the trajectory, or else the number that its values prove.
+    """The number that came with the trajectory, or else the number that its values show.
 
     Raises:
         InputError: if l01 may have been rounded, so that its digits say nothing about the edges.
@@ -33,6 +35,9 @@ def edge_count(run: pd.DataFrame) -> float:
 def _infer_edge_count(run: pd.DataFrame) -> float:
     denominator = _common_denominator(run["l01"])
     if denominator and not _could_come_from_rounding(denominator):
+        # It is only a divisor of the edges if, say, every count of discordant edges was even.
+        if "time" in run and _estimate_from_clocks(run) > 1.5 * denominator:
+            raise InputError(f"the trajectory does not show its number of edges. {_HOW_TO_GIVE}")
         return denominator
     if "time" not in run:
         raise InputError(
