@@ -117,15 +117,14 @@ def range_cases() -> list[tuple[str, int, float, Model]]:
     """
     rng = np.random.default_rng(2204)
     cases = []
-    for network, target, most_noise in (
-        ("erdos-renyi", "any", 0),
-        ("regular", "any", 0),
-        ("preferential", "any", 0),
-        ("erdos-renyi", "same", 0),
-        ("erdos-renyi", "any", 0.05),
+    for network, target, most_noise, count in (
+        ("erdos-renyi", "any", 0, 4),
+        ("preferential", "any", 0, 1),
+        ("erdos-renyi", "same", 0, 1),
+        ("erdos-renyi", "any", 0.05, 1),
     ):
         corners = [[0, 0, 0, 0, 1], [1, 1, 1, 1, 1]]
-        for degree, share, alpha, gamma, noise in [*corners, *rng.random((4, 5)).round(2)]:
+        for degree, share, alpha, gamma, noise in [*corners, *rng.random((count, 5)).round(2)]:
             model = Model(alpha, round(0.7 * gamma, 2), target, round(most_noise * noise, 3))
             mean_degree = 4 + 2 * round(4 * degree)  # even, as preferential attachment needs
             cases.append((network, mean_degree, round(0.1 + 0.4 * share, 2), model))

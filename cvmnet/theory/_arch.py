@@ -100,15 +100,19 @@ def arch(
     return found
 
 
+def refuse_noise(model: Model) -> None:
+    if model.noise:
+        raise InputError(
+            "noise leaves no arch, as it pulls n1 to 1/2; take steady_states (--steady-states)"
+        )
+
+
 def trace_arch(model: Model, start: State, closure: str, k_max: int | None) -> Arch:
     """`arch`, for a caller that has already warned of parameters outside the measured range."""
     degrees = start.degree_distribution
     even_start = replace(State.from_degrees(degrees), _nodes=start._nodes)
     equations, _ = prepare(model, even_start, closure, k_max)
-    if model.noise:
-        raise InputError(
-            "noise leaves no arch, as it pulls n1 to 1/2; take steady_states (--steady-states)"
-        )
+    refuse_noise(model)
 
     def from_share(share: float) -> np.ndarray:
         return equations.vector(State.from_degrees(degrees, share))

@@ -51,8 +51,7 @@ def steady_states(
     degrees = start.degree_distribution
     even_start = replace(State.from_degrees(degrees), _nodes=start._nodes)
     equations, y = prepare(model, even_start, closure, k_max)
-    if not model.noise:
-        raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
+    require_noise(model)
     warn_outside_measured_range(model, even_start, closure)
     found, end = [], run(equations, y, np.array([FOREVER]), ROUGH, 10 * _FEW)
     if end.status != "consensus":
@@ -62,6 +61,11 @@ def steady_states(
         found.append(SteadyState(state.n1, state.l01, growth < 0, growth, state))
     growth = _growth_from_split(equations, degrees)
     return [*found, SteadyState(0.5, 0.0, growth < 0, growth, None)]
+
+
+def require_noise(model: Model) -> None:
+    if not model.noise:
+        raise InputError("without noise the steady states form a curve, which arch (--arch) gives")
 
 
 def _slowest_growth(equations: Equations, y: np.ndarray) -> float:

@@ -21,12 +21,13 @@ _LARGEST_NOISE_WITH_TARGET_SAME = 0.02
 _LARGEST_GAMMA_FOR_RHO = 0.6
 _LARGEST_ACCURATE_RHO = 0.15
 
-# A generated network has nearly, but not exactly, the mean degree and the share that were asked for.
+# A generated network has only nearly the mean degree and the share that were asked for.
 _DEGREE_MARGIN = 0.1
 _SHARE_MARGIN = 0.01
 
 # A start has hubs if the variance of its degrees is this many times that of a Poisson distribution.
 _HUB_VARIANCE = 4
+_SMALLEST_VARIANCE = 0.5
 
 
 def warn_outside_measured_range(model: Model, start: State, closure: str) -> None:
@@ -96,6 +97,8 @@ def _outside_for_every_closure(model: Model, start: State) -> list[str]:
     outside += _share_outside(start, _SMALLEST_SHARE)
     if start._reach > _LARGEST_DEGREE:
         outside.append(f"a largest degree of {start._reach:,} (measured up to {_LARGEST_DEGREE:,})")
+    if _variance_over_mean(start) < _SMALLEST_VARIANCE:
+        outside.append("degrees that are nearly all equal")
 
     if model.target == "same" and model.noise > _LARGEST_NOISE_WITH_TARGET_SAME:
         outside.append(

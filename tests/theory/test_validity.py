@@ -32,6 +32,7 @@ def messages(category, function, *args, **kwargs):
         (Model(0.4), State.poisson(60), "clustered", "mean degree of 60"),
         (Model(0.4), State.poisson(4, 0.97), "clustered", "initial share of 0.97"),
         (Model(0.4), State.from_degrees(np.bincount([3] * 9999 + [2000])), "clustered", "2,000"),
+        (Model(0.4), State.from_degrees([0, 0, 0, 0, 1]), "clustered", "nearly all equal"),
         (Model(0.4, noise=0.2), POISSON, "clustered", "noise = 0.2"),
         (Model(0.4, 0, "same", 0.04), POISSON, "clustered", "with target same"),
         (Model(0.4, 0, "same"), HUBS, "clustered", "hubs together with"),

@@ -42,7 +42,14 @@ def ame(
     reading: Reading,
 ) -> None:
     """Solve the approximate master equations, from a Poisson network or your own."""
+    from cvmnet.theory._arch import refuse_noise
+    from cvmnet.theory._steady import require_noise
+
     model = cvmnet.Model(alpha, gamma, **solved_variants(variants))
+    if arch:
+        refuse_noise(model)
+    if steady_states:
+        require_noise(model)
     refuse_mixed_flags(graph, reading, Generating(), mean_degree=mean_degree)
     files.check()
     # The solution, the arch and alpha_c each give the same warning about their parameters.
