@@ -51,11 +51,15 @@ class Fingerprint:
         text: the version of Python, whose bytecode was hashed, and the hash.
         doubt: why the function might give other values although the hash is the same, if it might.
         own_modules: the names of the user's own modules that the function needs.
+        late_imports: the names of those that it imports only when it is called.
+        uses_edge_indices: whether it reads edge indices, or the edge properties of another graph.
     """
 
     text: str
     doubt: str | None
     own_modules: frozenset[str]
+    late_imports: frozenset[str]
+    uses_edge_indices: bool
 
 
 def fingerprint(function: Any) -> Fingerprint:
@@ -66,7 +70,13 @@ def fingerprint(function: Any) -> Fingerprint:
     except RecursionError:
         digest = "unknown"
         hasher.doubt = "it uses an object that is nested too deeply to compare"
-    return Fingerprint(f"{PYTHON}/{digest}", hasher.doubt, frozenset(hasher.own_modules))
+    return Fingerprint(
+        text=f"{PYTHON}/{digest}",
+        doubt=hasher.doubt,
+        own_modules=frozenset(hasher.own_modules),
+        late_imports=frozenset(hasher.late_imports),
+        uses_edge_indices=hasher.uses_edge_indices,
+    )
 
 
 class _Hasher:
@@ -75,6 +85,8 @@ class _Hasher:
     def __init__(self) -> None:
         self.doubt: str | None = None
         self.own_modules: set[str] = set()
+        self.late_imports: set[str] = set()
+        self.uses_edge_indices = False
         # By id. Each value is kept too, or Python could give its id to another.
         self._known: dict[int, tuple[Any, bytes]] = {}
 
@@ -140,8 +152,10 @@ class _Hasher:
             name = instruction.argval
             if instruction.opname == "IMPORT_NAME" and not is_installed(name):
                 self.doubt = f"it imports your module {name} only when it is called"
+                self.late_imports.add(name)
             elif instruction.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM"):
                 self._doubt_if_it_reads_the_outside(name)
+                self.uses_edge_indices |= name == "edge_index"
 
     def _doubt_if_it_reads_the_outside(self, name: str) -> None:
         if _READS_THE_OUTSIDE.fullmatch(name):
@@ -181,6 +195,7 @@ class _Hasher:
             return []
         if any(value is shared for shared in (_NUMPYS_GENERATOR, sys.stdout, sys.stderr)):
             return []  # each process has its own, and SciPy's distributions hold the generator
+        self.uses_edge_indices |= _holds_edge_properties(value)
         if isinstance(value, np.vectorize):  # it keeps a cache
             return [value.pyfunc, value.otypes, value.excluded, value.signature]
         attributes = getattr(value, "__dict__", {})
@@ -242,6 +257,12 @@ def _draws_random_numbers(value: Any) -> bool:
     if not isinstance(name, str):
         return False
     return any(getattr(module, name, None) is value for module in (random, np.random))
+
+
+def _holds_edge_properties(value: Any) -> bool:
+    if not type(value).__module__.startswith("graph_tool"):
+        return False
+    return type(value).__name__ == "EdgePropertyMap" or len(getattr(value, "ep", ())) > 0
 
 
 def _is_method(member: Any) -> bool:

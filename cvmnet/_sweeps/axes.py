@@ -95,13 +95,15 @@ def _parse(name: str, text: str) -> list[Any]:
         if name == "initial_share" and _FRACTION.fullmatch(text):
             return [parse_share(text)]
         if name == "initial_share" and "/" in text:
-            return [tuple(float(part) for part in text.split("/"))]
+            return [_parse_start(text)]
         if ":" not in text:
             return [float(text)]
         start, stop, step = map(Decimal, text.split(":"))
         count = math.floor((stop - start) / step) + 1
         if not step.is_finite():
             raise ValueError(step)
+    except InputError:
+        raise
     except (ValueError, OverflowError, DecimalException):
         raise InputError(
             f"{name} takes numbers, lists such as 0.1,0.2 and ranges such as 0:1:0.1 "
@@ -109,6 +111,17 @@ def _parse(name: str, text: str) -> list[Any]:
         ) from None
     _check_range(f"{name} {text!r}", start, stop, step, count)
     return [float(start + index * step) for index in range(count)]
+
+
+def _parse_start(text: str) -> tuple[float, ...]:
+    """The shares of several opinions, written as 0.2/0.3/0.5."""
+    shares = tuple(float(part) for part in text.split("/"))
+    if max(shares) > 1:
+        raise InputError(
+            f"in the initial share {text!r}, the slashes separate the shares of the opinions, so "
+            "they cannot also write fractions. Use decimals, as in 0.333/0.333/0.333"
+        )
+    return shares
 
 
 def _check_range(quoted: str, start: Decimal, stop: Decimal, step: Decimal, count: int) -> None:

@@ -9,7 +9,7 @@ from cvmnet._lock import exclusive
 from cvmnet._signals import held_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
-from cvmnet._sweeps.given_network import store_network
+from cvmnet._sweeps.given_network import store_network, warn_of_edge_indices
 from cvmnet._sweeps.grid import Run
 from cvmnet._sweeps.job import Job, Survey
 from cvmnet._sweeps.lease import Lease
@@ -44,6 +44,7 @@ def complete(
         runs = settings.named(runs)
         if graph is not None:
             store_network(folder, settings, graph, uses_properties=save_graphs or bool(asked.own))
+            warn_of_edge_indices(asked.own)
         records = folder.records(settings)
         measures, before = asked.along | asked.end, settings.functions
         settings = record_measures(folder, settings, records, measures, {run.name for run in runs})

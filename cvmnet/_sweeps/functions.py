@@ -1,15 +1,19 @@
 """Sending the user's own measures to the workers."""
 
+import io
 import pickle
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from cvmnet._errors import InputError, InputWarning
 from cvmnet._fingerprint import fingerprint
+from cvmnet._user_code import is_installed
 from cvmnet._warnings import warn
+
+_CACHED_FUNCTION: Any = type(lru_cache(len))
 
 
 class Shipped:
@@ -35,7 +39,15 @@ class Shipped:
         A cluster's workers lack the files beside a script. A local worker would import them
         afresh, and so miss a value that the program has changed since.
         """
-        modules = fingerprint(self._function).own_modules
+        found = fingerprint(self._function)
+        modules = found.own_modules
+        if found.late_imports:
+            warn(
+                f"the measure {self._name!r} imports {', '.join(sorted(found.late_imports))} when "
+                "it is called. The workers read that from its file, so they do not see values "
+                "that your program has changed in it. Import it at the top of your file instead",
+                InputWarning,
+            )
         with suppress(Exception):
             return _pickle_with_modules(self._function, modules)
         home = getattr(getattr(self._function, "func", self._function), "__module__", None)
@@ -58,13 +70,26 @@ class Shipped:
 def _pickle_with_modules(function: Any, module_names: Iterable[str]) -> bytes:
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, value: Any) -> Any:
+            # A cached function would go by its name, which a worker cannot look up in a script.
+            if isinstance(value, _CACHED_FUNCTION) and not is_installed(value.__module__):
+                return _cached_again, (value.__wrapped__, value.cache_parameters())
+            return super().reducer_override(value)
+
     registered = cloudpickle.list_registry_pickle_by_value()
     with ExitStack() as stack:
         for name in module_names:
             if name in sys.modules and name not in registered:
                 cloudpickle.register_pickle_by_value(sys.modules[name])
                 stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        return bytes(cloudpickle.dumps(function))
+        buffer = io.BytesIO()
+        Pickler(buffer).dump(function)
+        return buffer.getvalue()
+
+
+def _cached_again(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
 class _Arrived:

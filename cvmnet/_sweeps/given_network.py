@@ -1,14 +1,17 @@
 """The folder's copy of a network that the user gave, from which every run starts."""
 
 import hashlib
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import cvmnet
-from cvmnet._errors import CvmnetError, InputError
+from cvmnet import _fingerprint
+from cvmnet._errors import CvmnetError, InputError, InputWarning
 from cvmnet._sweeps.folder import Folder, FolderError, Settings
+from cvmnet._warnings import warn
 
 if TYPE_CHECKING:
     from cvmnet._graph_tool import Graph
@@ -77,6 +80,19 @@ def store_network(
     graph = graph.copy()
     restore_indices(graph, read_ends(stored))  # so that finished runs can still be repeated
     cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
+
+
+def warn_of_edge_indices(measures: Mapping[str, Any]) -> None:
+    """The folder's copy numbers its edges otherwise than the user's graph, as any file does."""
+    for name, measure in measures.items():
+        if callable(measure) and _fingerprint.fingerprint(measure).uses_edge_indices:
+            warn(
+                f"the measure {name!r} uses edge indices, or edge properties of a graph other than "
+                "its argument. A sweep numbers the edges anew, so values that are kept outside "
+                "that argument belong to other edges. Store them in the network, as "
+                "graph.ep['weight'], and read them from the graph that the measure is given",
+                InputWarning,
+            )
 
 
 def _has_own_measures(folder: Folder, settings: Settings) -> bool:

@@ -167,13 +167,19 @@ def _objection(arch: Arch) -> str:
 
 
 def _runs(trajectories: pd.DataFrame | Iterable[pd.DataFrame]) -> Iterable[pd.DataFrame]:
+    parameters: dict[str, set[object]] = {name: set() for name in (*PARAMETERS, "mean_degree")}
     for table in [trajectories] if isinstance(trajectories, pd.DataFrame) else trajectories:
         if not isinstance(table, pd.DataFrame) or not {"steps", "n1", "l01"} <= set(table):
             raise InputError("a trajectory is a DataFrame with the columns steps, n1 and l01")
         if "n2" in table and table["n2"].any():
             raise InputError("the arch is a curve for two opinions, and these runs have more")
-        for name in (*PARAMETERS, "mean_degree"):
-            if name in table and table[name].nunique() > 1:
+        shares = table[["n1", "l01"]].to_numpy(float)
+        if ((shares < 0) | (shares > 1)).any():
+            raise InputError("n1 and l01 must be shares from 0 to 1, not counts or percentages")
+        for name, seen in parameters.items():
+            if name in table:
+                seen.update(table[name].dropna().unique())
+            if len(seen) > 1:
                 raise InputError(f"the trajectories differ in {name}; select one, or use arches()")
         runs = [run for _, run in table.groupby("run", sort=False)] if "run" in table else [table]
         for run in runs:

@@ -137,3 +137,11 @@ def test_no_arch_is_said_plainly(run, reason):
 def test_what_cannot_be_fitted_is_refused(given, message):
     with pytest.raises(InputError, match=message):
         fit_arch(given)
+
+
+def test_a_list_of_unlike_runs_and_percentages_are_refused():
+    run = trajectory(0)
+    with pytest.raises(InputError, match="differ in alpha"):
+        fit_arch([run.assign(alpha=0.3), run.assign(alpha=0.4)])
+    with pytest.raises(InputError, match="percentages"):
+        fit_arch(run.assign(n1=100 * run.n1))

@@ -125,6 +125,6 @@ def test_run_names_stay_short_with_many_opinions():
 
 
 def test_an_array_without_an_axis_is_one_value_and_an_endless_step_is_refused():
-    assert grid.axis("alpha", np.array(0.5)) == [0.5]
+    assert axis("alpha", np.array(0.5)) == [0.5]
     with pytest.raises(InputError, match="start:stop:step"):
-        grid.axis("alpha", "1:1:inf")
+        axis("alpha", "1:1:inf")

@@ -177,3 +177,32 @@ def test_version_2_is_trusted_only_as_far_as_its_fingerprints_saw(sweep, old_fol
     names["LEAST"] = 6
     with pytest.raises(InputError, match="measured by another function"):
         widen(replicates=3)
+
+
+def test_edge_values_from_outside_the_measured_graph_get_a_warning(sweep, recwarn):
+    graph, weights = with_property("e", 1), np.arange(120)
+    measures = {
+        "inside": lambda g: g.ep["age"].a.sum(),
+        "outside": lambda g: sum(graph.ep["age"][edge] for edge in g.edges()),
+        "indexed": lambda g: sum(weights[g.edge_index[edge]] for edge in g.edges()),
+    }
+    sweep(graph=graph, measures_end=measures)
+    messages = [str(each.message) for each in recwarn if "edge indices" in str(each.message)]
+    assert [message.split("'")[1] for message in messages] == ["outside", "indexed"]
+
+
+def test_cached_helpers_reach_the_workers_and_late_imports_get_a_warning(tmp_path):
+    (tmp_path / "config.py").write_text("CUT = 2")
+    program = (
+        "import cvmnet, functools\n"
+        "@functools.lru_cache\n"
+        "def cut(): return 6\n"
+        "def late(graph):\n"
+        "    import config\n"
+        "    return config.CUT + cut()\n"
+        "done = cvmnet.studies.sweep('out', alpha=1, nodes=50, jobs=1, measures_end=late)\n"
+        "print(done.runs.late[0])"
+    )
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert done.stdout == b"8\n"
+    assert b"imports config when it is called" in done.stderr
