@@ -1,5 +1,6 @@
 """Plots of a sweep's tables."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +35,10 @@ MARKS = {_ALL_CUT: ("xxxx", "X"), _SOME_CUT: ("////", "D"), _IDLE: ("....", "s")
 
 
 def require_measure(summary: pd.DataFrame, measure: str) -> None:
+    if not any(f"{name}_se" in summary for name in summary):
+        raise InputError(
+            "this table has no standard errors; give the sweep's summary, not its runs"
+        )
     if f"{measure}_se" not in summary:
         known = (name for name in summary if f"{name}_se" in summary)
         raise InputError(
@@ -107,6 +112,8 @@ def _places(values: pd.Series, layer: Layer) -> np.ndarray:
                 "Join the summaries with pandas.concat and plot them at once, or use other axes"
             )
         words = [str(x).lower() if isinstance(x, bool) else plain(x) for x in values.tolist()]
+        if values.name == "initial_share":
+            words = _with_fewer_digits(words)
         ax.xaxis.update_units(words)  # a word keeps the place that it has on these axes
         places = np.asarray(ax.xaxis.convert_units(words))
         ax.set_xlim(-0.4, places.max() + 0.4)
@@ -120,6 +127,12 @@ def _places(values: pd.Series, layer: Layer) -> np.ndarray:
     ):
         ax.set_xscale("log")
     return values.to_numpy()
+
+
+def _with_fewer_digits(starts: list[str]) -> list[str]:
+    """0.333 for 0.333333333333, unless that would make two starts look the same."""
+    short = [re.sub(r"0\.\d{4,}", lambda share: f"{float(share[0]):.3g}", text) for text in starts]
+    return short if len(set(short)) == len(set(starts)) else starts
 
 
 def _mark(ax: Axes, x: Any, y: Any, mark: str, color: str) -> Any:
