@@ -10,7 +10,9 @@ from cvmnet.theory._state import State
 
 _NOTABLE = 0.1  # a relative error in the degree variance
 _LARGE_HUB = 2  # a degree, in units of √(N⟨k⟩)
-_ONE_IN_TEN = 2.4  # one random walk in ten has a mean square this many times the expected one
+# One random walk in ten passes these multiples of the usual mean and mean square of its path.
+_ONE_IN_TEN_MEAN = 1.28
+_ONE_IN_TEN_SQUARE = 2.4
 
 
 def warn_of_missing_hubs(model: Model, closure: str) -> None:
@@ -51,7 +53,10 @@ def warn_of_wandering(
         return
     # Each vote moves n1 by 1/N, and so takes 1/N² off the expected n1(1 − n1).
     loss = (1 - model.alpha) * steps_per_node[-1] / start._nodes
-    slow_steps = steps_per_node[-1] * exprel(-_ONE_IN_TEN * loss / mixing)
+    # Away from ½, n1(1 − n1) also falls in proportion to n1's mean displacement over the run.
+    displacement = _ONE_IN_TEN_MEAN * np.sqrt(max(loss, 0) / 3)
+    fall = _ONE_IN_TEN_SQUARE * loss + 2 * abs(1 - 2 * start.n1) * displacement
+    slow_steps = steps_per_node[-1] * exprel(-fall / mixing)
     slow_variance = np.interp(slow_steps, steps_per_node, variance)
     if model.alpha and abs(slow_variance - variance[-1]) > _NOTABLE * slow_variance:
         warn(

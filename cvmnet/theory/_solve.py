@@ -15,13 +15,13 @@ from cvmnet._warnings import warn
 from cvmnet.model import Model
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
-from cvmnet.theory._degree_history import DegreeHistory
-from cvmnet.theory._equations import Equations, choose_k_max
 from cvmnet.theory._degree_cautions import (
     warn_of_large_hubs,
     warn_of_missing_hubs,
     warn_of_wandering,
 )
+from cvmnet.theory._degree_history import DegreeHistory
+from cvmnet.theory._equations import Equations, choose_k_max
 from cvmnet.theory._state import LARGEST_FULL, State, poisson_reach
 from cvmnet.theory._stiff import integrate
 from cvmnet.theory._validity import warn_outside_measured_range

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import cvmnet
 from cvmnet import Model, structure, theory
 from cvmnet._errors import TheoryWarning
 from cvmnet.theory import State, _solve
+from cvmnet.theory._degree_cautions import warn_of_wandering
 from cvmnet.theory._degrees import variance
 from cvmnet.theory._equations import Equations
 
@@ -187,3 +189,13 @@ def test_a_warning_where_a_wandering_n1_changes_the_variance():
     assert "n1 wanders" in messages(Model(0.1), start, 20)
     assert "n1 wanders" not in messages(Model(0.1), start, 1)
     assert "n1 wanders" not in messages(Model(0.1), State(start.S, start.I), 20)
+
+
+def test_n1_wanders_with_more_effect_away_from_a_half():
+    steps_per_node = np.linspace(0, 320, 50)
+    course = steps_per_node, 38 + 2000 * np.exp(-steps_per_node / 57)
+    even, uneven = (replace(State.poisson(40, share), _nodes=20_000) for share in (0.5, 0.3))
+    with pytest.warns(TheoryWarning, match="n1 wanders"):
+        warn_of_wandering(Model(0.63), uneven, *course)
+    with warnings.catch_warnings(action="error"):
+        warn_of_wandering(Model(0.63), even, *course)
