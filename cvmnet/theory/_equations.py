@@ -19,7 +19,8 @@ from cvmnet.theory._ends import pack, unpack
 from cvmnet.theory._state import LARGEST_FULL, State, from_points, poisson_reach
 from cvmnet.theory._tree import conserving, paper
 
-CLOSURES = {"paper": paper, "conserving": conserving, "clustered": clustered}
+Closure = Callable[..., tuple[np.ndarray, np.ndarray]]
+CLOSURES: dict[str, Closure] = {"paper": paper, "conserving": conserving, "clustered": clustered}
 
 Jacobian = tuple[sparse.spmatrix, np.ndarray, np.ndarray]
 
@@ -61,7 +62,7 @@ class Equations:
             raise InputError(f"the largest k_max is {_LARGEST_K_MAX:,}, and this needs {k_max:,}")
         self.model, self.closure, self.classes = model, closure, classes(k_max, resolution, exact)
         self._nodes = math.inf if start is None else start._nodes
-        self._rates: Callable[..., tuple[np.ndarray, np.ndarray]] = (
+        self._rates = (
             partial(clustered, nodes=self._nodes) if closure == "clustered" else CLOSURES[closure]
         )
         self._split = 2 * self.classes.size
