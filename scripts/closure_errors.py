@@ -8,6 +8,7 @@ import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -161,23 +162,20 @@ def course(case: tuple[str, Model]) -> dict[str, object]:
     return about | found.errors | {"seconds to time 2000": time.process_time() - start}
 
 
+@cache
+def course_on_grid(resolution: float | None) -> tuple[int, np.ndarray]:
+    """The number of classes and l01 over time, from degrees with the tail k⁻³ up to 90."""
+    start = State.from_degrees(np.r_[0, 0, np.arange(2, 91) ** -3.0], 0.4)
+    equations = _equations.Equations(Model(0.4, 0.4), "clustered", 100, resolution)
+    solution = _solve.run(equations, equations.vector(start), np.geomspace(0.05, 20, 12), 1e-6)
+    return equations.classes.size, solution.trajectory["l01"]
+
+
 def grid(resolution: float) -> dict[str, float]:
-    """Against every pair (k, m), from degrees with the tail k⁻³ up to 90."""
-    start, times = (
-        State.from_degrees(np.r_[0, 0, np.arange(2, 91) ** -3.0], 0.4),
-        np.geomspace(0.05, 20, 12),
-    )
-    courses = []
-    for each in (None, resolution):
-        equations = _equations.Equations(Model(0.4, 0.4), "clustered", 100, each)
-        courses.append(
-            _solve.run(equations, equations.vector(start), times, 1e-6).trajectory["l01"]
-        )
-    return {
-        "resolution": resolution,
-        "classes": equations.classes.size,
-        "l01": np.abs(np.subtract(*courses)).max(),
-    }
+    """Against the full equations, which have a class for every pair (k, m)."""
+    classes, l01 = course_on_grid(resolution)
+    _, full_l01 = course_on_grid(None)
+    return {"resolution": resolution, "classes": classes, "l01": np.abs(l01 - full_l01).max()}
 
 
 TABLES = {

@@ -11,7 +11,7 @@ import pandas as pd
 import cvmnet
 from cvmnet._cautions import warn_of_split
 from cvmnet._checks import positive
-from cvmnet._errors import CvmnetWarning, InputError, InputWarning
+from cvmnet._errors import CvmnetWarning, InputError, InputWarning, InterpretationWarning
 from cvmnet._seeds import resolve_seed
 from cvmnet._variants import departures
 from cvmnet._warnings import silenced, warn
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _TIME = 50.0
 _SAMPLES = 64
 _LADDER = 0.5, 0.45, 0.4, 0.3, 0.2, 0.1  # initial shares
+_NOTICEABLE_L01 = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,8 @@ def compare(
         "degree_variance": [_variance(degrees[side]) for side in degrees],
     }
     trajectory = _side_by_side(course if run is None else course[course["time"] <= time], solution)
+    if model.alpha < 1 and not model.noise:
+        _warn_if_n1_wandered(trajectory)
     errors = {
         f"{name}_rms": _rms(trajectory[f"{name}_theory"] - trajectory[name])
         for name in ("l01", "transitivity")
@@ -208,6 +211,22 @@ def _side_by_side(course: pd.DataFrame, solution: "theory.Solution") -> pd.DataF
         for name in ("n1", "l01", "transitivity")
     }
     return course.assign(**predicted)
+
+
+def _warn_if_n1_wandered(trajectory: pd.DataFrame) -> None:
+    """On the arch, l01 is roughly in proportion to n1(1 − n1), so it follows a run's random n1."""
+    first_n1, last = trajectory["n1"].iloc[0], trajectory.iloc[-1]
+    if first_n1 in (0, 1):
+        return
+    relative_change = last["n1"] * (1 - last["n1"]) / (first_n1 * (1 - first_n1)) - 1
+    change_in_l01 = relative_change * last["l01_theory"]
+    if abs(change_in_l01) > _NOTICEABLE_L01:
+        warn(
+            f"in the simulation n1 wandered by chance from {first_n1:.2f} to {last['n1']:.2f}, "
+            f"which alone changes l01 by about {change_in_l01:+.2f}. That part of the difference "
+            "is not an error of the theory. Use more nodes or a shorter time",
+            InterpretationWarning,
+        )
 
 
 def _degrees(graph: "Graph", state: "theory.State") -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Start the master equations from a network that may have no opinions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def start_from_network(graph: Any, initial_share: float | Sequence[float] | None
     refuse_zealots(graph)
     nodes_by_degree = np.bincount(graph.get_out_degrees(graph.get_vertices()).astype(int))
     shares: Any = 0.5 if initial_share is None else initial_share
-    start = State.from_degrees(nodes_by_degree, shares)
+    start = replace(State.from_degrees(nodes_by_degree, shares), _nodes=graph.num_vertices())
     if initial_share is None:
         warn_of_drawn_opinions(graph)
     warn(

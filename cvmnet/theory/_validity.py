@@ -128,7 +128,7 @@ def _mean_degree_outside(mean_degree: float, lowest: float, highest: float) -> l
     if lowest - _DEGREE_MARGIN <= mean_degree <= highest + _DEGREE_MARGIN:
         return []
     measured = f"at {lowest}" if lowest == highest else f"from {lowest} to {highest}"
-    return [f"a mean degree of {mean_degree:.3g} (measured {measured})"]
+    return [f"a mean degree of {mean_degree:.3g} (steady states were measured {measured})"]
 
 
 def _share_outside(start: State, smallest: float) -> list[str]:

@@ -49,6 +49,17 @@ def test_without_an_arch(graph, share):
     assert len(plots.comparison(found).axes) == 4
 
 
+def test_a_wandering_n1_is_not_blamed_on_the_theory(recwarn):
+    def warns(nodes, time):
+        recwarn.clear()
+        network = cvmnet.erdos_renyi(nodes, 4, seed=1)
+        studies.compare(network, Model(0), time=time, closure="conserving", arch=False, seed=1)
+        return any("n1 wandered" in str(each.message) for each in recwarn)
+
+    assert warns(nodes=100, time=2000)  # long enough for one opinion to win
+    assert not warns(nodes=5000, time=1)
+
+
 def test_refusals(graph):
     with pytest.raises(InputError, match="does not cover update direct"):
         studies.compare(graph, Model(0.4, update="direct"))
