@@ -16,7 +16,7 @@ from cvmnet._seeds import resolve_seed
 from cvmnet._variants import departures
 from cvmnet._warnings import silenced, warn
 from cvmnet.model import Model
-from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_arch
+from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_parabola
 
 if TYPE_CHECKING:
     from cvmnet import theory
@@ -151,7 +151,7 @@ def compare(
     samples, fit = course[["n1", "l01"]].iloc[:0], None
     if curve is not None:
         transient = TRANSIENT_STEPS_PER_EDGE * graph.num_edges()
-        fit = fit_arch([course, *ladder], transient=transient)
+        fit = fit_parabola([course, *ladder], transient)
         samples = pd.concat([course, *ladder]).query(f"steps > {transient}")[["n1", "l01"]]
         rows["apex"] = fit.apex if fit.found else math.nan, curve.apex
         rows["rho"] = fit.rho, curve.rho

@@ -69,7 +69,7 @@ def ame(
     if as_json:
         record["degree_distribution"] = solution.state.degree_distribution
         record |= {"arch_n1": curve.n1, "arch_l01": curve.l01} if curve else {}
-    files.write(solution.trajectory, lambda: cvmnet.plots.solution(solution, curve))
+    files.write(solution.trajectory, lambda: cvmnet.plots.solution(solution, curve, network=graph))
     print_record(record, as_json=as_json)
     if steady_states and not as_json:
         print("\nsteady states")
