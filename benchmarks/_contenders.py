@@ -52,7 +52,7 @@ def engine(case: Case, name: str = "packed") -> float:
 
 def voter_state(case: Case) -> float:
     """graph-tool's own voter model, whose opinion changes are our steps at α = 0."""
-    from cvmnet._graph_tool import graph_tool
+    from cvmnet._common.graph_tool import graph_tool
 
     __import__("graph_tool.dynamics")
     state = graph_tool.dynamics.VoterState(case.simulation().graph, q=2)

@@ -8,7 +8,7 @@ from typing import Any
 
 import cvmnet
 from cvmnet import structure
-from cvmnet._graph_tool import Graph, graph_tool, routine
+from cvmnet._common.graph_tool import Graph, graph_tool, routine
 
 SEARCHES = "modularity", "communities", "community_alignment"
 SINGLE_CALLS: dict[str, Callable[[Graph], Any]] = {

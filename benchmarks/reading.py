@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 import cvmnet
-from cvmnet._graph_tool import graph_tool
+from cvmnet._common.graph_tool import graph_tool
 from cvmnet.io import read_network, write_snapshot
 
 # The file's suffix, the lines above its edges, and an edge. Those with None are snapshots.

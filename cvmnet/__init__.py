@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._errors import (
+from cvmnet._common.errors import (
     CvmnetError,
     CvmnetWarning,
     InputError,

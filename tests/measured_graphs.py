@@ -3,7 +3,7 @@
 import networkx as nx
 from hypothesis import strategies as st
 
-from cvmnet._graph_tool import Graph
+from cvmnet._common.graph_tool import Graph
 
 
 def build(nodes, edges, opinions=None, value_type="int32_t"):

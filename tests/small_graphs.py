@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cvmnet._graph_tool import Graph
+from cvmnet._common.graph_tool import Graph
 from cvmnet.simulation import _engines
 
 needs_in_place = pytest.mark.skipif(

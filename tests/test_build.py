@@ -10,7 +10,7 @@ from pathlib import Path
 import pybind11
 import pytest
 
-from cvmnet._graph_tool import graph_tool
+from cvmnet._common.graph_tool import graph_tool
 from cvmnet.simulation._engines import in_place_was_built
 
 ROOT = Path(__file__).parents[1]

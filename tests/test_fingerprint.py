@@ -10,7 +10,7 @@ import types
 import numpy as np
 import pytest
 
-from cvmnet._fingerprint import fingerprint
+from cvmnet._common.fingerprint import fingerprint
 
 PREAMBLE = """
 import collections, dataclasses, enum, fractions, functools, types
@@ -98,7 +98,7 @@ def test_another_process_finds_the_same_fingerprint():
         "import random, sys, numpy as np, cvmnet\n"
         "from scipy import stats\n"
         "poisson = stats.poisson(4)\n"
-        "from cvmnet._fingerprint import fingerprint\n"
+        "from cvmnet._common.fingerprint import fingerprint\n"
         "from random import choice\n"
         "names = {'a', 'b', 'c', 'd', ('e', 'f')}\n"
         "def measure(g):\n"

@@ -14,9 +14,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import cvmnet
-from cvmnet import CvmnetError, CvmnetWarning, InputError, _claims, runs, studies
-from cvmnet._atomic import write_text
-from cvmnet._lock import exclusive
+from cvmnet import CvmnetError, CvmnetWarning, InputError, runs, studies
+from cvmnet._common import claims as _claims
+from cvmnet._common.files import write_text
+from cvmnet._common.lock import locked_folder
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*seems to have died")
 
@@ -35,7 +36,7 @@ def claims(folder):
 
 def write_from_another_host(folder):
     def write():
-        with exclusive(folder):
+        with locked_folder(folder):
             pass
 
     with ThreadPoolExecutor(1, "other-host") as thread:
@@ -52,7 +53,7 @@ def test_a_live_writer_is_named_whatever_the_clocks_say(tmp_path, monkeypatch, f
     now = time.time
     monkeypatch.setattr(fcntl, "flock", flock)
     monkeypatch.setattr(time, "time", lambda: now() + clock_error)
-    with exclusive(tmp_path):
+    with locked_folder(tmp_path):
         own = claims(tmp_path)
         with pytest.raises(InputError, match=f"process {os.getpid()} on MainThread.* 60 seconds"):
             write_from_another_host(tmp_path)
@@ -68,7 +69,7 @@ def test_a_dead_writers_claim_expires(tmp_path, monkeypatch, clock_error):
     dead = tmp_path / ".writer-00-123-node-7"
     dead.touch()
     os.utime(dead, (time.time() + clock_error,) * 2)
-    with pytest.warns(CvmnetWarning, match="process 123 on node-7"), exclusive(tmp_path):
+    with pytest.warns(CvmnetWarning, match="process 123 on node-7"), locked_folder(tmp_path):
         assert not dead.exists()
 
 
@@ -78,7 +79,7 @@ def test_a_dead_writer_on_this_host_is_not_waited_for(tmp_path, monkeypatch, flo
         (tmp_path / f".writer-00-{ended.pid}-MainThread").touch()
     monkeypatch.setattr(fcntl, "flock", flock)
     monkeypatch.setattr(_claims, "_has_heartbeat", lambda _: pytest.fail("it waited"))
-    with exclusive(tmp_path):
+    with locked_folder(tmp_path):
         assert len(claims(tmp_path)) == 1
 
 
@@ -95,7 +96,7 @@ def test_of_writers_that_start_together_one_goes_on(tmp_path, monkeypatch):
 
     def write(_):
         try:
-            with exclusive(tmp_path):
+            with locked_folder(tmp_path):
                 decided.wait()
                 return True
         except InputError:
@@ -108,7 +109,7 @@ def test_of_writers_that_start_together_one_goes_on(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_removes_the_claim(tmp_path):
-    with pytest.raises(KeyboardInterrupt), exclusive(tmp_path):
+    with pytest.raises(KeyboardInterrupt), locked_folder(tmp_path):
         assert claims(tmp_path)
         raise KeyboardInterrupt
     assert not claims(tmp_path)
@@ -149,8 +150,8 @@ def test_a_writer_whose_claim_was_taken_writes_no_more(tmp_path, monkeypatch, wr
 def test_a_forked_worker_neither_keeps_nor_misses_the_lock(tmp_path, monkeypatch):
     monkeypatch.undo()  # this needs the real flock
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as worker:
-        with exclusive(tmp_path):
+        with locked_folder(tmp_path):
             worker.submit(int).result()
         worker.submit(write_text, tmp_path / "later.txt", "text").result()
-        with exclusive(tmp_path):
+        with locked_folder(tmp_path):
             assert (tmp_path / "later.txt").read_text() == "text"

@@ -129,7 +129,7 @@ def test_a_graph_tool_for_numpy_1_is_not_imported_beside_numpy_2(tmp_path, built
         (folder / name).write_text(text)
     program = (
         "import sys, numpy; numpy.__version__ = '2.3.0'; sys.path.insert(0, sys.argv[1]);"
-        "import cvmnet._graph_tool"
+        "import cvmnet._common.graph_tool"
     )
     done = subprocess.run([sys.executable, "-c", program, folder], capture_output=True, text=True)
     assert ("pip install numpy==1.24.2" if refused else "imported") in done.stderr

@@ -6,7 +6,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from cvmnet._variants import VARIANTS
+from cvmnet.model._variants import VARIANTS
 from cvmnet_cli._reading import Reading
 
 # The arguments of an example, which needs nothing but the examples above it.

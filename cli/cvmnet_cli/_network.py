@@ -10,7 +10,7 @@ from cvmnet_cli._options import count
 from cvmnet_cli._reading import Reading
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 GraphSource = Annotated[
     str | None,

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from cvmnet import InputError
-from cvmnet._shares import parse_share
-from cvmnet._variants import PARAMETERS
+from cvmnet.model._shares import parse_share
+from cvmnet.model._variants import PARAMETERS
 
 
 def count(text: str | int) -> int:

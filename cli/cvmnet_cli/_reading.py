@@ -12,7 +12,7 @@ import typer
 from cvmnet import InputError
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 
 def expand_flags(command: Callable[..., None]) -> Callable[..., None]:

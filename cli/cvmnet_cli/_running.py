@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cvmnet._notebook import of_a_run
-from cvmnet._variants import without_usual
+from cvmnet._common.progress import describe_run
+from cvmnet.model._variants import without_defaults
 from cvmnet_cli._output import note, print_record
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -26,7 +26,7 @@ def watching(out: Path | None, max_steps: int | None) -> Iterator[Callable[["Sim
         now, steps = time.monotonic(), simulation.steps
         if before is not None and now - before[0] < 0.25:
             return
-        text = of_a_run(simulation)
+        text = describe_run(simulation)
         if before is not None:
             text += f"  {(steps - before[1]) / (now - before[0]) / 1e6:.1f}M/s"
         before = now, steps
@@ -40,6 +40,8 @@ def watching(out: Path | None, max_steps: int | None) -> Iterator[Callable[["Sim
 
 
 def report(result: "Result", out: Path | None, *, as_json: bool) -> None:
-    print_record(result.summary() if as_json else without_usual(result.summary()), as_json=as_json)
+    print_record(
+        result.summary() if as_json else without_defaults(result.summary()), as_json=as_json
+    )
     if out is not None:
         note(f"results are in {out}; the figure is {out / 'overview.png'}")

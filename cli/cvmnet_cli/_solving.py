@@ -9,9 +9,9 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._atomic import refuse_existing, write_text
-from cvmnet._parameters import values
-from cvmnet._variants import SOLVED, refuse_unsolved
+from cvmnet._common.files import refuse_existing, write_text
+from cvmnet.model._parameters import parameter_values
+from cvmnet.model._variants import VARIANTS_WITH_THEORY, refuse_variants_without_theory
 from cvmnet_cli import _variants
 from cvmnet_cli._output import note
 
@@ -35,12 +35,12 @@ InitialShare = Annotated[
 KMax = Annotated[
     int | None, typer.Option(help="The largest degree. Default: chosen from the start and gamma.")
 ]
-Variants: Any = _variants.flags(covered=SOLVED)
+Variants: Any = _variants.flags(covered=VARIANTS_WITH_THEORY)
 
 
 def solved_variants(variants: Variants) -> dict[str, Any]:
-    refuse_unsolved(vars(variants))
-    return values(cvmnet.Model, _variants.given(variants))
+    refuse_variants_without_theory(vars(variants))
+    return parameter_values(cvmnet.Model, _variants.given(variants))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from cvmnet.structure._catalogue import CATALOGUE
 from cvmnet_cli._reading import Reading
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
 

@@ -9,8 +9,8 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._notebook import of_many_runs
-from cvmnet._variants import USUAL
+from cvmnet._common.progress import describe_many_runs
+from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet_cli._output import print_table
 from cvmnet_cli._progress import interruptible, progress_line
 
@@ -39,7 +39,7 @@ def following(out: Path | None) -> Iterator[Callable[[int, int, float | None], N
     """Yield a study's `progress`."""
 
     def progress(done: int, total: int, seconds_left: float | None) -> None:
-        show(of_many_runs(done, total, seconds_left), done / total)
+        show(describe_many_runs(done, total, seconds_left), done / total)
 
     advice = "the same command goes on from here" if out else "with --out it could be resumed"
     with interruptible(advice), progress_line() as show:
@@ -61,5 +61,7 @@ def print_frame(table: "pd.DataFrame", columns: Sequence[str]) -> None:
 def point_columns(table: "pd.DataFrame") -> list[str]:
     """α, γ, the sizes and shares that vary, and the variants in use."""
     sizes = (name for name in ("nodes", "mean_degree", "initial_share") if name in table)
-    variants = (name for name, x in USUAL.items() if name in table and (table[name] != x).any())
+    variants = (
+        name for name, x in VARIANT_DEFAULTS.items() if name in table and (table[name] != x).any()
+    )
     return ["alpha", "gamma", *(name for name in sizes if table[name].nunique() > 1), *variants]

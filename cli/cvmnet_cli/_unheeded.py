@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from cvmnet._variants import USUAL
+from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet_cli._help import HelpfulCommand
 from cvmnet_cli._output import note
 
@@ -42,7 +42,7 @@ class Command(HelpfulCommand):
 
 def _with_implied_true(args: list[str], options: list[Any]) -> list[str]:
     """A yes-or-no parameter that is an axis still works as a bare flag."""
-    axes = {x.opts[0] for x in options if USUAL.get(x.name) is False and not x.is_flag}
+    axes = {x.opts[0] for x in options if VARIANT_DEFAULTS.get(x.name) is False and not x.is_flag}
     return [
         f"{word}=true" if word in axes and not _TRUTHS.fullmatch(following) else word
         for word, following in pairwise([*args, ""])

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cvmnet import InputError
-from cvmnet._parameters import Parameter, flag
-from cvmnet._variants import VARIANTS
+from cvmnet.model._parameters import Parameter, flag
+from cvmnet.model._variants import VARIANTS
 from cvmnet_cli._output import note
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 ZealotsFrom = Annotated[
     str | None,

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 
 import cvmnet
-from cvmnet._errors import CvmnetError, CvmnetWarning
+from cvmnet._common.errors import CvmnetError, CvmnetWarning
 
 _PACKAGES = "numpy", "scipy", "pandas", "matplotlib", "openpyxl", "zstandard", "distributed"
 _ANOTHER_GRAPH_TOOL = (
@@ -56,7 +56,7 @@ def setup() -> dict[str, Any]:
             versions[package] = metadata.version(package)
     engines, instruction_set = [], None
     with suppress(Exception):  # the parts below report it
-        from cvmnet._graph_tool import graph_tool
+        from cvmnet._common.graph_tool import graph_tool
 
         versions["graph-tool"] = graph_tool.__version__
         from cvmnet.simulation import _engines
@@ -86,7 +86,7 @@ def findings(starting: Callable[[str], object] = str) -> Iterator[Finding]:
 
 
 def _load() -> None:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
     expect(Graph().num_vertices(), 0)
 

@@ -10,7 +10,7 @@ import numpy as np
 import cvmnet
 from cvmnet._check import Absent, expect
 from cvmnet._check.routines import barbell
-from cvmnet._errors import CvmnetError
+from cvmnet._common.errors import CvmnetError
 from cvmnet.io._formats import FORMATS
 from cvmnet.simulation import _engines
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cvmnet import networks, plots, structure
 from cvmnet._check import expect
-from cvmnet._graph_tool import Graph, routine
+from cvmnet._common.graph_tool import Graph, routine
 from cvmnet.structure._centrality import ranked
 
 _SIDES = np.repeat([0, 1], 6)

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._checks import probability
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._shares import add_up_to_one, opinion_shares, parse_share
-from cvmnet._variants import USUAL, VARIANTS
-from cvmnet._warnings import warn
+from cvmnet._common.checks import probability
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._shares import add_up_to_one, opinion_shares, parse_share
+from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS
 
 Axis = float | str | Iterable[Any]
 
@@ -87,9 +87,9 @@ def _warn_of_separate_starts(values: list[Any]) -> None:
 
 def _parse(name: str, text: str) -> list[Any]:
     """The values that one piece of text stands for. It has no commas."""
-    if name in VARIANTS and isinstance(USUAL[name], bool):
+    if name in VARIANTS and isinstance(VARIANT_DEFAULTS[name], bool):
         return [_TRUTH.get(text.lower(), text)]
-    if name in VARIANTS and not isinstance(USUAL[name], float):
+    if name in VARIANTS and not isinstance(VARIANT_DEFAULTS[name], float):
         return [text]
     try:
         if name == "initial_share" and _FRACTION.fullmatch(text):

@@ -4,10 +4,10 @@ from collections import Counter
 
 import pandas as pd
 
-from cvmnet._cautions import warn_of_consensus
-from cvmnet._errors import StatisticsWarning, UnfinishedRunWarning
-from cvmnet._variants import why_stuck
-from cvmnet._warnings import warn
+from cvmnet._common.errors import StatisticsWarning, UnfinishedRunWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._cautions import warn_of_consensus
+from cvmnet.model._ending import why_stuck
 
 
 def warn_about_runs(runs: pd.DataFrame, measures: list[str]) -> None:

@@ -3,10 +3,11 @@
 from typing import Any
 
 import cvmnet
-from cvmnet._errors import InputError
-from cvmnet._parameters import flag, values
+from cvmnet._common.errors import InputError
 from cvmnet._sweeps.grid import GIVEN, Run, Variant
-from cvmnet._variants import Start, require_limit, warn_if_very_long
+from cvmnet.model._ending import require_step_limit, warn_if_very_long
+from cvmnet.model._parameters import flag, parameter_values
+from cvmnet.model._start import Start
 
 
 def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
@@ -33,7 +34,7 @@ def check_points(points: list[Run], graph: Any, max_steps: int | None, **wording
         if disagree and start["zealots"] is None and point.initial_share == GIVEN:
             disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
         if start["zealots"]:
-            Start(**values(Start, start)).caution(point.nodes)
+            Start(**parameter_values(Start, start)).caution(point.nodes)
         if max_steps is None:
-            require_limit(model, zealots_disagree=disagree, **wording)
+            require_step_limit(model, zealots_disagree=disagree, **wording)
             warn_if_very_long(model, point.nodes)

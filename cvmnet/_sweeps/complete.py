@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cvmnet
-from cvmnet._lock import exclusive
-from cvmnet._signals import held_signals
+from cvmnet._common.lock import locked_folder
+from cvmnet._common.signals import deferred_signals
 from cvmnet._sweeps.dispatch import Dispatch, Progress
 from cvmnet._sweeps.folder import Folder, Settings, note_releases
 from cvmnet._sweeps.given_network import store_network, warn_of_edge_indices
@@ -18,7 +18,7 @@ from cvmnet._sweeps.reuse import record_measures
 from cvmnet._sweeps.tables import Contents, Tables, forget_timelines
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 CHECKPOINT_SECONDS = 60.0
 
@@ -39,7 +39,7 @@ def complete(
 ) -> Contents:
     """Make the folder hold these runs, which need not form a grid."""
     folder, asked = Folder(out.absolute()), asked or Asked()
-    with exclusive(folder.path):
+    with locked_folder(folder.path):
         settings = folder.claim(settings.begun_with(runs))
         runs = settings.named(runs)
         if graph is not None:
@@ -63,7 +63,7 @@ def complete(
             cvmnet.__version__,
             survey,
         )
-        with held_signals() as signals:
+        with deferred_signals() as signals:
             contents = Dispatch(job, records, executor, signals).complete(left, len(runs), progress)
         note_releases(folder.path, contents.records)
         if timelines:

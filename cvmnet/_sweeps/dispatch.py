@@ -9,9 +9,9 @@ from queue import Empty, SimpleQueue
 from signal import SIGINT
 from typing import Any
 
-from cvmnet._effort import is_foreseeable
-from cvmnet._errors import CvmnetError, MissingDependencyError
-from cvmnet._lock import confirm_locks
+from cvmnet._common.errors import CvmnetError, MissingDependencyError
+from cvmnet._common.lock import confirm_locks
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.executors import WorkerDied
 from cvmnet._sweeps.folder import FolderError
 from cvmnet._sweeps.installations import unusable
@@ -19,7 +19,7 @@ from cvmnet._sweeps.job import Job, Outcome, other_release
 from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.tables import Contents, Tables
-from cvmnet._warnings import warn
+from cvmnet.model._duration import can_estimate_steps
 
 Progress = Callable[[int, int, float | None], object]
 
@@ -84,7 +84,7 @@ class Dispatch:
         started, cost = time.monotonic(), sum(self._costs.values())
         tables_due = started + _TABLES_SECONDS
         done, end = 0.0, None
-        foreseen = all(is_foreseeable(task.run.further) for task in self._costs)
+        foreseen = all(can_estimate_steps(task.run.further) for task in self._costs)
         while True:
             now = time.monotonic()
             if self._cost_done > done and foreseen:

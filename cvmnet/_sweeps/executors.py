@@ -15,10 +15,10 @@ from itertools import count
 from queue import SimpleQueue
 from typing import Any
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetError, CvmnetWarning, InputError, MissingDependencyError
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import CvmnetError, CvmnetWarning, InputError, MissingDependencyError
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.installations import check_cluster
-from cvmnet._warnings import warn
 
 _THREAD_LIMITS = (
     "OMP_NUM_THREADS",

@@ -13,15 +13,14 @@ from typing import Any, Literal
 import numpy as np
 
 import cvmnet
-from cvmnet._atomic import PARTIAL_PREFIX, atomic_path, write_text
-from cvmnet._effort import expected_steps
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._formats import check_format
-from cvmnet._seeds import resolve_seed
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.files import PARTIAL_PREFIX, atomic_path, check_format, write_text
+from cvmnet._common.seeds import resolve_seed
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.grid import Run
 from cvmnet._sweeps.product import Product
-from cvmnet._variants import USUAL, departures
-from cvmnet._warnings import warn
+from cvmnet.model._duration import expected_steps
+from cvmnet.model._variants import VARIANT_DEFAULTS, variants_in_use
 
 FORMAT, VERSION = "cvmnet-sweep", 3
 
@@ -64,7 +63,7 @@ class Settings:
         return replace(self, **{name: x.pop() for name, x in shared.items() if len(x) == 1})
 
     def named(self, runs: list[Run]) -> list[Run]:
-        implied = tuple(departures(self.implied).items())
+        implied = tuple(variants_in_use(self.implied).items())
         return [replace(run, implied=implied) for run in runs] if implied else runs
 
     def expected_steps(self, run: Run) -> float:
@@ -211,7 +210,9 @@ class Folder:
                 )
             current = {key: x for key, x in header["record"].items() if key not in outdated}
             records[name] = current | {"release": header["cvmnet"]}
-            records[name] |= {key: x for key, x in USUAL.items() if key not in header["record"]}
+            records[name] |= {
+                key: x for key, x in VARIANT_DEFAULTS.items() if key not in header["record"]
+            }
         return records
 
     def arrays(self, run: str, *names: str) -> dict[str, np.ndarray]:

@@ -8,10 +8,10 @@ from contextlib import ExitStack, suppress
 from functools import cached_property, lru_cache
 from typing import Any
 
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._fingerprint import fingerprint
-from cvmnet._user_code import is_installed
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.fingerprint import fingerprint
+from cvmnet._common.user_code import is_installed
+from cvmnet._common.warnings import warn
 
 _CACHED_FUNCTION: Any = type(lru_cache(len))
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import cvmnet
-from cvmnet import _fingerprint
-from cvmnet._errors import CvmnetError, InputError, InputWarning
+from cvmnet._common import fingerprint as _fingerprint
+from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.folder import Folder, FolderError, Settings
-from cvmnet._warnings import warn
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 
 def fingerprint(graph: "Graph") -> str:

@@ -7,16 +7,17 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from cvmnet._checks import positive, whole_number
-from cvmnet._errors import InputError
-from cvmnet._parameters import values
-from cvmnet._seeds import derive_seed
-from cvmnet._shares import opinion_shares
+from cvmnet._common.checks import positive, whole_number
+from cvmnet._common.errors import InputError
+from cvmnet._common.seeds import derive_seed
 from cvmnet._sweeps.axes import MAX_RUNS, Axis, axis, tidy
 from cvmnet._sweeps.axes import probabilities as probabilities
 from cvmnet._sweeps.axes import starts as starts
-from cvmnet._variants import USUAL, VARIANTS, Start, departures
 from cvmnet.model import Model
+from cvmnet.model._parameters import parameter_values
+from cvmnet.model._shares import opinion_shares
+from cvmnet.model._start import Start
+from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS, variants_in_use
 from cvmnet.structure._catalogue import suggestion
 
 POINT = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
@@ -50,7 +51,7 @@ class Run:
         share = str(self.initial_share)
         if "/" in share:
             share = f"{share.count('/') + 1}x{derive_seed(0, share):012x}"
-        implied = USUAL | dict(self.implied)
+        implied = VARIANT_DEFAULTS | dict(self.implied)
         tags = "".join(f"_{k}-{x}" for k, x in sorted(self.further.items()) if x != implied[k])
         return (
             f"a{self.alpha:.13g}_g{self.gamma:.13g}_n{self.nodes}_k{self.mean_degree:.16g}"
@@ -65,16 +66,16 @@ class Run:
 
     @property
     def further(self) -> dict[str, Any]:
-        return USUAL | dict(self.variant)
+        return VARIANT_DEFAULTS | dict(self.variant)
 
     @property
     def model(self) -> Model:
-        return Model(self.alpha, self.gamma, **values(Model, self.further))
+        return Model(self.alpha, self.gamma, **parameter_values(Model, self.further))
 
     @property
     def start(self) -> dict[str, Any]:
         """Keywords for a `Simulation`."""
-        given = values(Start, self.further) | {"initial_share": self.shares}
+        given = parameter_values(Start, self.further) | {"initial_share": self.shares}
         return given | {"zealots": None} if given["zealots"] == GIVEN else given
 
     @property
@@ -109,7 +110,7 @@ def variants(given: Mapping[str, Axis | None]) -> list[Variant]:
             axes[name] = dict.fromkeys(tidy(x) if isinstance(x, float) else x for x in checked)
     _require_few(math.prod(map(len, axes.values())))
     points = (dict(zip(axes, point, strict=True)) for point in product(*axes.values()))
-    return [tuple(departures(point).items()) for point in points]
+    return [tuple(variants_in_use(point).items()) for point in points]
 
 
 def grid(

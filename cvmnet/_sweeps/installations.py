@@ -9,7 +9,7 @@ from cvmnet._sweeps.job import FolderError
 # We send Dask the standard library's `resolve_name` with these names. A function of our own could
 # not be unpickled where cvmnet is missing.
 _RELEASE = "cvmnet:__version__"
-_MODULES = "cvmnet._graph_tool:__name__", "cvmnet._sweeps.job:__name__"
+_MODULES = "cvmnet._common.graph_tool:__name__", "cvmnet._sweeps.job:__name__"
 
 
 def check_cluster(client: Any) -> None:

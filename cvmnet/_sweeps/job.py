@@ -18,8 +18,9 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._errors import CvmnetError, CvmnetWarning
-from cvmnet._seeds import derive_seed
+from cvmnet._common.errors import CvmnetError, CvmnetWarning
+from cvmnet._common.seeds import derive_seed
+from cvmnet._common.warnings import silenced
 from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, FolderError, Record, Settings, pack
 from cvmnet._sweeps.given_network import load_network
@@ -28,10 +29,9 @@ from cvmnet._sweeps.lease import Lease
 from cvmnet._sweeps.losses import attempt
 from cvmnet._sweeps.plan import Task
 from cvmnet._sweeps.product import Product, of_the_file
-from cvmnet._warnings import silenced
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 _LOOK_SECONDS = 0.4
 _OF_ONE_RUN = "seed", "steps", "votes", "n1", "isolated"  # two runs that share these are the same
@@ -85,7 +85,7 @@ class Job:
             return [
                 Outcome(batch[0], error=other_release(f"cvmnet {cvmnet.__version__}", self.release))
             ]
-        import_module("cvmnet._graph_tool")  # its absence stops the sweep, not just one run
+        import_module("cvmnet._common.graph_tool")  # its absence stops the sweep, not just one run
         shared, outcomes = self.sees_folder(), [Outcome(task) for task in batch]
         for outcome in outcomes:
             lease = copy(self.lease) if shared else None  # each run counts its own looks

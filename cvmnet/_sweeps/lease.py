@@ -9,7 +9,7 @@ import secrets
 from contextlib import suppress
 from pathlib import Path
 
-from cvmnet._atomic import write_text
+from cvmnet._common.files import write_text
 
 # Counted in looks, not seconds: clocks differ between machines and jump when a laptop sleeps.
 _PATIENCE = 60

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from cvmnet._claims import modified_at
-from cvmnet._errors import CvmnetError
+from cvmnet._common.claims import modified_at
+from cvmnet._common.errors import CvmnetError
 from cvmnet._sweeps.folder import Folder
 from cvmnet._sweeps.plan import Task
 

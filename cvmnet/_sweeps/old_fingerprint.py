@@ -8,8 +8,8 @@ from functools import partial
 from types import BuiltinFunctionType, CodeType, ModuleType
 from typing import Any
 
-from cvmnet._fingerprint import PYTHON
-from cvmnet._user_code import closure_values, instructions, is_installed
+from cvmnet._common.fingerprint import PYTHON
+from cvmnet._common.user_code import closure_values, instructions, is_installed
 
 
 class OldFingerprint:

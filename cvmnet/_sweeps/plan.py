@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._effort import SECONDS_PER_STEP
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps import functions
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, Run
 from cvmnet._sweeps.product import Product
 from cvmnet._sweeps.tables import further_measures
-from cvmnet._warnings import warn
+from cvmnet.model._duration import SECONDS_PER_STEP
 from cvmnet.structure._catalogue import CATALOGUE, Entry
 
 if TYPE_CHECKING:
-    from cvmnet.structure._measuring import Measures, Named
+    from cvmnet.structure._measuring import Measures, NamedMeasures
 
 _CONSTANT = ("nodes", "mean_degree")  # along a run; the tables have them as axes
 _TABLES_HAVE = {*LABELS, "network", "runs", "consensus", "running", "last_end", "release"}
@@ -26,19 +26,23 @@ _TABLES_HAVE |= {"unfinished", "idle"}
 class Asked:
     """The measures of one call."""
 
-    along: "Named" = field(default_factory=dict)
-    end: "Named" = field(default_factory=dict)
+    along: "NamedMeasures" = field(default_factory=dict)
+    end: "NamedMeasures" = field(default_factory=dict)
 
     @classmethod
     def checked(cls, along: "Measures", end: "Measures") -> "Asked":
-        from cvmnet.simulation.door import RunMeasures, beyond_result
-        from cvmnet.structure._measuring import bad_name
+        from cvmnet.simulation.door import RunMeasures, not_in_every_result
+        from cvmnet.structure._measuring import bad_name_error
 
         named = RunMeasures(along, end)
         asked = cls({k: x for k, x in sorted(named.along.items()) if k not in _CONSTANT}, named.end)
         for name in cls(named.along, named.end).own:
-            if name in _TABLES_HAVE or name.endswith(("_se", "_runs")) or not beyond_result([name]):
-                raise bad_name(name)
+            if (
+                name in _TABLES_HAVE
+                or name.endswith(("_se", "_runs"))
+                or not not_in_every_result([name])
+            ):
+                raise bad_name_error(name)
         return asked
 
     @property

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import cvmnet
-from cvmnet._parameters import flag
-from cvmnet._variants import departures
+from cvmnet.model._parameters import flag
+from cvmnet.model._variants import variants_in_use
 from cvmnet.structure._catalogue import QUICK
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 TOLERANCE = 0.01  # in transitivity
 KEPT = "kept_"  # marks the measures of the largest component, in a run's record
@@ -103,7 +103,7 @@ class Product:
 
     def shaped(self, graph: "Graph", record: dict[str, Any]) -> tuple["Graph", dict[str, Any]]:
         """The graph to keep, and the run's record with that graph's measures too."""
-        from cvmnet._graph_tool import Graph, GraphView
+        from cvmnet._common.graph_tool import Graph, GraphView
         from cvmnet.structure._components import labelled_components
 
         if not self.largest_component:
@@ -130,14 +130,14 @@ class Product:
     def _commands(self, record: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, str]:
         """`command` makes the saved graph. For a component, `run_command` makes the whole."""
         names = "alpha", "gamma", "nodes", "mean_degree", "network"
-        given = {name: record[name] for name in names} | dict(options) | departures(record)
+        given = {name: record[name] for name in names} | dict(options) | variants_in_use(record)
         if record["initial_share"] != "given":
             given["initial_share"] = str(record["initial_share"]).replace("/", ",")
         whole = _command("simulate", given | {"seed": record["seed"], "max_steps": record["steps"]})
         if not self.largest_component:
             return {"command": whole}
         # Some variants are refused without a number of steps, as they may never end.
-        to_the_end = record["status"] == "consensus" and not departures(record)
+        to_the_end = record["status"] == "consensus" and not variants_in_use(record)
         given |= {
             "count": 1,
             "run_seed": record["seed"],

@@ -9,15 +9,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._fingerprint import PYTHON, fingerprint
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.fingerprint import PYTHON, fingerprint
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.old_fingerprint import OldFingerprint
-from cvmnet._warnings import warn
 from cvmnet.structure._catalogue import CATALOGUE, Entry
 
 if TYPE_CHECKING:
-    from cvmnet.structure._measuring import Named
+    from cvmnet.structure._measuring import NamedMeasures
 
 _AVOID_DOUBT = "To avoid this, let it use only values that are ready before the sweep"
 
@@ -26,7 +26,7 @@ def record_measures(
     folder: Folder,
     settings: Settings,
     records: Mapping[str, Record],
-    measures: "Named",
+    measures: "NamedMeasures",
     run_names: Collection[str],
 ) -> Settings:
     """Check this call's measures against the folder, and store their fingerprints.

@@ -11,10 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._lock import exclusive
-from cvmnet._notebook import of_many_runs, progress_or_line
-from cvmnet._seeds import resolve_seed
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.lock import locked_folder
+from cvmnet._common.progress import describe_many_runs, progress_in_notebook
+from cvmnet._common.seeds import resolve_seed
 from cvmnet._sweeps.complete import complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
@@ -64,8 +64,8 @@ def open_stages(
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(TemporaryDirectory(prefix="cvmnet-")))
         workers = stack.enter_context(open_executor(jobs, scheduler, executor))
-        stack.enter_context(exclusive(folder))
-        progress = stack.enter_context(progress_or_line(progress, of_many_runs))
+        stack.enter_context(locked_folder(folder))
+        progress = stack.enter_context(progress_in_notebook(progress, describe_many_runs))
         for path in sorted(folder.glob("[!.]*")):
             if stored := Folder(path).settings():
                 seed = stored.seed if seed is None else seed

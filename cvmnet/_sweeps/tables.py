@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cvmnet._atomic import write_text
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError
+from cvmnet._common.files import write_text
 from cvmnet._sweeps.folder import Folder, Record, Settings
 from cvmnet._sweeps.grid import LABELS, POINT
 from cvmnet._sweeps.timeline import CLOCKS, Average, default_grid
-from cvmnet._variants import USUAL
+from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet.structure._catalogue import CATALOGUE, QUICK
 
 # The columns that every summary has, in their order.
@@ -51,8 +51,10 @@ class Tables:
     ) -> None:
         self.folder = folder
         self.settings = asdict(settings)
-        runs = _table(records, [*LABELS, *USUAL, "status", "end_state", *_AVERAGED])
-        self._variants = [name for name, usual in USUAL.items() if (runs[name] != usual).any()]
+        runs = _table(records, [*LABELS, *VARIANT_DEFAULTS, "status", "end_state", *_AVERAGED])
+        self._variants = [
+            name for name, usual in VARIANT_DEFAULTS.items() if (runs[name] != usual).any()
+        ]
         self._point = POINT + self._variants
         self.measures = further_measures(runs.columns, settings)
         # In one order, whichever run or call brought them first. An undefined value is None.
@@ -83,7 +85,9 @@ class Tables:
                 columns[f"{name}_runs"] = points[name].count()
         columns |= {mark: points[mark].sum() for mark in ("unfinished", "idle")}
         shared = {"network": self.settings["network"]}
-        shared |= {name: usual for name, usual in USUAL.items() if name not in self._variants}
+        shared |= {
+            name: usual for name, usual in VARIANT_DEFAULTS.items() if name not in self._variants
+        }
         return pd.DataFrame(columns).reset_index().assign(**shared)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
@@ -200,7 +204,8 @@ def forget_timelines(folder: Path) -> None:
 def _table(records: Iterable[dict[str, Any]], columns_if_empty: list[str]) -> pd.DataFrame:
     def order(record: dict[str, Any]) -> list[Any]:
         return [
-            (isinstance(record[key], str), record[key]) for key in (*POINT, *USUAL, "replicate")
+            (isinstance(record[key], str), record[key])
+            for key in (*POINT, *VARIANT_DEFAULTS, "replicate")
         ]
 
     rows = sorted(records, key=order)

@@ -17,8 +17,8 @@ from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from cvmnet._errors import InputError, MissingDependencyError
-from cvmnet._memory import memory_limit
+from cvmnet._common.errors import InputError, MissingDependencyError
+from cvmnet._common.memory import memory_limit
 from cvmnet.io._messages import listed, note, shown
 
 # Parsing takes several times a file's size.

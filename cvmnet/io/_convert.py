@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
 from cvmnet.io import _ids
 from cvmnet.io._messages import listed
 from cvmnet.io._network import Network, declared, edge_columns_of, from_graph, objects

@@ -6,8 +6,8 @@ from contextvars import ContextVar
 from itertools import islice
 from typing import Any
 
-from cvmnet._errors import InputError
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 
 _NOTES: ContextVar[dict[str, None]] = ContextVar("notes")
 

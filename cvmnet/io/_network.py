@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io._messages import counted, listed, note
 
 OBJECT = "python::object"
@@ -75,7 +75,7 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
 
 def columns_of(records: Collection[Mapping[str, Any]]) -> dict[str, np.ndarray]:
     names = dict.fromkeys(name for record in records for name in record)
-    require_room(len(records) * max(len(names) // 8, 1), 0)
+    require_memory_for_network(len(records) * max(len(names) // 8, 1), 0)
     return {name: objects([record.get(name) for record in records]) for name in names}
 
 
@@ -100,7 +100,7 @@ def declared(nodes: Mapping[Any, Mapping[str, Any]], ends: list[Any], directed: 
 
 def build(network: Network, name: str) -> Graph:
     """Edges are sorted, so that their order in the file has no bearing on a seeded run."""
-    require_room(network.nodes, len(network.edges))
+    require_memory_for_network(network.nodes, len(network.edges))
     pairs, rows = _simple_pairs(network, name)
     graph = Graph(directed=False)
     if network.nodes:

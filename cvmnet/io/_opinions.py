@@ -5,8 +5,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from cvmnet._checks import MAX_OPINIONS
-from cvmnet._errors import InputError
+from cvmnet._common.checks import MAX_OPINIONS
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import counted, listed, note, shown
 from cvmnet.io._network import Network, find_name, objects
 from cvmnet.io._snapshots.metadata import KEY, NAMES

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph, graph_tool
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph, graph_tool
 from cvmnet.io import _convert, _formats, _opinions
 from cvmnet.io._bytes import unpack
 from cvmnet.io._formats import excel, foreign, pajek

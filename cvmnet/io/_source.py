@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._bytes import decode, suffixes
 from cvmnet.io._messages import listed, shown
 from cvmnet.io._network import find_name

@@ -7,12 +7,11 @@ from types import MappingProxyType
 
 import numpy as np
 
-from cvmnet._checks import one_of, probability, whole_number
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._memory import require_room
-from cvmnet._seeded import seeded_graph_tool
-from cvmnet._seeds import generator, resolve_seed
+from cvmnet._common.checks import one_of, probability, whole_number
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.memory import require_memory_for_network
+from cvmnet._common.seeds import generator, resolve_seed
 from cvmnet.networks import _pairs
 
 KINDS: Mapping[str, Mapping[str, float]] = MappingProxyType(
@@ -60,7 +59,7 @@ def generate(
             f"mean_degree {mean_degree:g} asks for more edges than fit among {nodes:,} nodes; "
             f"it can be {nodes - 1:,} at most"
         )
-    require_room(nodes, _edges(nodes, mean_degree))
+    require_memory_for_network(nodes, _edges(nodes, mean_degree))
     return _BUILDERS[kind](nodes, mean_degree, generator(resolve_seed(seed), kind), **chosen)
 
 

@@ -6,7 +6,7 @@ numbers below N (N − 1) / 2 name each pair once, and the first N K / 2 make a 
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph
+from cvmnet._common.graph_tool import Graph
 
 _CHUNK = 1 << 20
 

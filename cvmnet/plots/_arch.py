@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 import cvmnet
-from cvmnet._errors import InterpretationWarning
-from cvmnet._warnings import silenced
+from cvmnet._common.errors import InterpretationWarning
+from cvmnet._common.warnings import silenced
 from cvmnet.plots._captions import phrase
 from cvmnet.plots._layers import Layer, new_layer
 from cvmnet.plots._style import PALETTE, gamma_color, style

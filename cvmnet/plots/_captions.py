@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cvmnet._variants import PARAMETERS, VARIANTS, departures
+from cvmnet.model._variants import PARAMETERS, VARIANTS, variants_in_use
 from cvmnet.plots._legends import make_room, settle_legends, wrap_at_commas
 from cvmnet.plots._style import plain, style
 from cvmnet.structure._catalogue import axis_label
@@ -134,7 +134,7 @@ def how_it_ended(trajectory: pd.DataFrame, noise: float) -> str:
 
 def is_papers_model(about: Mapping[str, Any]) -> bool:
     """As far as is known: what `about` does not say is taken to be as in the paper."""
-    return not departures(about) and about.get("network") in (None, _PAPERS_NETWORK)
+    return not variants_in_use(about) and about.get("network") in (None, _PAPERS_NETWORK)
 
 
 def caption(about: Mapping[str, Any], *more: str, varied: Collection[str] = ()) -> str:
@@ -142,7 +142,7 @@ def caption(about: Mapping[str, Any], *more: str, varied: Collection[str] = ()) 
 
     A variant that is `varied` between figures is named even where it has its usual value.
     """
-    variants = [name for name in VARIANTS if name in departures(about) or name in varied]
+    variants = [name for name in VARIANTS if name in variants_in_use(about) or name in varied]
     names = ("alpha", "gamma", "nodes", "mean_degree", *variants)
     names += ("initial_share", "network", "seed")
     parts = [phrase(name, about[name]) for name in names if about.get(name) is not None]

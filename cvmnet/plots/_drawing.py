@@ -13,11 +13,11 @@ from matplotlib.lines import Line2D
 from PIL import Image
 
 import cvmnet
-from cvmnet._atomic import atomic_path
-from cvmnet._cautions import how_to_give_opinions
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._warnings import warn
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.files import atomic_path
+from cvmnet._common.warnings import warn
+from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.plots._captions import about_run, caption, give_title, how_it_ended
 from cvmnet.plots._layers import keeping_all_in_view
 from cvmnet.plots._style import (
@@ -33,7 +33,7 @@ from cvmnet.plots._style import (
 )
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
 _MAX_NODES = 10_000
@@ -73,7 +73,7 @@ def _frame(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _communities(graphs: Sequence["Graph"], color: Color, seed: int) -> list[np.ndarray | None]:
     """Numbered by size in the last graph. Earlier ones take the numbers of those they become."""
-    from cvmnet._graph_tool import routine
+    from cvmnet._common.graph_tool import routine
     from cvmnet.structure._graphs import values
 
     one_of("color", color, ("opinion", "community"))

@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cvmnet._errors import InputError
-from cvmnet._variants import VARIANTS
+from cvmnet._common.errors import InputError
+from cvmnet.model._variants import VARIANTS
 from cvmnet.plots._arch import arch, arches
 from cvmnet.plots._captions import (
     AXES,

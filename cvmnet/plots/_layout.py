@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import InputError, PerformanceWarning
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._seeded import seeded_graph_tool
-from cvmnet._seeds import generator, resolve_seed
-from cvmnet._warnings import warn
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import InputError, PerformanceWarning
+from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.seeds import generator, resolve_seed
+from cvmnet._common.warnings import warn
 from cvmnet.structure._components import labelled_components
 from cvmnet.structure._graphs import undirected
 

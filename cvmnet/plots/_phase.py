@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import AutoLocator, ScalarFormatter
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.plots._captions import measure_label
 from cvmnet.plots._layers import Layer, new_layer
 from cvmnet.plots._style import style

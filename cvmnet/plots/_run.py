@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import cvmnet  # its `structure` loads on first use, so that plots of theory need no graph-tool
-from cvmnet._errors import InputError
-from cvmnet._variants import departures
+from cvmnet._common.errors import InputError
 from cvmnet.model import Model
+from cvmnet.model._variants import variants_in_use
 from cvmnet.plots._captions import about_start, caption, give_title, how_it_ended, is_papers_model
 from cvmnet.plots._layers import Layer, new_layer, whole_number_ticks
 from cvmnet.plots._style import (
@@ -27,7 +27,7 @@ from cvmnet.plots._style import (
 from cvmnet.plots._tables import require_one_run, tidy
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 
 def _color(model: Model | None) -> str:
@@ -38,7 +38,7 @@ def _about(model: Model | None, graph: "Graph | None" = None) -> dict[str, Any]:
     """What could set this plot apart from another on the same axes."""
     about: dict[str, Any] = {}
     if model is not None:
-        about |= {"alpha": model.alpha, "gamma": model.gamma} | departures(vars(model))
+        about |= {"alpha": model.alpha, "gamma": model.gamma} | variants_in_use(vars(model))
     if graph is not None:
         nodes = graph.num_vertices()
         about |= {"nodes": nodes, "mean_degree": 2 * graph.num_edges() / max(nodes, 1)}

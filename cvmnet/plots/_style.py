@@ -16,9 +16,9 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from cvmnet._atomic import atomic_path, refuse_existing
-from cvmnet._checks import probability
-from cvmnet._errors import InputError
+from cvmnet._common.checks import probability
+from cvmnet._common.errors import InputError
+from cvmnet._common.files import atomic_path, refuse_existing
 from cvmnet.plots._legends import settle_legends
 
 # Okabe and Ito's colour-blind-safe palette, from cold to warm for γ = 0, 0.2, … 1.

@@ -10,8 +10,8 @@ from matplotlib.category import UnitData
 from scipy.stats import poisson
 
 import cvmnet
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError
 from cvmnet.plots._captions import AXES, is_papers_model, measure_label, phrase
 from cvmnet.plots._layers import Layer, new_layer, whole_number_ticks
 from cvmnet.plots._style import GREY, LIGHT_GREY, gamma_color, opinion_color, plain, style

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from cvmnet._errors import InputError, InterpretationWarning
-from cvmnet._variants import USUAL
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet.plots._captions import AXES, shared
 from cvmnet.structure._catalogue import CATALOGUE
 
@@ -32,9 +32,9 @@ def tidy(table: pd.DataFrame) -> pd.DataFrame:
         if name is not None and name not in table:
             table[name] = index.get_level_values(level)
     # Some of a sweep's tables have a column for a variant only if the sweep uses it.
-    gaps = [name for name in USUAL if name in table and table[name].isna().any()]
+    gaps = [name for name in VARIANT_DEFAULTS if name in table and table[name].isna().any()]
     return table.assign(
-        **{name: table[name].where(table[name].notna(), USUAL[name]) for name in gaps}
+        **{name: table[name].where(table[name].notna(), VARIANT_DEFAULTS[name]) for name in gaps}
     )
 
 

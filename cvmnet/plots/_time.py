@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import AutoLocator, MaxNLocator
 
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError
 from cvmnet.plots._captions import measure_label, phrase
 from cvmnet.plots._layers import Layer, new_layer, whole_number_ticks
 from cvmnet.plots._style import GREY, PALETTE, gamma_color, style

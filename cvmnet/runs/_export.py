@@ -11,11 +11,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cvmnet._atomic import atomic_path, refuse_existing
-from cvmnet._checks import one_of
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._warnings import warn
+from cvmnet._common.checks import one_of
+from cvmnet._common.errors import InputError
+from cvmnet._common.files import atomic_path, refuse_existing
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import warn
 from cvmnet.io._formats import gexf, markup
 from cvmnet.io._snapshots.metadata import NAMES
 from cvmnet.io._snapshots.sheet import guarded

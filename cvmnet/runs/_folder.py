@@ -10,16 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from cvmnet._atomic import write_text
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._formats import check_format
-from cvmnet._graph_tool import Graph
-from cvmnet._variants import Start
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.files import check_format, write_text
+from cvmnet._common.graph_tool import Graph
 from cvmnet.io._snapshots.write import load_stored
 from cvmnet.model import Model
+from cvmnet.model._start import Start
 from cvmnet.runs._history import EVENTS, History
 from cvmnet.simulation import Result
-from cvmnet.simulation.door import beyond_result, stored_trajectory
+from cvmnet.simulation.door import not_in_every_result, stored_trajectory
 from cvmnet.structure._measuring import as_number
 
 FORMAT, VERSION = "cvmnet-run", 2
@@ -76,7 +75,7 @@ def _stored(result: Result) -> dict[str, Any]:
 def _restored(stored: dict[str, Any], trajectory: pd.DataFrame) -> Result:
     usual: dict[str, Any] = stored | {"shares": tuple(stored["shares"])}
     usual["transitivity"] = as_number("transitivity", stored["transitivity"])
-    further = {name: as_number(name, usual.pop(name)) for name in beyond_result(stored)}
+    further = {name: as_number(name, usual.pop(name)) for name in not_in_every_result(stored)}
     return Result(**usual, measures=further, trajectory=trajectory)
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._memory import memory_limit
-from cvmnet._warnings import warn
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.memory import memory_limit
+from cvmnet._common.warnings import warn
 from cvmnet.runs._log import KINDS, REWIRE, ROW, VOTE, Log
 
 EVENTS = "events"

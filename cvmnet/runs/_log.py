@@ -15,11 +15,10 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from cvmnet._atomic import write_text
-from cvmnet._errors import CvmnetError
-from cvmnet._formats import check_format
-from cvmnet._lock import confirm_locks
-from cvmnet._warnings import warn
+from cvmnet._common.errors import CvmnetError
+from cvmnet._common.files import check_format, write_text
+from cvmnet._common.lock import confirm_locks
+from cvmnet._common.warnings import warn
 
 FORMAT, VERSION = "cvmnet-events", 1
 KINDS = "vote", "rewire", "noise"

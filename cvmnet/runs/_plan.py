@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cvmnet._checks import byte_count, positive, whole_number
+from cvmnet._common.checks import byte_count, positive, whole_number
 
 
 @dataclass

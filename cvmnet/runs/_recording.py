@@ -17,16 +17,16 @@ import numpy as np
 
 import cvmnet
 from cvmnet import io
-from cvmnet._atomic import PARTIAL_PREFIX, write_text
-from cvmnet._errors import CvmnetError, InputError, PerformanceWarning
-from cvmnet._graph_tool import graph_tool
-from cvmnet._lock import confirm_locks, exclusive
-from cvmnet._notebook import of_a_run, progress_or_line
-from cvmnet._parameters import values
-from cvmnet._signals import held_signals
-from cvmnet._variants import Start
-from cvmnet._warnings import warn
+from cvmnet._common.errors import CvmnetError, InputError, PerformanceWarning
+from cvmnet._common.files import PARTIAL_PREFIX, write_text
+from cvmnet._common.graph_tool import graph_tool
+from cvmnet._common.lock import confirm_locks, locked_folder
+from cvmnet._common.progress import describe_run, progress_in_notebook
+from cvmnet._common.signals import deferred_signals
+from cvmnet._common.warnings import warn
 from cvmnet.io._snapshots.write import format_of, load_stored
+from cvmnet.model._parameters import parameter_values
+from cvmnet.model._start import Start
 from cvmnet.runs import _folder
 from cvmnet.runs._history import EVENTS
 from cvmnet.runs._log import ROW, Log, Writer
@@ -78,7 +78,7 @@ def record(
     manifest = {
         "stage": "starting",
         "model": asdict(simulation.model),
-        "start": values(Start, simulation._parameters),
+        "start": parameter_values(Start, simulation._parameters),
         "seed": simulation.seed,
         "source": source,
         "begins": (simulation.steps, simulation.time),
@@ -92,12 +92,12 @@ def record(
         },
     }
     _folder.refuse_results(folder)  # before the lock leaves its file in someone's folder
-    with exclusive(folder):
+    with locked_folder(folder):
         _folder.refuse_results(folder)
         course.note_cost()
         recorder = _Recorder(simulation, folder, plan, manifest, progress)
         simulation.advance(0)  # takes the first row, which a costly measure makes slow
-        with held_signals():
+        with deferred_signals():
             _folder.write_manifest(folder, manifest)
             recorder.write_graph(folder / _folder.INITIAL_GRAPH)
             save_checkpoint(simulation, folder / _folder.START)
@@ -123,7 +123,7 @@ def resume(
     if result := _finished(folder, max_steps):
         warn_about_result(result)
         return result
-    with exclusive(folder):
+    with locked_folder(folder):
         manifest = _folder.read_started_manifest(folder)
         plan = Plan(**manifest["plan"])
         if max_steps is not None:
@@ -174,8 +174,8 @@ class _Recorder:
         for leftover in self._folder.glob(f"**/{PARTIAL_PREFIX}*"):
             leftover.unlink()
         with (
-            progress_or_line(self._progress, of_a_run) as self._progress,
-            held_signals() as self._signals,
+            progress_in_notebook(self._progress, describe_run) as self._progress,
+            deferred_signals() as self._signals,
             self._logging(),
         ):
             status = self._step_with_snapshots()

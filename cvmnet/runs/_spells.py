@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetWarning, InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._warnings import warn
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import CvmnetWarning, InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import warn
 from cvmnet.io import read_network, snapshot_parameters
 from cvmnet.runs._folder import FINAL_GRAPH, INITIAL_GRAPH, Run
 from cvmnet.runs._history import EVENTS, keys_of, require_memory, toggled

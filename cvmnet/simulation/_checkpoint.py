@@ -9,19 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._atomic import atomic_path
-from cvmnet._errors import CvmnetError, InputError, InputWarning
-from cvmnet._formats import check_format
-from cvmnet._graph_tool import Graph
-from cvmnet._pandas import pd
-from cvmnet._warnings import warn
+from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.files import atomic_path, check_format
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.warnings import warn
 from cvmnet.simulation import _graph
 from cvmnet.simulation._edge_properties import EdgeHashes, hash_edge_properties, replace_edges
 from cvmnet.simulation._engines import State
 from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._simulation import Saved, Simulation
 from cvmnet.simulation._trajectory import trajectory_table
-from cvmnet.structure._measuring import Measures, as_number, own_names
+from cvmnet.structure._measuring import Measures, as_number, user_defined_names
 
 FORMAT, VERSION = "cvmnet-checkpoint", 3
 
@@ -38,11 +37,11 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "version": VERSION,
         **own,
         "measures": list(simulation._measures.along),
-        "own_measures": own_names(simulation._measures.along),
+        "own_measures": user_defined_names(simulation._measures.along),
         "fingerprints": simulation._measures.fingerprints,
         "edge_properties": edge_hashes.names,
         "measures_end": list(simulation._measures.end),
-        "own_measures_end": own_names(simulation._measures.end),
+        "own_measures_end": user_defined_names(simulation._measures.end),
         "opinion_count": state.opinion_count,
         "counters": state.counters,
         "columns": list(columns),

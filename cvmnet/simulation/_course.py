@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from cvmnet import structure
-from cvmnet._checks import whole_number
-from cvmnet._effort import expected_steps, is_foreseeable
-from cvmnet._errors import UnfinishedRunWarning
-from cvmnet._variants import require_limit, warn_if_very_long, why_stuck
-from cvmnet._warnings import warn
-from cvmnet.simulation._measures import beyond_result, note_cost
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import UnfinishedRunWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._duration import can_estimate_steps, expected_steps
+from cvmnet.model._ending import require_step_limit, warn_if_very_long, why_stuck
+from cvmnet.simulation._measures import not_in_every_result, note_cost
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._stall import is_frozen
 from cvmnet.simulation._stepper import Listener
@@ -30,7 +30,7 @@ class Course:
             state = simulation._stepper.state
             sides = set(state.opinions[state.zealots.nonzero()].tolist())
             if not is_frozen(simulation._stepper) and (simulation.status == "running"):
-                require_limit(simulation.model, zealots_disagree=len(sides) > 1)
+                require_step_limit(simulation.model, zealots_disagree=len(sides) > 1)
         self._simulation, self._open_ended = simulation, max_steps is None
         self.limit = NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)
 
@@ -39,7 +39,7 @@ class Course:
         run = self._simulation
         nodes, edges = run._schedule.nodes, run._stepper.edges
         left = expected_steps(run.model, nodes, 2 * edges / nodes, 1 - max(run.shares), None)
-        if not self._open_ended and not is_foreseeable(run._parameters):
+        if not self._open_ended and not can_estimate_steps(run._parameters):
             left = self.limit
         return min(left, self.limit - run.steps) if run.status == "running" else 0
 
@@ -66,7 +66,7 @@ class Course:
         with without_cautions():
             usual = structure.summary(run.graph, **run._opinions_at_start)
         last_row = run._row(measured=True)
-        further = {name: last_row[name] for name in beyond_result(run._measures.along)}
+        further = {name: last_row[name] for name in not_in_every_result(run._measures.along)}
         result = Result(
             **run._parameters,
             **usual,

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._graph_tool import Graph
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import warn
 from cvmnet.simulation import _graph
 
 _MIXING_FACTOR = np.uint64(0x9E3779B97F4A7C15)

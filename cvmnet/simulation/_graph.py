@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cvmnet._checks import MAX_OPINIONS
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._graph_tool import Graph, GraphView, is_filtered
+from cvmnet._common.checks import MAX_OPINIONS
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.graph_tool import Graph, GraphView, is_filtered
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "1"), 1) | dict.fromkeys(
     ("false", "no", "n", "0", ""), 0

@@ -6,14 +6,20 @@ from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
-from cvmnet._effort import SECONDS_PER_STEP, duration
-from cvmnet._errors import PerformanceWarning
-from cvmnet._fingerprint import fingerprint
-from cvmnet._warnings import warn
+from cvmnet._common.errors import PerformanceWarning
+from cvmnet._common.fingerprint import fingerprint
+from cvmnet._common.warnings import warn
+from cvmnet.model._duration import SECONDS_PER_STEP, duration
 from cvmnet.simulation._result import Result
 from cvmnet.simulation._trajectory import Schedule
 from cvmnet.structure._catalogue import CATALOGUE, Entry
-from cvmnet.structure._measuring import Measures, Named, bad_name, name_measures, own_names
+from cvmnet.structure._measuring import (
+    Measures,
+    NamedMeasures,
+    bad_name_error,
+    name_measures,
+    user_defined_names,
+)
 
 _IN_EVERY_ROW = re.compile(r"steps|time|l01|n\d+")
 _IN_EVERY_RESULT = {field.name for field in fields(Result)} | {"summary"}
@@ -32,20 +38,24 @@ class RunMeasures:
 
     def __init__(self, along: Measures = (), end: Measures = ()) -> None:
         asked, last = name_measures(along), name_measures(end)
-        for name in own_names(asked) + own_names(last):
+        for name in user_defined_names(asked) + user_defined_names(last):
             if _IN_EVERY_ROW.fullmatch(name):
-                raise bad_name(name)
+                raise bad_name_error(name)
         for name, found in last.items():
             taken = name in _IN_EVERY_RESULT and found is not CATALOGUE.get(name)
             if taken or asked.get(name, found) is not found:
-                raise bad_name(name)
-        self.along: Named = {
+                raise bad_name_error(name)
+        self.along: NamedMeasures = {
             name: found
             for name, found in asked.items()
             if not _IN_EVERY_ROW.fullmatch(name) and (not isinstance(found, Entry) or found.numeric)
         }
-        self.end: Named = {name: last[name] for name in beyond_result(last) if name not in asked}
-        self.fingerprints = {name: _fingerprint(self.along[name]) for name in own_names(self.along)}
+        self.end: NamedMeasures = {
+            name: last[name] for name in not_in_every_result(last) if name not in asked
+        }
+        self.fingerprints = {
+            name: _fingerprint(self.along[name]) for name in user_defined_names(self.along)
+        }
 
     def __deepcopy__(self, _: object) -> "RunMeasures":
         return self
@@ -69,12 +79,12 @@ def _unpickled(payload: bytes) -> RunMeasures:
     return RunMeasures(*pickle.loads(payload))
 
 
-def beyond_result(names: Iterable[str]) -> list[str]:
+def not_in_every_result(names: Iterable[str]) -> list[str]:
     """Those that a `Result` does not have in any case."""
     return [name for name in names if name not in _IN_EVERY_RESULT]
 
 
-def note_cost(along: Named, runs: Iterable[tuple[Schedule, float, float, float]]) -> None:
+def note_cost(along: NamedMeasures, runs: Iterable[tuple[Schedule, float, float, float]]) -> None:
     """Say how long the measures will take, if that is long.
 
     Each run is given by its schedule, its edges, and its first and likely last step.

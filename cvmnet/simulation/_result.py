@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._pandas import pd
-from cvmnet._variants import PARAMETERS, Start, without_usual
+from cvmnet._common.lazy_pandas import pd
 from cvmnet.model import Model
+from cvmnet.model._start import Start
+from cvmnet.model._variants import PARAMETERS, without_defaults
 from cvmnet.simulation._trajectory import trajectory_table
 
 
@@ -76,7 +77,7 @@ class Result(Start, Model):
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         """For IPython: a name and a value on each line."""
-        values = without_usual(self.summary())
+        values = without_defaults(self.summary())
         width = max(map(len, values))
         shown = {k: f"{x:.4g}" if isinstance(x, float) else x for k, x in values.items()}
         printer.text("\n".join(f"{name:{width}}  {value}" for name, value in shown.items()))

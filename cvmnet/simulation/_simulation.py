@@ -9,17 +9,21 @@ from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 from cvmnet import structure
-from cvmnet._cautions import warn_of_consensus, warn_of_drawn_opinions, warn_of_unused_parameters
-from cvmnet._checks import whole_number
-from cvmnet._errors import CvmnetError, InputError, InputWarning
-from cvmnet._graph_tool import Graph
-from cvmnet._notebook import of_a_run, progress_or_line
-from cvmnet._pandas import pd
-from cvmnet._parameters import values
-from cvmnet._seeds import resolve_seed, stream_key
-from cvmnet._variants import Start
-from cvmnet._warnings import warn
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.progress import describe_run, progress_in_notebook
+from cvmnet._common.seeds import resolve_seed, stream_key
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
+from cvmnet.model._cautions import (
+    warn_of_consensus,
+    warn_of_drawn_opinions,
+    warn_of_unused_parameters,
+)
+from cvmnet.model._parameters import parameter_values
+from cvmnet.model._start import Start
 from cvmnet.simulation._course import NO_LIMIT, Course
 from cvmnet.simulation._engines import State, check_engine, in_place_failure
 from cvmnet.simulation._graph import restore_indices, write_opinions, write_zealots
@@ -30,7 +34,7 @@ from cvmnet.simulation._start import initial_state
 from cvmnet.simulation._stepper import Stepper
 from cvmnet.simulation._trajectory import Row, Rows, Schedule, trajectory_table
 from cvmnet.structure._cautions import without_cautions
-from cvmnet.structure._measuring import Measures, Named, own_names
+from cvmnet.structure._measuring import Measures, NamedMeasures, user_defined_names
 
 Progress = Callable[["Simulation"], object]
 
@@ -205,7 +209,7 @@ class Simulation:
         """
         course = Course(self, max_steps)
         course.note_cost()
-        with progress_or_line(progress, of_a_run) as shown:
+        with progress_in_notebook(progress, describe_run) as shown:
             return course.result(course.proceed(shown))
 
     def branch(self, *, seed: int | None = None, model: Model | None = None) -> "Simulation":
@@ -340,14 +344,16 @@ class Simulation:
             row |= {f"n{opinion}": share for opinion, share in enumerate(shares)}
         return row | self._measure(self._measures.along) if measured else row
 
-    def _measure(self, measures: Named) -> Row:
+    def _measure(self, measures: NamedMeasures) -> Row:
         if not measures:
             return {}
         with without_cautions():  # they come once, with the result
             found = structure.measure(
                 self.graph, measures, seed=self._seed, **self._opinions_at_start
             )
-        if (own := own_names(measures)) and self._stepper.adopt_edits():  # ours never edit it
+        if (
+            own := user_defined_names(measures)
+        ) and self._stepper.adopt_edits():  # ours never edit it
             warn(
                 f"the graph was changed while measuring {', '.join(own)}, and the run goes on "
                 "from the changed graph; let the function work on graph.copy()",
@@ -363,7 +369,7 @@ class Simulation:
 def _checked(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
-    return model if type(model) is not Result else Model(**values(Model, model))
+    return model if type(model) is not Result else Model(**parameter_values(Model, model))
 
 
 def _rebuilt(saved: Saved, graph: Graph, measures: RunMeasures) -> Simulation:

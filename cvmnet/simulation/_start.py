@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cvmnet._errors import InputError, InterpretationWarning
-from cvmnet._graph_tool import Graph
-from cvmnet._memory import require_room
-from cvmnet._seeds import generator
-from cvmnet._shares import opinion_shares
-from cvmnet._variants import Start
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.memory import require_memory_for_network
+from cvmnet._common.seeds import generator
+from cvmnet._common.warnings import warn
+from cvmnet.model._shares import opinion_shares
+from cvmnet.model._start import Start
 from cvmnet.simulation import _graph
 from cvmnet.simulation._engines import State
 from cvmnet.structure._centrality import ranked
@@ -29,7 +29,7 @@ def initial_state(
 ) -> State:
     """The graph's edges, with its own opinions and zealots or with drawn ones."""
     _graph.check_graph(graph)
-    require_room(graph.num_vertices(), graph.num_edges())
+    require_memory_for_network(graph.num_vertices(), graph.num_edges())
     ends = _graph.read_ends(graph)
     # The edges count too, or a restart with a run's own seed would draw the very opinions that
     # its network was sorted by.

@@ -4,9 +4,9 @@ from typing import Protocol, cast
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph, interface
-from cvmnet._signals import held_signals
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph, interface
+from cvmnet._common.signals import deferred_signals
 from cvmnet.model import Model
 from cvmnet.simulation import _engines, _graph
 from cvmnet.simulation._engines import Engine, InPlaceEngine, State
@@ -85,18 +85,18 @@ class Stepper:
         engine, shown = cast(InPlaceEngine, self.engine), properties["opinion"].a
         self._discordant = None
         try:
-            engine.advance_warily(steps, interface(self.graph), shown)
+            engine.advance_until_edit(steps, interface(self.graph), shown)
         finally:
             self._steps_shown = engine.steps()
 
     def tell(self, listener: Listener | None) -> None:
         self._listener = listener
-        self.engine.keep_log(listener is not None)
+        self.engine.record_events(listener is not None)
 
     def update_graph(self) -> None:
         if not self._graph_lags:
             return
-        with held_signals():
+        with deferred_signals():
             if not self._in_place:
                 _graph.check_graph(self.graph)
                 _graph.write_ends(self.graph, self.engine.ends())
@@ -146,7 +146,7 @@ class Stepper:
 
     def _has_our_edges(self) -> bool:
         if self._in_place:
-            return cast(InPlaceEngine, self.engine).mirrors(interface(self.graph))
+            return cast(InPlaceEngine, self.engine).matches(interface(self.graph))
         return np.array_equal(_graph.read_ends(self.graph), self.engine.ends())
 
     def _prefers_in_place(self, steps: int, edges: int) -> bool:
@@ -164,8 +164,8 @@ class Stepper:
             raise InputError(
                 "the graph has loops or repeated edges; cvmnet.io.as_graph gives a simple copy"
             )
-        engine.keep_log(self._listener is not None)
+        engine.record_events(self._listener is not None)
         self._discordant = None
-        with held_signals():
+        with deferred_signals():
             self.engine, self._in_place, self.opinion_count = engine, in_place, state.opinion_count
             self.zealots = state.zealots

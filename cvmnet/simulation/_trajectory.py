@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cvmnet._pandas import pd
+from cvmnet._common.lazy_pandas import pd
 
 Row = dict[str, Any]
 

@@ -9,7 +9,7 @@ from cvmnet.simulation._checkpoint import (
 )
 from cvmnet.simulation._course import Course, warn_about_result
 from cvmnet.simulation._graph import read_ends, read_zealots, restore_indices, write_zealots
-from cvmnet.simulation._measures import RunMeasures, beyond_result, note_cost
+from cvmnet.simulation._measures import RunMeasures, not_in_every_result, note_cost
 from cvmnet.simulation._simulation import Progress
 from cvmnet.simulation._trajectory import Schedule
 
@@ -18,9 +18,9 @@ __all__ = [
     "Progress",
     "RunMeasures",
     "Schedule",
-    "beyond_result",
     "load_checkpoint",
     "load_into_run_graph",
+    "not_in_every_result",
     "note_cost",
     "read_ends",
     "read_zealots",

@@ -13,7 +13,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 
 LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 """Hears the name of each measure that is about to take a while."""

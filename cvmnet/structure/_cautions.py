@@ -6,13 +6,18 @@ from contextvars import ContextVar
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._cautions import how_to_give_opinions
-from cvmnet._errors import CvmnetWarning, InputWarning, InterpretationWarning, StatisticsWarning
-from cvmnet._warnings import silenced, warn
+from cvmnet._common.errors import (
+    CvmnetWarning,
+    InputWarning,
+    InterpretationWarning,
+    StatisticsWarning,
+)
+from cvmnet._common.warnings import silenced, warn
+from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._catalogue import CATALOGUE
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 # The topics that a caller may skip, where they do not apply.
 MODULARITY, NO_OPINIONS, RHO = "modularity", "no opinions", "rho"

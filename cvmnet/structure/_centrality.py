@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import PerformanceWarning
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._seeded import seeded_graph_tool
-from cvmnet._warnings import warn
+from cvmnet._common.errors import PerformanceWarning
+from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.warnings import warn
 
 _SLOW = 5e9  # nodes times edges, for a search from every node
 

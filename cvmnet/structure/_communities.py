@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._pandas import pd
-from cvmnet._seeded import seeded_graph_tool
-from cvmnet._seeds import generator, resolve_seed
+from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.seeds import generator, resolve_seed
 from cvmnet.structure import _search
 from cvmnet.structure._cautions import warn_of_modularity, warn_of_one_community
 from cvmnet.structure._degrees import degrees

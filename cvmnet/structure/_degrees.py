@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, routine
+from cvmnet._common.graph_tool import Graph, routine
 from cvmnet.structure._graphs import shared, undirected, values
 
 

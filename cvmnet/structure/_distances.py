@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._seeds import generator, resolve_seed
+from cvmnet._common.graph_tool import Graph, routine
+from cvmnet._common.seeds import generator, resolve_seed
 from cvmnet.structure._cautions import warn_of_sampled_distance
 from cvmnet.structure._components import labelled_components
 from cvmnet.structure._graphs import bare_copy

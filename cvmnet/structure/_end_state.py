@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph
-from cvmnet._shares import opinion_shares
+from cvmnet._common.graph_tool import Graph
+from cvmnet.model._shares import opinion_shares
 from cvmnet.structure._components import labelled_components
 from cvmnet.structure._opinions import l01, opinions, shares
 

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvmnet._checks import one_of, positive
-from cvmnet._errors import InputError
+from cvmnet._common.checks import one_of, positive
+from cvmnet._common.errors import InputError
 
 _SHAPES = np.geomspace(0.05, 50, 61)
 

@@ -8,8 +8,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
 
 P = ParamSpec("P")
 T = TypeVar("T")

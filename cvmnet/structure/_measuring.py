@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._pandas import pd
-from cvmnet._seeds import resolve_seed
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.seeds import resolve_seed
 from cvmnet.structure._catalogue import CATALOGUE, LISTENER, Entry, entry
 from cvmnet.structure._cautions import each_caution_once, warn_of_missing_opinions
 from cvmnet.structure._end_state import Shares, opinion_count
@@ -22,12 +22,12 @@ from cvmnet.structure._graphs import sharing_work, undirected
 Function = Callable[[Graph], Any]
 Measure = str | Function | Entry
 Measures = Measure | Iterable[Measure] | Mapping[str, Measure]
-Named = dict[str, Entry | Function]
+NamedMeasures = dict[str, Entry | Function]
 
 _A_WHILE = 0.5  # seconds
 
 
-def name_measures(measures: Measures) -> Named:
+def name_measures(measures: Measures) -> NamedMeasures:
     """Each measure's entry in the catalogue, or the user's function, by its name."""
     if not isinstance(measures, Iterable) or isinstance(measures, str):
         measures = [measures]
@@ -37,15 +37,15 @@ def name_measures(measures: Measures) -> Named:
     else:
         listed = (each for given in measures for each in _split(given))
         pairs = [(_name(found), found) for found in map(_resolved, listed)]
-    named: Named = {}
+    named: NamedMeasures = {}
     for name, found in pairs:
         # The name heads a CSV column, where a spreadsheet must not take it for a formula.
         if not re.match(r"[\w<]", name) or named.setdefault(name, found) is not found:
-            raise bad_name(name)
+            raise bad_name_error(name)
     return named
 
 
-def bad_name(name: str) -> InputError:
+def bad_name_error(name: str) -> InputError:
     return InputError(
         f"a measure cannot be called {name!r}, as each needs a plain name of its own; "
         "name them with a dict, as in {'hubs': function}"
@@ -69,7 +69,7 @@ def _name(found: Entry | Function) -> str:
     return found.name if isinstance(found, Entry) else getattr(found, "__name__", "")
 
 
-def own_names(named: Named) -> list[str]:
+def user_defined_names(named: NamedMeasures) -> list[str]:
     """Those that the name alone does not tell: functions, and measures under another name."""
     return [name for name, found in named.items() if found is not CATALOGUE.get(name)]
 

@@ -6,14 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from cvmnet._cautions import how_to_give_opinions
-from cvmnet._checks import one_of, whole_number
-from cvmnet._errors import InputError, StatisticsWarning
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._pandas import pd
-from cvmnet._seeded import seeded_graph_tool
-from cvmnet._seeds import generator, resolve_seed
-from cvmnet._warnings import warn
+from cvmnet._common.checks import one_of, whole_number
+from cvmnet._common.errors import InputError, StatisticsWarning
+from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.seeds import generator, resolve_seed
+from cvmnet._common.warnings import warn
+from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._catalogue import Entry
 from cvmnet.structure._cautions import (
     MODULARITY,
@@ -29,7 +28,7 @@ from cvmnet.structure._opinions import opinions
 Null = Literal["degrees", "mixing"]
 
 SAMPLES = 99
-USUAL = "transitivity", "mean_clustering", "degree_assortativity", "s1"
+VARIANT_DEFAULTS = "transitivity", "mean_clustering", "degree_assortativity", "s1"
 
 _SWAPS_PER_EDGE = 10  # accepted ones, between two graphs
 _MAX_SWEEPS = 600
@@ -117,7 +116,7 @@ def _sweeps_to_mix(graph: Graph, null: Null, rng: np.random.Generator) -> int:
 @each_caution_once(skip=[MODULARITY])
 def null_test(
     graph: Graph,
-    measures: Measures = USUAL,
+    measures: Measures = VARIANT_DEFAULTS,
     null: Null = "degrees",
     *,
     samples: int = SAMPLES,

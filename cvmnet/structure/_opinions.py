@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._cautions import how_to_give_opinions
-from cvmnet._checks import MAX_OPINIONS, whole_number
-from cvmnet._errors import InputError, InterpretationWarning
-from cvmnet._graph_tool import Graph, GraphView, graph_tool, routine
-from cvmnet._pandas import pd
+from cvmnet._common.checks import MAX_OPINIONS, whole_number
+from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.graph_tool import Graph, GraphView, graph_tool, routine
+from cvmnet._common.lazy_pandas import pd
+from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._cautions import RHO, caution
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, minimize, routine
+from cvmnet._common.graph_tool import Graph, minimize, routine
 from cvmnet.structure._components import labelled_components
 
 _RESOLUTIONS = 1, 4  # of the modularity searches that ladders start from

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
 from cvmnet.structure._catalogue import DESCRIBED, QUICK
 from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once
 from cvmnet.structure._components import component_table

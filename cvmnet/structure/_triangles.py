@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cvmnet._graph_tool import Graph, routine
-from cvmnet._pandas import pd
+from cvmnet._common.graph_tool import Graph, routine
+from cvmnet._common.lazy_pandas import pd
 from cvmnet.structure._degrees import degrees
 from cvmnet.structure._graphs import shared, undirected, values
 from cvmnet.structure._opinions import harmonious_view

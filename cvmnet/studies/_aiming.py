@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import cvmnet
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet._sweeps.product import TOLERANCE
 
 Pilots = Callable[[list[float]], np.ndarray]

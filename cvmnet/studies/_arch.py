@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import InputError, InterpretationWarning
-from cvmnet._variants import PARAMETERS
-from cvmnet._warnings import warn
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._variants import PARAMETERS
 from cvmnet.studies._edge_count import edge_count
 
 TRANSIENT_STEPS_PER_EDGE = 25

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import cvmnet
-from cvmnet._atomic import write_text
-from cvmnet._errors import (
+from cvmnet._common.errors import (
     CvmnetError,
     InterpretationWarning,
     PerformanceWarning,
     StatisticsWarning,
     UnfinishedRunWarning,
 )
+from cvmnet._common.files import write_text
+from cvmnet._common.warnings import silenced, warn
 from cvmnet._sweeps.complete import complete
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Folder, Record, Settings
@@ -32,12 +33,11 @@ from cvmnet._sweeps.product import (
     of_the_file,
 )
 from cvmnet._sweeps.tables import Contents, Tables
-from cvmnet._warnings import silenced, warn
 from cvmnet.structure._cautions import warn_about_measures, without_cautions
 from cvmnet.studies._recipe import Recipe
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 _TRIES = 20  # for each graph, before a target counts as too narrow
 

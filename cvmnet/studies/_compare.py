@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._cautions import warn_of_split
-from cvmnet._checks import positive
-from cvmnet._errors import CvmnetWarning, InputError, InputWarning, InterpretationWarning
-from cvmnet._seeds import resolve_seed
-from cvmnet._variants import departures
-from cvmnet._warnings import silenced, warn
+from cvmnet._common.checks import positive
+from cvmnet._common.errors import CvmnetWarning, InputError, InputWarning, InterpretationWarning
+from cvmnet._common.seeds import resolve_seed
+from cvmnet._common.warnings import silenced, warn
 from cvmnet.model import Model
+from cvmnet.model._cautions import warn_of_split
+from cvmnet.model._variants import variants_in_use
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_parabola
 
 if TYPE_CHECKING:
     from cvmnet import theory
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
 _TIME = 50.0
@@ -60,7 +60,7 @@ class Comparison:
         """The parameters and `errors`, then `table` under the names `l01`, `l01_theory`, …"""
         solved = self.solution.summary()
         record = {key: solved[key] for key in ("alpha", "gamma", "closure", "k_max")}
-        record |= departures(solved)
+        record |= variants_in_use(solved)
         record |= {"nodes": self.nodes, "seed": self.seed, "time": self.trajectory["time"].iloc[-1]}
         record |= self.errors
         for name, (simulated, predicted, error) in self.table.iterrows():
@@ -170,7 +170,7 @@ def compare(
 
 def _copy(graph: "Graph") -> "Graph":
     """A graph of its own, also of a filtered view."""
-    from cvmnet._graph_tool import Graph  # only here, as reading a sweep needs no graph-tool
+    from cvmnet._common.graph_tool import Graph  # only here, as reading a sweep needs no graph-tool
 
     return Graph(graph, prune=True)
 

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._checks import positive, whole_number
-from cvmnet._errors import InputError, StatisticsWarning
+from cvmnet._common.checks import positive, whole_number
+from cvmnet._common.errors import InputError, StatisticsWarning
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Axis, Run
 from cvmnet._sweeps.stages import Stages, open_stages
-from cvmnet._warnings import warn
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE
 from cvmnet.studies._threshold import Threshold, extrapolate
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.warnings import warn
 
 # The digits of a float cannot reveal a larger denominator.
 _MOST_EDGES = 50_000_000

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import cvmnet
-from cvmnet._checks import one_of, probability, whole_number
-from cvmnet._errors import InputError, InterpretationWarning
-from cvmnet._notebook import of_many_runs, progress_or_line
-from cvmnet._seeds import resolve_seed
+from cvmnet._common.checks import one_of, probability, whole_number
+from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.progress import describe_many_runs, progress_in_notebook
+from cvmnet._common.seeds import resolve_seed
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
 from cvmnet._sweeps.dispatch import Progress
@@ -25,7 +26,6 @@ from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.product import KEPT, Product, is_component_column
 from cvmnet._sweeps.stages import open_stages
-from cvmnet._warnings import warn
 from cvmnet.studies._aiming import aim
 from cvmnet.studies._collection import Collection, collect
 from cvmnet.studies._recipe import Recipe, RepeatedRun
@@ -118,7 +118,7 @@ def generate(
         if folder is None and (jobs, scheduler, executor) == (None, None, None):
             executor = stack.enter_context(ThreadPoolExecutor(1))
         workers = stack.enter_context(open_executor(jobs, scheduler, executor))
-        progress = stack.enter_context(progress_or_line(progress, of_many_runs))
+        progress = stack.enter_context(progress_in_notebook(progress, describe_many_runs))
         seed = held.seed if held and seed is None else seed
         if transitivity is not None:
             recipe, seed = _aimed(recipe, transitivity, seed, folder, workers)
@@ -129,13 +129,13 @@ def generate(
 
 def _require_free_names(asked: Asked, network: str, largest_component: bool) -> None:
     """The user's own measure must not take the name of another column of the index."""
-    from cvmnet.structure._measuring import bad_name
+    from cvmnet.structure._measuring import bad_name_error
 
     taken = {"file", "largest_component", "initial_nodes", "initial_mean_degree"}
     taken |= set(cvmnet.networks.KINDS[network])
     for name in asked.own:
         if name in taken or (largest_component and is_component_column(name)):
-            raise bad_name(name)
+            raise bad_name_error(name)
 
 
 def _suffix(file_format: str) -> str:

@@ -10,14 +10,14 @@ import pandas as pd
 from scipy.special import stdtrit
 
 import cvmnet
-from cvmnet._checks import positive, whole_number
-from cvmnet._errors import StatisticsWarning
+from cvmnet._common.checks import positive, whole_number
+from cvmnet._common.errors import StatisticsWarning
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.checks import check_networks
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.folder import Settings
 from cvmnet._sweeps.grid import Run, tidy
 from cvmnet._sweeps.stages import open_stages
-from cvmnet._warnings import warn
 from cvmnet.studies._arch import Arch, fit_parabola
 
 _TRANSIENT_RANGE = 12, 30  # steps per edge

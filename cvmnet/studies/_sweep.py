@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import cvmnet
-from cvmnet._cautions import warn_of_drawn_opinions, warn_of_unused_parameters
-from cvmnet._checks import positive, whole_number
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._notebook import of_many_runs, progress_or_line
+from cvmnet._common.checks import positive, whole_number
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.progress import describe_many_runs, progress_in_notebook
+from cvmnet._common.warnings import silenced
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.cautions import warn_about_runs
 from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
@@ -26,7 +26,7 @@ from cvmnet._sweeps.given_network import fingerprint
 from cvmnet._sweeps.grid import GIVEN, Axis
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.tables import Tables
-from cvmnet._warnings import silenced
+from cvmnet.model._cautions import warn_of_drawn_opinions, warn_of_unused_parameters
 from cvmnet.studies._arch import fit_parabola, warn_about_fit
 
 if TYPE_CHECKING:
@@ -153,7 +153,7 @@ def sweep(
         warn_of_unused_parameters(graph, {run.model for run in runs})
     with (
         open_executor(jobs, scheduler, executor) as workers,
-        progress_or_line(progress, of_many_runs) as progress,
+        progress_in_notebook(progress, describe_many_runs) as progress,
     ):
         contents = complete(
             Path(out),

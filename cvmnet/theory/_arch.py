@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.model import Model
 from cvmnet.theory._equations import Equations
 from cvmnet.theory._rho import estimate_rho

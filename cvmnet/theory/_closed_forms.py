@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvmnet._checks import positive
-from cvmnet._errors import InputError
+from cvmnet._common.checks import positive
+from cvmnet._common.errors import InputError
 
 
 def fractions(name: str, value: ArrayLike, top: float = 1.0) -> np.ndarray:

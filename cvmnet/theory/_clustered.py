@@ -74,8 +74,8 @@ class _Clustered:
             targets, self.by_chance = self.finite_size(classes, open_paths, nodes)
 
         # Edges arrive uniformly, or in proportion to the neighbours v through which they come.
-        departures = (x * self.uniform).sum(1)
-        gain = classes.spread(x, self.landing.T * departures, np.ones(1))
+        variants_in_use = (x * self.uniform).sum(1)
+        gain = classes.spread(x, self.landing.T * variants_in_use, np.ones(1))
         for v in (0, 1):
             gain += classes.spread(x, self.closings[:, v].T, targets[v])
         to_like = (

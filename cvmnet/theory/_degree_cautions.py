@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import exprel
 
-from cvmnet._errors import TheoryWarning
-from cvmnet._warnings import warn
+from cvmnet._common.errors import TheoryWarning
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
 from cvmnet.theory._state import State
 

@@ -20,7 +20,7 @@ from scipy.integrate import BDF
 from scipy.interpolate import PchipInterpolator
 from scipy.linalg.lapack import dgttrf, dgttrs
 
-from cvmnet._errors import CvmnetError
+from cvmnet._common.errors import CvmnetError
 from cvmnet.theory._classes import GAIN, LOSE, Classes
 
 _EMPTY = 1e-13  # a degree with a smaller share of the nodes holds only rounding error

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from scipy import linalg, sparse
 
-from cvmnet._checks import one_of, whole_number
-from cvmnet._errors import InputError
-from cvmnet._variants import refuse_unsolved, refuse_variants
+from cvmnet._common.checks import one_of, whole_number
+from cvmnet._common.errors import InputError
 from cvmnet.model import Model
+from cvmnet.model._variants import refuse_variants, refuse_variants_without_theory
 from cvmnet.theory._classes import SAME, classes
 from cvmnet.theory._clustered import clustered
 from cvmnet.theory._degrees import rates_on_grid, shares_on_grid, with_mean, without_history
@@ -55,7 +55,7 @@ class Equations:
         start: State | None = None,
     ) -> None:
         one_of("closure", closure, CLOSURES)
-        refuse_unsolved(vars(model))
+        refuse_variants_without_theory(vars(model))
         if closure == "paper":
             refuse_variants(vars(model), (), "section S4 has no {}; take another closure")
         if (k_max := whole_number("k_max", k_max, 1)) > _LARGEST_K_MAX:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from cvmnet._checks import one_of
+from cvmnet._common.checks import one_of
 from cvmnet.theory._closed_forms import above_one, fractions
 from cvmnet.theory._validity import warn_outside_local_range
 

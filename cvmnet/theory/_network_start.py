@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._cautions import warn_of_drawn_opinions
-from cvmnet._errors import TheoryWarning
-from cvmnet._warnings import warn
+from cvmnet._common.errors import TheoryWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._cautions import warn_of_drawn_opinions
 from cvmnet.theory._state import State, refuse_zealots
 
 

@@ -7,12 +7,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvmnet._cautions import warn_of_consensus, warn_of_split
-from cvmnet._checks import positive, whole_number
-from cvmnet._errors import InputError, TheoryWarning
-from cvmnet._variants import departures
-from cvmnet._warnings import warn
+from cvmnet._common.checks import positive, whole_number
+from cvmnet._common.errors import InputError, TheoryWarning
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
+from cvmnet.model._cautions import warn_of_consensus, warn_of_split
+from cvmnet.model._variants import variants_in_use
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._closed_forms import mean_field_transitivity_course
 from cvmnet.theory._degree_cautions import (
@@ -97,7 +97,7 @@ class Solution:
         return {
             "alpha": self.model.alpha,
             "gamma": self.model.gamma,
-            **departures(vars(self.model)),
+            **variants_in_use(vars(self.model)),
             "closure": self.closure,
             "initial_share": self.start.n1,
             "k_max": self.state.k_max,
@@ -300,7 +300,9 @@ def _row(time: float, steps_per_node: float, state: State) -> dict[str, float]:
 
 
 def _mean_field(model: Model, start: State, steps_per_node: np.ndarray) -> np.ndarray:
-    if start.mean_degree <= 1 or (model.gamma and departures(vars(model))):  # beyond section S1
+    if start.mean_degree <= 1 or (
+        model.gamma and variants_in_use(vars(model))
+    ):  # beyond section S1
         return np.full(len(steps_per_node), np.nan)
     # Section S1 has one new triangle for the share γ of the rewirings. In a finite network, a
     # uniform edge also closes ⟨k⟩²/N by chance, and one to a friend of a friend half as many.

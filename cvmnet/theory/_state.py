@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.special import gammaln, pdtrc, xlogy
 
-from cvmnet._checks import positive
-from cvmnet._errors import InputError
-from cvmnet._shares import opinion_shares
+from cvmnet._common.checks import positive
+from cvmnet._common.errors import InputError
+from cvmnet.model._shares import opinion_shares
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._ends import FEATURES, features
 from cvmnet.theory._unseen import note_unseen

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import linalg
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.model import Model
 from cvmnet.theory._equations import Equations
 from cvmnet.theory._solve import DEFAULT_CLOSURE, FOREVER, ROUGH, checked_start, prepare, run

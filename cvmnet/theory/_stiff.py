@@ -7,7 +7,7 @@ from scipy import linalg, sparse
 from scipy.integrate import BDF
 from scipy.sparse.linalg import splu
 
-from cvmnet._errors import CvmnetError
+from cvmnet._common.errors import CvmnetError
 from cvmnet.theory._equations import Equations, Jacobian
 
 _MAX_STEPS = 5000

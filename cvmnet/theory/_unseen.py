@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from cvmnet._errors import TheoryWarning
-from cvmnet._warnings import warn
+from cvmnet._common.errors import TheoryWarning
+from cvmnet._common.warnings import warn
 
 _WALK = 20  # steps
 _SLOW = 0.5

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from cvmnet._errors import TheoryWarning
-from cvmnet._warnings import warn
+from cvmnet._common.errors import TheoryWarning
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
 from cvmnet.theory._state import State
 

@@ -4,8 +4,9 @@ from pathlib import Path
 import pytest
 
 import cvmnet
-from cvmnet import _check, _graph_tool
+from cvmnet import _check
 from cvmnet._check import jobs, routines
+from cvmnet._common import graph_tool as _graph_tool
 from cvmnet.simulation import _engines
 
 

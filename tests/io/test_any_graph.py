@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from cvmnet._graph_tool import Graph
+from cvmnet._common.graph_tool import Graph
 
 AWKWARD = st.sampled_from([*"ab07 ,;:#%*/'<>&[]{}=-.éÅ東\"\\", "--", "NA", "node", "graph", "&lt;"])
 NAMES = st.lists(AWKWARD, min_size=1, max_size=4).map("".join).filter(lambda x: x == x.strip())

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from cvmnet import InputError
-from cvmnet._graph_tool import GraphView
+from cvmnet._common.graph_tool import GraphView
 from cvmnet.io import as_graph, read_network
 
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 import scipy.io
 
-from cvmnet._graph_tool import Graph
+from cvmnet._common.graph_tool import Graph
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
 YED = """<?xml version="1.0" encoding="UTF-8" standalone="no"?>

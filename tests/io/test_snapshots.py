@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from cvmnet import CvmnetError, InputError
-from cvmnet._graph_tool import Graph, GraphView, graph_tool
+from cvmnet._common.graph_tool import Graph, GraphView, graph_tool
 from cvmnet.io import read_network, snapshot_parameters, write_snapshot
 
 FORMATS = ["gt", "graphml", "gexf", "json", "gml", "dot", "csv", "edges"]

@@ -18,7 +18,7 @@ import numpy as np
 import pytest
 
 from cvmnet import CvmnetWarning, InputError
-from cvmnet._graph_tool import Graph, GraphView, graph_tool
+from cvmnet._common.graph_tool import Graph, GraphView, graph_tool
 from cvmnet.io import as_graph, read_network
 
 TEXT = b"1 2\n2 3\n"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from cvmnet import InputError, erdos_renyi, structure
-from cvmnet._graph_tool import graph_tool
+from cvmnet._common.graph_tool import graph_tool
 from cvmnet.networks import KINDS, generate
 
 

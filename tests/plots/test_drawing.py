@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from cvmnet import InputError, InputWarning, erdos_renyi, networks, plots, structure
-from cvmnet._graph_tool import GraphView
+from cvmnet._common.graph_tool import GraphView
 from measured_graphs import from_networkx
 
 

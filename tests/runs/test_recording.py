@@ -11,8 +11,8 @@ import pytest
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, Model, Simulation
-from cvmnet._graph_tool import graph_tool
-from cvmnet._lock import exclusive
+from cvmnet._common.graph_tool import graph_tool
+from cvmnet._common.lock import locked_folder
 from cvmnet.runs import load_checkpoint, load_run, record, resume, save_checkpoint
 from cvmnet.simulation import _simulation
 from small_graphs import make_graph
@@ -217,7 +217,7 @@ def test_results_are_never_overwritten(tmp_path):
 
 def test_a_second_writer_is_refused(tmp_path):
     interrupted(tmp_path)
-    with exclusive(tmp_path), pytest.raises(InputError, match="another process"):
+    with locked_folder(tmp_path), pytest.raises(InputError, match="another process"):
         resume(tmp_path)
 
 

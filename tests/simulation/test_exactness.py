@@ -9,7 +9,7 @@ import pytest
 
 import exact_chain
 from cvmnet import Model
-from cvmnet._seeds import stream_key
+from cvmnet._common.seeds import stream_key
 from exact_chain import absorption, agrees, distribution_after, fits, state_of
 from small_graphs import ENGINES, bare_engine
 

@@ -12,7 +12,7 @@ import pytest
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, Model, Simulation, structure
-from cvmnet._graph_tool import Graph, GraphView, graph_tool
+from cvmnet._common.graph_tool import Graph, GraphView, graph_tool
 from cvmnet.simulation import _engines
 from cvmnet.simulation._trajectory import Schedule
 from small_graphs import ENGINES, WORKING_ENGINES, fingerprint, make_graph, needs_in_place

@@ -4,7 +4,7 @@ import pytest
 
 import cvmnet
 from cvmnet import structure
-from cvmnet._graph_tool import GraphView
+from cvmnet._common.graph_tool import GraphView
 from measured_graphs import build, from_networkx, to_networkx
 
 

@@ -4,8 +4,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from cvmnet import _graph_tool, structure
-from cvmnet._graph_tool import routine
+from cvmnet import structure
+from cvmnet._common import graph_tool as _graph_tool
+from cvmnet._common.graph_tool import routine
 from cvmnet.structure import _search
 from measured_graphs import from_networkx
 

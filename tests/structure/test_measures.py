@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 from cvmnet import InputError, networks, structure
-from cvmnet._graph_tool import Graph, GraphView
+from cvmnet._common.graph_tool import Graph, GraphView
 from cvmnet.structure import _distances
 from exact_chain import agrees
 from measured_graphs import build, from_networkx, small_graphs, to_networkx

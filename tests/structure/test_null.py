@@ -9,7 +9,7 @@ from scipy import stats
 
 import cvmnet
 from cvmnet import CvmnetWarning, InputError, structure
-from cvmnet._graph_tool import GraphView
+from cvmnet._common.graph_tool import GraphView
 from cvmnet.structure import _null
 from exact_chain import FALSE_ALARM, fits
 from measured_graphs import build, from_networkx, small_graphs

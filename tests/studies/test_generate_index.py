@@ -12,8 +12,8 @@ import pytest
 
 import cvmnet
 from cvmnet import InputError, InterpretationWarning, StatisticsWarning, structure, studies
-from cvmnet._variants import USUAL
 from cvmnet.io import read_network, snapshot_parameters
+from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet.structure._catalogue import CATALOGUE, QUICK
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvmnet.CvmnetWarning")
@@ -88,7 +88,14 @@ def test_the_stored_parameters_make_the_graph_again(tmp_path, generate, how, mon
     monkeypatch.setattr("cvmnet.studies._generate._PILOT_NODES", 800)
     *_, graph = generate(2, out=tmp_path, **{"nodes": 150, "seed": 1} | how)
     for stored in (snapshot_parameters(graph), rows_of(tmp_path)[-1]):
-        same = ["alpha", "gamma", "initial_share", "network", "largest_component", *USUAL]
+        same = [
+            "alpha",
+            "gamma",
+            "initial_share",
+            "network",
+            "largest_component",
+            *VARIANT_DEFAULTS,
+        ]
         (again,) = generate(
             1,
             run_seed=stored["seed"],

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvmnet import InputError, InputWarning
-from cvmnet._shares import opinion_shares
 from cvmnet._sweeps.axes import axis, probabilities, starts
 from cvmnet._sweeps.grid import Run
+from cvmnet.model._shares import opinion_shares
 
 
 @pytest.mark.parametrize(

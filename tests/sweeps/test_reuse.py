@@ -14,7 +14,7 @@ from pandas.testing import assert_frame_equal
 
 import cvmnet
 from cvmnet import InputError, InputWarning, structure, studies
-from cvmnet._fingerprint import PYTHON
+from cvmnet._common.fingerprint import PYTHON
 
 pytestmark = pytest.mark.filterwarnings("ignore:computing")
 
@@ -87,7 +87,7 @@ def test_such_a_function_along_the_runs_cannot_be_resumed(sweep, cut_file):
 def test_fingerprints_of_another_python_are_not_trusted(sweep, monkeypatch):
     measures = {"hubs": partial(above, k=2)}
     with monkeypatch.context() as patch:
-        patch.setattr("cvmnet._fingerprint.PYTHON", "python3.9")
+        patch.setattr("cvmnet._common.fingerprint.PYTHON", "python3.9")
         sweep(nodes=60, measures_end=measures)
     with pytest.raises(InputError, match="another version of Python"):
         sweep(nodes=60, measures_end=measures, replicates=2)

@@ -10,7 +10,7 @@ from scipy import stats
 
 import cvmnet
 from cvmnet import Model, structure, theory
-from cvmnet._errors import TheoryWarning
+from cvmnet._common.errors import TheoryWarning
 from cvmnet.theory import State, _solve
 from cvmnet.theory._degree_cautions import warn_of_wandering
 from cvmnet.theory._degrees import variance

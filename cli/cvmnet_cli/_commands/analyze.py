@@ -6,8 +6,8 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._atomic import write_text
-from cvmnet._checks import one_of, whole_number
+from cvmnet._common.checks import one_of, whole_number
+from cvmnet._common.files import write_text
 from cvmnet.structure._catalogue import CATALOGUE, DESCRIBED
 from cvmnet_cli import _analysis
 from cvmnet_cli._measures import measure_flag, names
@@ -18,7 +18,7 @@ from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._sources import Source, networks_in, stored_end_state
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 
 @dataclass(frozen=True)
@@ -173,12 +173,12 @@ def _measured(
 def _against_null(
     source: Source, graph: "Graph", asking: Asking, seed: int, show: Show
 ) -> dict[str, Any]:
-    from cvmnet.structure._null import SAMPLES, USUAL
+    from cvmnet.structure._null import SAMPLES, VARIANT_DEFAULTS
 
     null: Any = asking.null
     tested = cvmnet.structure.null_test(
         graph,
-        names(asking.measure) or USUAL,
+        names(asking.measure) or VARIANT_DEFAULTS,
         null,
         samples=asking.samples or SAMPLES,
         seed=seed,

@@ -6,7 +6,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._variants import refuse_variants
+from cvmnet.model._variants import refuse_variants
 from cvmnet_cli import _variants
 from cvmnet_cli._network import MeanDegree, Nodes
 from cvmnet_cli._options import Json, Seed, count

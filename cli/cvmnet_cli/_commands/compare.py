@@ -6,7 +6,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._parameters import values
+from cvmnet.model._parameters import parameter_values
 from cvmnet_cli._network import Generating, MeanDegree, Nodes, starting_network
 from cvmnet_cli._options import Json, Seed, shares
 from cvmnet_cli._output import print_json, print_record, print_table
@@ -14,7 +14,7 @@ from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._solving import Closure, Files, InitialShare, KMax, Variants, solved_variants
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 
 @expand_flags
@@ -48,7 +48,7 @@ def compare(
     reading: Reading,
 ) -> None:
     """Set a simulation beside the master equations that start from its measured network."""
-    from cvmnet._seeds import resolve_seed
+    from cvmnet._common.seeds import resolve_seed
 
     files.check()
     rule = {"alpha": alpha, "gamma": gamma} | solved_variants(variants)
@@ -91,7 +91,7 @@ def _refuse(flags: dict[str, Any], reason: str) -> None:
 
 def _model(graph: "Graph", rule: dict[str, Any]) -> cvmnet.Model:
     """The flags, and where there is none, what a snapshot knows of its run."""
-    merged = values(cvmnet.Model, cvmnet.io.snapshot_parameters(graph))
+    merged = parameter_values(cvmnet.Model, cvmnet.io.snapshot_parameters(graph))
     merged |= {name: flag for name, flag in rule.items() if flag is not None}
     if "alpha" not in merged:
         raise InputError("this network is not the snapshot of a run; give --alpha")

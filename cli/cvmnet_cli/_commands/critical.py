@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 import cvmnet
-from cvmnet._variants import refuse_variants
+from cvmnet.model._variants import refuse_variants
 from cvmnet_cli import _variants
 from cvmnet_cli._options import Json, Seed
 from cvmnet_cli._output import note, print_json

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cvmnet import InputError
-from cvmnet._checks import one_of
+from cvmnet._common.checks import one_of
 from cvmnet_cli._options import count
 from cvmnet_cli._output import note
 from cvmnet_cli._reading import Reading, expand_flags
 from cvmnet_cli._sources import stored_seed
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
 _PANELS, _MAX_PANELS, _FRAMES = 4, 12, 40

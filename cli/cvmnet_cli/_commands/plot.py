@@ -5,7 +5,7 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._checks import one_of
+from cvmnet._common.checks import one_of
 from cvmnet_cli._measures import measure_flag, split
 from cvmnet_cli._output import note
 from cvmnet_cli._studying import Overwrite, load_results

@@ -7,8 +7,8 @@ import typer
 
 import cvmnet
 from cvmnet import InputError
-from cvmnet._parameters import values
-from cvmnet._variants import Start
+from cvmnet.model._parameters import parameter_values
+from cvmnet.model._start import Start
 from cvmnet_cli import _variants
 from cvmnet_cli._measures import MeasureEnd, measure_flag, names
 from cvmnet_cli._network import Generating, GraphSource, MeanDegree, Nodes, starting_network
@@ -101,10 +101,10 @@ def simulate(
     reading: Reading,
 ) -> None:
     """Run the model to consensus, on a generated network or your own."""
-    from cvmnet._seeds import resolve_seed
+    from cvmnet._common.seeds import resolve_seed
 
     chosen = _variants.given(variants)
-    model = cvmnet.Model(alpha, gamma, **values(cvmnet.Model, chosen))
+    model = cvmnet.Model(alpha, gamma, **parameter_values(cvmnet.Model, chosen))
     recording = saving.arguments(out)
     reading.refuse_drawn_opinions(initial_share)
     along, at_end = names(measure or ["transitivity"]), names(measure_end)
@@ -122,7 +122,7 @@ def simulate(
         model,
         seed=seed,
         initial_share=None if initial_share is None else shares(initial_share),
-        **values(Start, chosen),
+        **parameter_values(Start, chosen),
         engine=engine,
         sample_every=sample_every if out else sys.maxsize,
         measures=along,

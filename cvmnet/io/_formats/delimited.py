@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._formats import excel
 from cvmnet.io._messages import note
 from cvmnet.io._network import Network

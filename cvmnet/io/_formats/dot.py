@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import Any
 
-from cvmnet._memory import require_room
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io._formats.tokens import MAX_DEPTH, Tokens, escape, unescape
 from cvmnet.io._network import Network, declared, objects
 from cvmnet.io._snapshots.sheet import Sheet, number
@@ -123,7 +123,9 @@ class _Reader:
             self.nodes[node] |= settings
         for tails, heads in pairwise(groups):
             if len(tails) * len(heads) > 1000:
-                require_room(len(self.nodes), len(self.ends) // 2 + len(tails) * len(heads))
+                require_memory_for_network(
+                    len(self.nodes), len(self.ends) // 2 + len(tails) * len(heads)
+                )
             for pair in product(tails, heads):
                 self.ends += pair
         if depth:

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterable
 from typing import Any
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._bytes import is_workbook_archive, require_size, size_limit
 from cvmnet.io._messages import listed, note, shown
 from cvmnet.io._source import Source, choose

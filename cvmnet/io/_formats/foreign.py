@@ -3,7 +3,7 @@
 import re
 from typing import NoReturn
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._source import Source
 
 _ELSEWHERE = "save the network as GraphML or as an edge list"

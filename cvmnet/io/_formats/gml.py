@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._formats.tokens import MAX_DEPTH, Tokens, escape, unescape
 from cvmnet.io._messages import shown
 from cvmnet.io._network import Network, declared

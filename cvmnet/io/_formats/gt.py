@@ -9,9 +9,9 @@ import io
 import platform
 import struct
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io._messages import listed, note, shown
 from cvmnet.io._network import Network, from_graph, note_objects
 from cvmnet.io._source import Source
@@ -76,9 +76,9 @@ def _readable_parts(walk: _Walk) -> bytes:
     walk.skip_lists(1, 1)  # a comment
     walk.take(1)  # whether it is directed
     nodes = walk.count()
-    require_room(nodes, 0)
+    require_memory_for_network(nodes, 0)
     edges = walk.skip_lists(nodes, next(size for size in (1, 2, 4, 8) if nodes < 256**size))
-    require_room(nodes, edges)
+    require_memory_for_network(nodes, edges)
     topology = data[: walk.at]
 
     kept, pickled, too_wide = [], [], []

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._formats.numbered import node_numbers
 from cvmnet.io._messages import shown
 from cvmnet.io._network import Network, objects

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io import _ids
 from cvmnet.io._messages import shown
 from cvmnet.io._network import Network

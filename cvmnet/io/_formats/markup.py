@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 from xml.parsers import expat
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._formats.tokens import MAX_DEPTH
 
 Given = dict[str, str]

@@ -5,8 +5,8 @@ import re
 import numpy as np
 from scipy import sparse
 
-from cvmnet._errors import InputError
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io._formats.numbered import node_numbers, numbers
 from cvmnet.io._network import Network
 from cvmnet.io._source import Source
@@ -31,7 +31,9 @@ def read(source: Source) -> Network:
     if "vector" in words:
         raise InputError("it holds a vector, not a matrix; give a file with the network's edges")
     height, width = int(counts[0]), int(counts[1])
-    require_room(height + width * (height != width), int(counts[2]) if counts[2:] else 0)
+    require_memory_for_network(
+        height + width * (height != width), int(counts[2]) if counts[2:] else 0
+    )
     body, line = text[sizes.end() :], text.count("\n", 0, sizes.end()) + 1
     triangle = bool(words & {"symmetric", "skew-symmetric", "hermitian"})
     if triangle and height != width:

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._bytes import require_size
 from cvmnet.io._formats.tokens import MAX_DEPTH
 from cvmnet.io._messages import listed, note, shown

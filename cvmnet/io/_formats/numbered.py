@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import shown
 from cvmnet.io._tables.fields import numeric
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io._formats.numbered import node_numbers, numbers
 from cvmnet.io._formats.tokens import unescape
 from cvmnet.io._messages import listed, note, shown
@@ -116,7 +116,7 @@ def _attributes(rest: str) -> Iterator[tuple[str, str]]:
 
 def _vertices(section: _Section) -> Network:
     nodes, first_mode = _counts(section)
-    require_room(nodes, 0)
+    require_memory_for_network(nodes, 0)
     network = Network(nodes, np.empty((0, 2), dtype=np.int64), ids=np.arange(1, nodes + 1))
     labels: dict[int, str] = {}
     keyed: dict[str, dict[int, str]] = {}
@@ -131,7 +131,7 @@ def _vertices(section: _Section) -> Network:
         if _LETTER.search(line, match.end()):
             for key, value in _attributes(line[match.end() :]):
                 keyed.setdefault(key, {})[node] = value
-    require_room(nodes * max(len(keyed) // 8, 1), 0)
+    require_memory_for_network(nodes * max(len(keyed) // 8, 1), 0)
     for key, values in keyed.items():
         if key.lower() != "label":
             cells = [values.get(node + 1, "") for node in range(nodes)]

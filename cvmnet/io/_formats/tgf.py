@@ -2,7 +2,7 @@
 
 import re
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import shown
 from cvmnet.io._network import Network, declared
 from cvmnet.io._source import Source

@@ -3,7 +3,7 @@
 import re
 from html.entities import name2codepoint
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import shown
 
 MAX_DEPTH = 100

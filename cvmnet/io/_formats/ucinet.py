@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io import _ids
 from cvmnet.io._messages import counted, note, shown
 from cvmnet.io._network import Network, objects
@@ -187,7 +187,7 @@ def _sides(header: _Header, data: str) -> tuple[_Side, _Side]:
     height, width = (header.counts.get(key, header.counts.get("n", 0)) for key in ("nr", "nc"))
     if not height or not width:
         raise InputError("its header gives no N=, nor NR= and NC=; add the number of nodes")
-    require_room(height + width * (height != width), 0)
+    require_memory_for_network(height + width * (height != width), 0)
     down, across = header.listed("row", height), header.listed("col", width)
     if "list" in header.layout and not header.embedded and not numeric(_words(data[:999])[:2]):
         header.embedded = {"row", "col"}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph, graph_tool
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph, graph_tool
 from cvmnet.io._network import OBJECT, Network, objects, property_values
 
 KEY = "cvmnet"

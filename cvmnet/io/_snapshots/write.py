@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._atomic import atomic_path
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph, GraphView
+from cvmnet._common.errors import InputError
+from cvmnet._common.files import atomic_path
+from cvmnet._common.graph_tool import Graph, GraphView
 from cvmnet.io._bytes import compress, require_codec, suffixes, unpack
 from cvmnet.io._formats import FORMATS, by_suffix, delimited, markup
 from cvmnet.io._formats.gt import load_gt

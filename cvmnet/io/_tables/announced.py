@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cvmnet._memory import require_room
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io import _ids
 from cvmnet.io._messages import note
 from cvmnet.io._network import Network
@@ -23,7 +23,7 @@ def apply_comments(network: Network, comments: str, name: str) -> Network:
     if konect[2] and int(konect[2]) > len(network.edges):
         note(f"{name}: it announces {int(konect[2]):,} edges and lists {len(network.edges):,}")
     ends, sizes = network.ids[network.edges], [int(size or 0) for size in konect.groups()[2:]]
-    require_room(max(sizes), 0)
+    require_memory_for_network(max(sizes), 0)
     if kind == "bip":  # each side is numbered from 1
         (rows, first), (columns, second) = map(_numbered, ends.T, sizes)
         return _ids.two_mode(rows, columns, np.column_stack((first, second)), name)

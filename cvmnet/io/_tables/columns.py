@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import islice, pairwise
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import listed, shown
 from cvmnet.io._network import find_name
 from cvmnet.io._tables.fields import is_missing, numeric

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import note, shown
 from cvmnet.io._network import Network
 from cvmnet.io._tables import names

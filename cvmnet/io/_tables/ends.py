@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import listed, note, shown
 from cvmnet.io._tables import names, neighbours
 from cvmnet.io._tables.columns import Columns

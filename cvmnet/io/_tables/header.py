@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import note, shown
 from cvmnet.io._tables.columns import Columns
 from cvmnet.io._tables.fields import SPACE, is_missing, numeric

@@ -2,7 +2,7 @@
 
 import re
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io._tables.fields import SPACE, is_missing, numeric
 from cvmnet.io._tables.header import Layout
 from cvmnet.io._tables.names import named_ends

@@ -6,8 +6,8 @@ from unicodedata import normalize
 import numpy as np
 from scipy import sparse
 
-from cvmnet._errors import InputError
-from cvmnet._memory import require_room
+from cvmnet._common.errors import InputError
+from cvmnet._common.memory import require_memory_for_network
 from cvmnet.io import _ids
 from cvmnet.io._messages import listed, note
 from cvmnet.io._network import Network, objects
@@ -24,7 +24,7 @@ def from_matrix(
 ) -> Network:
     """`layout` may say that the rows and columns are one mode of nodes, or two."""
     height, width = matrix.shape
-    require_room(height + width * (height != width), 0)
+    require_memory_for_network(height + width * (height != width), 0)
     entries = sparse.coo_matrix(matrix)
     present = (entries.data != 0) & (entries.data == entries.data)  # NaN marks no edge
     ends = np.column_stack((entries.row, entries.col))[present].astype(np.int64)

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io import _ids
 from cvmnet.io._messages import listed, note
 from cvmnet.io._network import Network

@@ -10,7 +10,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 from cvmnet.io import _ids
 from cvmnet.io._bytes import suffixes
 from cvmnet.io._messages import counted, listed, note, shown

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from cvmnet._checks import whole_number
-from cvmnet._errors import InputError
+from cvmnet._common.checks import whole_number
+from cvmnet._common.errors import InputError
 from cvmnet.io._messages import note, shown
 from cvmnet.io._source import Dialect
 from cvmnet.io._tables import python_ids

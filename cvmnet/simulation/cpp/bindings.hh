@@ -99,7 +99,7 @@ auto bind_engine(py::module_& module) {
       .def("advance", &E::advance, py::call_guard<py::gil_scoped_release>())
       .def("count_discordant", &E::count_discordant)
       .def("can_change", &E::can_change)
-      .def("keep_log",
+      .def("record_events",
            [](E& engine, bool kept) {
              engine.log() = kept ? std::optional(EventLog()) : std::nullopt;
            })

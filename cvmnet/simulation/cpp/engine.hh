@@ -81,7 +81,7 @@ class Engine {
   // The same steps, for an opinion table and a graph that the user may have edited. A draw first
   // checks what it will read against those, so the cost does not grow with the network. It stops
   // at an edit or a review, and takes no step if a step could read more than its edge's opinions.
-  void advance_warily(uint64_t steps, std::span<int32_t> shown) {
+  void advance_until_edit(uint64_t steps, std::span<int32_t> shown) {
     const Parameters& model = net_.model;
     if (!net_.incidence.empty() || net_.log || !net_.zealot.empty() || model.target_same ||
         model.noise.possible() || model.keep_degrees || shown.size() != net_.nodes())

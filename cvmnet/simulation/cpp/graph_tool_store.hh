@@ -15,7 +15,7 @@ class GraphToolStore {
  public:
   // `interface` is the C++ object behind a Python `Graph`, and must outlive the store.
   GraphToolStore(const State& state, PyObject* interface) : graph_(unwrap(interface)) {
-    if (!mirrors(state, interface)) throw std::invalid_argument("the graph has other edges");
+    if (!matches(state, interface)) throw std::invalid_argument("the graph has other edges");
   }
 
   bool has_size(const State& state, PyObject* interface) const {
@@ -32,7 +32,7 @@ class GraphToolStore {
   }
 
   // The same for every edge.
-  bool mirrors(const State& state, PyObject* interface) const {
+  bool matches(const State& state, PyObject* interface) const {
     if (!has_size(state, interface)) return false;
     for (size_t node = 0; node < state.nodes(); ++node)
       for (auto [edge, end] = out_edges(node, graph_); edge != end; ++edge) {

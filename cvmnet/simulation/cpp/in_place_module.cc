@@ -10,16 +10,16 @@ PYBIND11_MODULE(_in_place, module) {
              return make_engine<GraphToolStore>(model, key, saved, sampling, interface.ptr());
            }),
            py::keep_alive<1, 6>())
-      .def("advance_warily",
+      .def("advance_until_edit",
            [](Engine<GraphToolStore>& engine, uint64_t steps, py::handle interface,
               py::handle opinions) {
              if (!Array<int32_t>::check_(opinions) ||
                  !engine.store().has_size(engine.state(), interface.ptr()))
                return;
              auto shown = py::reinterpret_borrow<Array<int32_t>>(opinions);
-             engine.advance_warily(steps, {shown.mutable_data(), size_t(shown.size())});
+             engine.advance_until_edit(steps, {shown.mutable_data(), size_t(shown.size())});
            })
-      .def("mirrors", [](const Engine<GraphToolStore>& engine, py::handle interface) {
-        return engine.store().mirrors(engine.state(), interface.ptr());
+      .def("matches", [](const Engine<GraphToolStore>& engine, py::handle interface) {
+        return engine.store().matches(engine.state(), interface.ptr());
       });
 }

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import cvmnet
-from cvmnet._errors import InputError, InputWarning, InterpretationWarning, StatisticsWarning
+from cvmnet._common.errors import InputError, InputWarning, InterpretationWarning, StatisticsWarning
+from cvmnet._common.warnings import warn
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.stages import open_stages
-from cvmnet._warnings import warn
 from cvmnet.studies._fit.result import Fit
 
 _WIDE = 0.2

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._cautions import how_to_give_opinions
-from cvmnet._errors import InputError
-from cvmnet._graph_tool import Graph
+from cvmnet._common.errors import InputError
+from cvmnet._common.graph_tool import Graph
 from cvmnet.io._snapshots.metadata import NAMES
+from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.simulation.door import read_zealots
 from cvmnet.structure._opinions import opinions
 

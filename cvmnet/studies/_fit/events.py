@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from cvmnet._errors import InputError
-from cvmnet._seeds import generator
+from cvmnet._common.errors import InputError
+from cvmnet._common.seeds import generator
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.stages import Stages
-from cvmnet._variants import departures
+from cvmnet.model._variants import variants_in_use
 from cvmnet.runs._log import REWIRE, VOTE
 from cvmnet.simulation.door import read_zealots
 from cvmnet.studies._fit.result import Fit, Interval, verdict
@@ -59,7 +59,7 @@ def fit_events(stages: Stages, run: "Run") -> Fit:
     steps = min(last - run._first_step(), _CHECKED * graph.num_edges())
     later = run.graph_at(run._first_step() + steps)
     observed = measured(later) | Wave(graph).changes(Wave(later))
-    variant = departures(
+    variant = variants_in_use(
         vars(run.model) | {"zealots": grid.GIVEN if len(read_zealots(graph)) else 0}
     )
     (nodes, degree), further = size_of(graph), tuple(variant.items())

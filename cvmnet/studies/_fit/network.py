@@ -11,7 +11,7 @@ from cvmnet.studies._fit.result import Fit, interval, verdict
 from cvmnet.studies._fit.survey import FITTED, Survey, measured, prior
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 _YOUNGEST, _OLDEST = 20, 80  # steps per edge
 _LIFETIME = 0.12  # in N² steps: by then, many runs of a small network have ended

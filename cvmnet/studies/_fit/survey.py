@@ -10,14 +10,14 @@ from scipy import sparse
 from scipy.stats import qmc
 
 import cvmnet
-from cvmnet._seeds import generator
+from cvmnet._common.seeds import generator
 from cvmnet._sweeps.folder import Folder, Settings
 from cvmnet._sweeps.given_network import fingerprint
 from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.stages import Stages
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 FITTED = "n1", "l01", "discordant_triples", "transitivity", "degree_variance", "isolated"
 HELD_OUT = "mean_clustering", "degree_assortativity", "max_degree", "max_core", "s1"

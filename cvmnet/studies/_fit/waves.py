@@ -12,7 +12,7 @@ from cvmnet.studies._fit.result import Fit, interval, verdict
 from cvmnet.studies._fit.survey import Survey, Wave, measured, prior
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 RUNS = 700
 _LONGEST = 40  # steps per edge

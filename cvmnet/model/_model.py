@@ -3,11 +3,9 @@
 from dataclasses import MISSING, dataclass
 from typing import Any, Literal
 
-from cvmnet._checks import positive, probability, yes_or_no
-from cvmnet._errors import InputError
-from cvmnet._parameters import check_fields, parameter
-
-__all__ = ["Model"]
+from cvmnet._common.checks import positive, probability, yes_or_no
+from cvmnet._common.errors import InputError
+from cvmnet.model._parameters import check_fields, parameter
 
 _MAX_EXPONENT = 30  # beyond it, a hub's rate could be too small for a double
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def held_signals() -> Iterator[list[int]]:
+def deferred_signals() -> Iterator[list[int]]:
     """Yield the list of signals that have arrived; the first is delivered on leaving.
 
     Python handles signals in its main thread alone, so in any other there is nothing to hold.

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 
 MAX_OPINIONS = 256
 

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from cvmnet._errors import InputError
-from cvmnet._warnings import warn
+from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 
 HEARTBEAT_SECONDS = 2.0
 EXPIRY_SECONDS = 60.0

@@ -16,7 +16,7 @@ def _display() -> Any:
 
 
 @contextmanager
-def progress_or_line(given: Any, words: Callable[..., str]) -> Iterator[Any]:
+def progress_in_notebook(given: Any, words: Callable[..., str]) -> Iterator[Any]:
     """The caller's own `progress`, or else one that shows what `words` makes of its arguments."""
     if given is not None or (display := _display()) is None:
         yield given
@@ -40,11 +40,11 @@ def progress_or_line(given: Any, words: Callable[..., str]) -> Iterator[Any]:
             line.update({"text/plain": ""}, raw=True)
 
 
-def of_a_run(simulation: Any) -> str:
+def describe_run(simulation: Any) -> str:
     return f"{simulation.steps:,} steps  n1 {simulation.n1:.3f}  l01 {simulation.l01:.3f}"
 
 
-def of_many_runs(done: int, total: int, seconds_left: float | None) -> str:
+def describe_many_runs(done: int, total: int, seconds_left: float | None) -> str:
     from datetime import timedelta
 
     left = "" if seconds_left is None else f", about {timedelta(seconds=round(seconds_left))} left"

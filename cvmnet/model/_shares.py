@@ -6,9 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from cvmnet._checks import MAX_OPINIONS, probability
-from cvmnet._errors import InputError, InputWarning
-from cvmnet._warnings import warn
+from cvmnet._common.checks import MAX_OPINIONS, probability
+from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.warnings import warn
 
 # Shares may miss 1 by a thousandth, however many digits they have.
 _ALWAYS_TOLERATED = 0.0011

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cvmnet._errors import InputWarning, TheoryWarning, UnfinishedRunWarning
-from cvmnet._warnings import warn
-from cvmnet.model import Model
+from cvmnet._common.errors import InputWarning, TheoryWarning, UnfinishedRunWarning
+from cvmnet._common.warnings import warn
+from cvmnet.model._model import Model
 
 if TYPE_CHECKING:
-    from cvmnet._graph_tool import Graph
+    from cvmnet._common.graph_tool import Graph
 
 _NEVER_OPINIONS = ("label", "id", "zealot", "mode")
 _MOST_LIKELY_OPINIONS = 20

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from cvmnet._checks import one_of
+from cvmnet._common.checks import one_of
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def declared(kind: Any) -> dict[str, Parameter]:
     return {each.name: each.metadata[Parameter] for each in fields(kind) if each.metadata}
 
 
-def values(kind: Any, source: Any) -> dict[str, Any]:
+def parameter_values(kind: Any, source: Any) -> dict[str, Any]:
     """Those of `kind`'s parameters that a mapping or an object has."""
     held = source if isinstance(source, Mapping) else vars(source)
     return {name: held[name] for name in declared(kind) if name in held}
@@ -55,6 +55,6 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def spelt(name: str, value: Any) -> str:
+def name_with_flag(name: str, value: Any) -> str:
     """For a message that both the library and the command line show."""
     return f"{name} ({flag(name)})" if value is True else f"{name} {value} ({flag(name)})"

@@ -3,8 +3,10 @@
 import importlib
 import inspect
 import sys
+import threading
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.metadata import distributions
@@ -14,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._errors import MissingDependencyError
+from cvmnet._common.errors import MissingDependencyError
 
 
 def _check_numpy() -> None:
@@ -103,3 +105,22 @@ def is_filtered(graph: Graph) -> bool:
 def interface(graph: Graph) -> Any:
     """The C++ object behind a Graph, fetched as graph-tool's guide to extensions does."""
     return graph._Graph__graph
+
+
+_LOCK = threading.Lock()
+
+
+@contextmanager
+def seeded_graph_tool(rng: np.random.Generator) -> Iterator[None]:
+    """Seed graph-tool from `rng`, and hold it to one thread, as threads draw in any order."""
+    with _LOCK:
+        graph_tool.seed_rng(int(rng.integers(1, 2**63)))  # 0 would mean entropy
+        if not graph_tool.openmp_enabled():
+            yield
+            return
+        threads = graph_tool.openmp_get_num_threads()
+        graph_tool.openmp_set_num_threads(1)
+        try:
+            yield
+        finally:
+            graph_tool.openmp_set_num_threads(threads)

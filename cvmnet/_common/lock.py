@@ -13,8 +13,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import IO
 
-from cvmnet._claims import claimed
-from cvmnet._errors import CvmnetError, InputError
+from cvmnet._common.claims import claimed
+from cvmnet._common.errors import CvmnetError, InputError
 
 LOCK_NAME = ".lock"
 
@@ -24,7 +24,7 @@ os.register_at_fork(after_in_child=lambda: _held_claims.set(()))
 
 
 @contextmanager
-def exclusive(folder: Path) -> Iterator[None]:
+def locked_folder(folder: Path) -> Iterator[None]:
     """Create the folder if need be, and refuse to go on if another writer holds it."""
     with ExitStack() as stack:
         try:

@@ -5,9 +5,10 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from cvmnet._errors import CvmnetError, InputError
-from cvmnet._lock import confirm_locks
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.lock import confirm_locks
 
 PARTIAL_PREFIX = ".partial-"
 
@@ -44,4 +45,15 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
     if path.exists() and not overwrite:
         raise InputError(
             f"{path} exists already; choose another name, or add overwrite (--overwrite)"
+        )
+
+
+def check_format(header: Any, name: str, newest: int, path: Path) -> None:
+    version = header.get("version") if isinstance(header, dict) else None
+    if not isinstance(version, int) or header.get("format") != name:
+        raise InputError(f"{path} is not in the format {name}; check the name")
+    if version > newest:
+        raise InputError(
+            f"{path} has version {version} of the format {name}, and this cvmnet reads up to "
+            f"version {newest}; upgrade cvmnet"
         )

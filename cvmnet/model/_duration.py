@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from cvmnet._variants import departures
-from cvmnet.model import Model
+from cvmnet.model._model import Model
+from cvmnet.model._variants import variants_in_use
 
 SECONDS_PER_STEP = 5e-8
 
@@ -20,9 +20,9 @@ def expected_steps(
     return min(steps, math.inf if max_steps is None else max_steps)
 
 
-def is_foreseeable(parameters: Mapping[str, Any]) -> bool:
+def can_estimate_steps(parameters: Mapping[str, Any]) -> bool:
     """Whether `expected_steps` is good enough to show. It rests on n1 being a martingale."""
-    return set(departures(parameters)) <= {"target", "noise", "minority_on"}
+    return set(variants_in_use(parameters)) <= {"target", "noise", "minority_on"}
 
 
 def duration(seconds: float) -> str:

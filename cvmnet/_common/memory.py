@@ -4,7 +4,7 @@ import os
 import resource
 from pathlib import Path
 
-from cvmnet._errors import InputError
+from cvmnet._common.errors import InputError
 
 # The step loop numbers nodes and edge ends with 31 bits.
 MAX_NODES = 2_000_000_000
@@ -27,7 +27,7 @@ def memory_limit() -> int:
     return min(limit for limit in limits if limit > 0)
 
 
-def require_room(nodes: int, edges: int) -> None:
+def require_memory_for_network(nodes: int, edges: int) -> None:
     size = f"a network of {nodes:,} nodes and {edges:,} edges"
     if nodes > MAX_NODES or edges > MAX_EDGES:
         raise InputError(

@@ -5,7 +5,7 @@ import secrets
 
 import numpy as np
 
-from cvmnet._checks import whole_number
+from cvmnet._common.checks import whole_number
 
 # Seeds that we make survive a spreadsheet's 15 digits and JSON readers that use doubles.
 _SEED_BITS = 48

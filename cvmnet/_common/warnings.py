@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
-from cvmnet._errors import CvmnetWarning
+from cvmnet._common.errors import CvmnetWarning
 
 _silenced: ContextVar[tuple[type[CvmnetWarning], ...]] = ContextVar("silenced", default=())
 

@@ -29,7 +29,7 @@ from typing import Any
 
 import numpy as np
 
-from cvmnet._user_code import closure_values, instructions, is_installed, values_read
+from cvmnet._common.user_code import closure_values, instructions, is_installed, values_read
 
 PYTHON = f"python{sys.version_info.major}.{sys.version_info.minor}"
 

@@ -1,0 +1,1 @@
+"""What every package needs: errors, warnings, checks, seeds, files, locks and graph-tool."""
