@@ -65,7 +65,7 @@ echo "Building cvmnet, which takes a minute or two"
 
 # pip hides the build's warnings.
 .venv/bin/python -I - <<'END'
-from cvmnet.simulation._engines import in_place_failure
+from cvmnet.simulation._cpp_modules import in_place_failure
 
 if failure := in_place_failure():
     print(f"Note: runs are the same, but the engine graph-tool is not available: {failure}")

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from cvmnet._common.graph_tool import Graph
-from cvmnet.simulation import _engines
+from cvmnet.simulation import _cpp_modules
+from cvmnet.simulation._engine import EngineState
 
 needs_in_place = pytest.mark.skipif(
-    _engines.in_place_failure() is not None, reason=str(_engines.in_place_failure())
+    _cpp_modules.in_place_failure() is not None, reason=str(_cpp_modules.in_place_failure())
 )
 ENGINES = ["packed", pytest.param("graph-tool", marks=needs_in_place)]
-WORKING_ENGINES = ["packed", "auto"] + ([] if _engines.in_place_failure() else ["graph-tool"])
+WORKING_ENGINES = ["packed", "auto"] + ([] if _cpp_modules.in_place_failure() else ["graph-tool"])
 
 
 def make_graph(edges, opinions):
@@ -37,12 +38,12 @@ def bare_engine(
     """An engine without the driver: quick to start, and its sampler can be chosen."""
     ends = np.asarray(edges, np.uint32).reshape(-1, 2)
     marks = np.bincount(zealots, minlength=len(opinions)) if zealots else []
-    state = _engines.State(
+    state = EngineState(
         ends, np.asarray(opinions, np.uint8), opinion_count, zealots=np.asarray(marks, np.uint8)
     )
     if name == "packed":
-        return _engines.packed_engine(model, key, state, sampling)
+        return _cpp_modules.packed_engine(model, key, state, sampling)
     graph = Graph(directed=False)
     graph.add_vertex(len(opinions))
     graph.add_edge_list(ends.astype(np.int64))
-    return _engines.in_place_engine(model, key, state, graph, sampling)
+    return _cpp_modules.in_place_engine(model, key, state, graph, sampling)

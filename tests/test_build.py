@@ -11,7 +11,7 @@ import pybind11
 import pytest
 
 from cvmnet._common.graph_tool import graph_tool
-from cvmnet.simulation._engines import in_place_was_built
+from cvmnet.simulation._cpp_modules import in_place_was_built
 
 ROOT = Path(__file__).parents[1]
 INSTALLED_HEADERS = Path(graph_tool.__file__).with_name("include")

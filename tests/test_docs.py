@@ -1,16 +1,23 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
+import inspect
 import os
 import re
 import runpy
 import subprocess
 import sys
+from functools import cache, cached_property
 from pathlib import Path
+from types import FunctionType
 
 import pytest
 
+import cvmnet
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+METHODS = FunctionType | property | cached_property | classmethod | staticmethod
 BLOCK = re.compile(r"(<!-- not run -->\s*)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
@@ -48,6 +55,50 @@ def test_the_examples_run(page, tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
+
+
+@cache
+def public_objects():
+    """Each public function, class, method and property, by its name."""
+    modules = [cvmnet, *filter(inspect.ismodule, (getattr(cvmnet, n) for n in cvmnet.__all__))]
+    found = {}
+    for module in modules:
+        for name in module.__all__:
+            value = getattr(module, name)
+            if inspect.isfunction(value) or inspect.isclass(value):
+                found[f"{module.__name__}.{name}"] = value
+            for base in value.__mro__ if inspect.isclass(value) else ():
+                if base.__module__.startswith("cvmnet"):
+                    for member_name, member in vars(base).items():
+                        if not member_name.startswith("_") and isinstance(member, METHODS):
+                            qualified = f"{module.__name__}.{name}.{member_name}"
+                            found.setdefault(qualified, getattr(value, member_name))
+    return found
+
+
+@pytest.mark.parametrize("name", public_objects())
+def test_a_public_name_documents_its_parameters_and_its_result(name):
+    value = public_objects()[name]
+    text = value.__doc__
+    assert text and not text.startswith(f"{name.rpartition('.')[2]}("), "it has no docstring"
+    if not inspect.isroutine(value) or isinstance(value, cached_property):
+        return
+    signature = inspect.signature(value)
+    arguments = text.partition("Args:")[2]
+    assert [
+        p for p in signature.parameters if p != "self" and not re.search(rf"\b{p}\b", arguments)
+    ] == []
+    if signature.return_annotation not in (None, "None"):
+        assert "Returns:" in text or "Yields:" in text
+
+
+@pytest.mark.parametrize(
+    "name", [name for name, value in public_objects().items() if ">>>" in (value.__doc__ or "")]
+)
+def test_the_example_in_a_docstring_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(public_objects()[name].__doc__, {}, name, None, 0)
+    assert doctest.DocTestRunner().run(example).failed == 0
 
 
 def test_links_lead_somewhere():

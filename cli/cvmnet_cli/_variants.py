@@ -9,6 +9,7 @@ import typer
 from cvmnet import InputError
 from cvmnet.model._parameters import Parameter, flag
 from cvmnet.model._variants import VARIANTS
+from cvmnet.model._zealots import read_zealots, write_zealots
 from cvmnet_cli._output import note
 
 if TYPE_CHECKING:
@@ -47,8 +48,6 @@ def given(variants: Any) -> dict[str, Any]:
 
 def mark_zealots(graph: "Graph | None", name: str | None, chosen: Mapping[str, Any]) -> None:
     """Carry out --zealots-from."""
-    from cvmnet.simulation.door import read_zealots, write_zealots
-
     if name is None:
         return
     if graph is None:

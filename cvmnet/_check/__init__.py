@@ -59,10 +59,10 @@ def setup() -> dict[str, Any]:
         from cvmnet._common.graph_tool import graph_tool
 
         versions["graph-tool"] = graph_tool.__version__
-        from cvmnet.simulation import _engines
+        from cvmnet.simulation import _cpp_modules
 
-        instruction_set = _engines.instruction_set()
-        engines = ["packed"] + ["graph-tool"] * (not _engines.in_place_failure())
+        instruction_set = _cpp_modules.instruction_set()
+        engines = ["packed"] + ["graph-tool"] * (not _cpp_modules.in_place_failure())
     return {"versions": versions, "engines": engines, "instruction_set": instruction_set}
 
 

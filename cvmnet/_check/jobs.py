@@ -12,7 +12,7 @@ from cvmnet._check import Absent, expect
 from cvmnet._check.routines import barbell
 from cvmnet._common.errors import CvmnetError
 from cvmnet.io._formats import FORMATS
-from cvmnet.simulation import _engines
+from cvmnet.simulation import _cpp_modules
 
 _TABLES, _COMPRESSED = ["csv", "edges"], ["gt.gz", "gt.bz2", "gt.xz", "gt.zst"]
 
@@ -51,8 +51,8 @@ def _packed() -> None:
 
 
 def _in_place() -> None:
-    if not _engines.in_place_was_built():
-        raise Absent(f"{_engines.in_place_failure()}; the packed engine gives the same runs")
+    if not _cpp_modules.in_place_was_built():
+        raise Absent(f"{_cpp_modules.in_place_failure()}; the packed engine gives the same runs")
     (ours, result), (packed, known) = _run("graph-tool"), _run("packed")
     expect([result.steps, result.votes], [known.steps, known.votes])
     expect(*(sorted(np.sort(each.graph.get_edges()).tolist()) for each in (ours, packed)))

@@ -8,7 +8,9 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 
-MAX_OPINIONS = 256
+MAX_OPINIONS = 256  # the engines store an opinion in one byte
+
+_UNIT_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 
 
 def probability(name: str, value: Any) -> float:
@@ -35,9 +37,11 @@ def byte_count(name: str, value: Any) -> int:
     """A number of bytes, or text such as 500MB."""
     if not isinstance(value, str):
         return whole_number(name, value, 1)
-    if not (found := re.fullmatch(r"(\d+\.?\d*(?:e\d\d?)?) *([kmgt]?)b?", value.strip().lower())):
+    match = re.fullmatch(r"(\d+\.?\d*(?:e\d\d?)?) *([kmgt]?)b?", value.strip().lower())
+    if match is None:
         raise InputError(f"{name} must be a size such as 500MB or 2GB, not {value!r}")
-    return whole_number(name, round(float(found[1]) * 1000 ** " kmgt".index(found[2] or " ")), 1)
+    number, prefix = match.groups()
+    return whole_number(name, round(float(number) * _UNIT_PREFIXES[prefix]), 1)
 
 
 def yes_or_no(name: str, value: Any) -> bool:

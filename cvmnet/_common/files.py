@@ -1,4 +1,4 @@
-"""Writes that either happen whole or leave the old file as it was."""
+"""Writing files so that a crash leaves the old one intact, and checking a stored format."""
 
 import os
 import secrets
@@ -16,8 +16,7 @@ PARTIAL_PREFIX = ".partial-"
 @contextmanager
 def atomic_path(path: Path, *, overwrite: bool = True) -> Iterator[Path]:
     """Yield a temporary path with the same suffixes, and move it into place on success."""
-    if not overwrite and path.exists():
-        raise InputError(f"{path} exists already; remove it or choose another name")
+    refuse_existing(path, overwrite)
     partial = path.with_name(f"{PARTIAL_PREFIX}{secrets.token_hex(4)}-{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -41,14 +40,16 @@ def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
-def refuse_existing(path: Path, overwrite: bool) -> None:
+def refuse_existing(path: Path, overwrite: bool, alternative: str = "another name") -> None:
+    """Refuse to replace a file unless the user asked for that."""
     if path.exists() and not overwrite:
         raise InputError(
-            f"{path} exists already; choose another name, or add overwrite (--overwrite)"
+            f"{path} exists already; choose {alternative}, or add overwrite (--overwrite)"
         )
 
 
 def check_format(header: Any, name: str, newest: int, path: Path) -> None:
+    """Refuse a header that is of another format, or of a version after `newest`."""
     version = header.get("version") if isinstance(header, dict) else None
     if not isinstance(version, int) or header.get("format") != name:
         raise InputError(f"{path} is not in the format {name}; check the name")

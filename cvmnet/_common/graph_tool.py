@@ -1,4 +1,7 @@
-"""The one door to graph-tool: it explains a missing install and hides where versions differ."""
+"""The only module that imports graph-tool.
+
+It explains a missing install, and hides where releases differ.
+"""
 
 import importlib
 import inspect
@@ -51,14 +54,22 @@ __all__ = ["Graph", "GraphView", "graph_tool", "interface", "is_filtered", "mini
 
 # Routines move between releases. From 2.91 on, `inference` imports only after `draw`.
 _SUBMODULES = (
-    "structure clustering topology stats correlations centrality generation draw inference"
+    "structure",
+    "clustering",
+    "topology",
+    "stats",
+    "correlations",
+    "centrality",
+    "generation",
+    "draw",
+    "inference",
 )
 
 
 @cache
 def routine(name: str) -> Any:
     """The graph-tool function of this name, from whichever submodule holds it in this release."""
-    for submodule in _SUBMODULES.split():
+    for submodule in _SUBMODULES:
         if found := getattr(_submodule(submodule), name, None):
             return found
     raise MissingDependencyError(
@@ -107,13 +118,16 @@ def interface(graph: Graph) -> Any:
     return graph._Graph__graph
 
 
-_LOCK = threading.Lock()
+_GENERATOR_LOCK = threading.Lock()
 
 
 @contextmanager
 def seeded_graph_tool(rng: np.random.Generator) -> Iterator[None]:
-    """Seed graph-tool from `rng`, and hold it to one thread, as threads draw in any order."""
-    with _LOCK:
+    """Make graph-tool's random routines repeatable. They share one global generator.
+
+    graph-tool is seeded from `rng`, and held to one thread, because threads draw in any order.
+    """
+    with _GENERATOR_LOCK:
         graph_tool.seed_rng(int(rng.integers(1, 2**63)))  # 0 would mean entropy
         if not graph_tool.openmp_enabled():
             yield

@@ -1,7 +1,7 @@
 """One writer per folder.
 
 The kernel's flock ends when its process does, but some cluster file systems apply it within one
-host only, and some have none. So a writer also holds a claim in the folder: see `_claims`.
+host only, and some have none. So a writer also holds a claim in the folder: see claims.py.
 """
 
 import errno

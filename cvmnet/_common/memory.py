@@ -1,4 +1,4 @@
-"""Refuse at once what cannot fit, before the allocator or the kernel does so slowly."""
+"""Refusing a network that cannot fit in memory, before the machine starts to swap."""
 
 import os
 import resource

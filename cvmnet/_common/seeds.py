@@ -1,4 +1,4 @@
-"""One seed, many independent streams."""
+"""Deriving independent streams of random numbers from one seed."""
 
 import hashlib
 import secrets

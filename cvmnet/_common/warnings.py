@@ -1,6 +1,6 @@
 """The one way to warn. The command line prints each warning as a note."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +20,7 @@ def warn(message: str, category: type[CvmnetWarning] = CvmnetWarning) -> None:
     if issubclass(category, _silenced.get()):
         return
     stacklevel = 1
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     while frame is not None and _package_of(frame) in _NOT_THE_CALLER:
         stacklevel += 1
         frame = frame.f_back

@@ -8,6 +8,7 @@ from cvmnet._sweeps.grid import GIVEN, Run, Variant
 from cvmnet.model._ending import require_step_limit, warn_if_very_long
 from cvmnet.model._parameters import flag, parameter_values
 from cvmnet.model._start import Start
+from cvmnet.model._zealots import read_zealots
 
 
 def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str, Any]) -> bool:
@@ -17,8 +18,6 @@ def check_networks(kind: str, sizes: list[tuple[int, float]], options: dict[str,
 
 
 def with_own_zealots(further: list[Variant], graph: Any) -> list[Variant]:
-    from cvmnet.simulation.door import read_zealots
-
     own = graph is not None and len(read_zealots(graph)) > 0
     for name in {name for variant in further for name, _ in variant}:
         if name == "zealots_on" or (name == "zealot_opinion" and not own):
@@ -34,7 +33,7 @@ def check_points(points: list[Run], graph: Any, max_steps: int | None, **wording
         if disagree and start["zealots"] is None and point.initial_share == GIVEN:
             disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
         if start["zealots"]:
-            Start(**parameter_values(Start, start)).caution(point.nodes)
+            Start(**parameter_values(Start, start)).warn_about_zealots(point.nodes)
         if max_steps is None:
             require_step_limit(model, zealots_disagree=disagree, **wording)
             warn_if_very_long(model, point.nodes)

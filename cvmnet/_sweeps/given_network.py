@@ -12,6 +12,7 @@ from cvmnet._common import fingerprint as _fingerprint
 from cvmnet._common.errors import CvmnetError, InputError, InputWarning
 from cvmnet._common.warnings import warn
 from cvmnet._sweeps.folder import Folder, FolderError, Settings
+from cvmnet.model._zealots import read_zealots
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
 
 def fingerprint(graph: "Graph") -> str:
     """A hash of all that a run depends on: the edges, the opinions and the zealots."""
-    from cvmnet.simulation.door import read_zealots
-
     digest = hashlib.blake2b(str(graph.num_vertices()).encode(), digest_size=12)
     ends = np.sort(graph.get_edges()[:, :2], axis=1)
     digest.update(ends[np.lexsort(ends.T)].astype("<i8").tobytes())
@@ -51,8 +50,8 @@ def store_network(
     Raises:
         InputError: if results in the folder may rest on other values of those properties.
     """
+    from cvmnet._common.edges import read_ends, restore_indices
     from cvmnet.io._snapshots.write import load_stored
-    from cvmnet.simulation.door import read_ends, restore_indices
 
     try:
         load_network(folder, settings)

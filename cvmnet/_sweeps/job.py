@@ -130,7 +130,7 @@ class Job:
     def _simulate(
         self, outcome: Outcome, lease: Lease | None
     ) -> tuple["Graph", Record, dict[str, np.ndarray]]:
-        from cvmnet.simulation.door import Course, Schedule
+        from cvmnet.simulation._trajectory import Schedule
 
         run, earlier, settings = outcome.task.run, outcome.task.earlier, self.settings
         if lease is None and (self.save_graphs or settings.network == GIVEN):
@@ -146,8 +146,9 @@ class Job:
             seeds = seed, derive_seed(settings.seed or 0, run.name)  # the second is version 1's
             simulation = _restore(checkpoint, simulation, seeds, along, outcome)
         surveyed = {"survey": _table_of_numbers(self.survey(simulation))} if self.survey else {}
-        course = Course(simulation, settings.max_steps)
-        result = course.result(course.proceed(_Watch(self, checkpoint, lease) if lease else None))
+        watch = _Watch(self, checkpoint, lease) if lease else None
+        simulation.proceed(settings.max_steps, progress=watch)
+        result = simulation.result()
         graph, record = finished(run, settings, simulation.graph, result)
         if earlier and not _same_run(record, earlier):
             raise CvmnetError(
@@ -225,7 +226,7 @@ def _restore(
     measures: dict[str, Any],
     outcome: Outcome,
 ) -> "cvmnet.Simulation":
-    from cvmnet.simulation.door import load_into_run_graph
+    from cvmnet.runs._checkpoint import load_into_run_graph
 
     with suppress(CvmnetError):
         restored = load_into_run_graph(path, fresh.graph.copy(), measures)

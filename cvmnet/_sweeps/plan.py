@@ -31,7 +31,7 @@ class Asked:
 
     @classmethod
     def checked(cls, along: "Measures", end: "Measures") -> "Asked":
-        from cvmnet.simulation.door import RunMeasures, not_in_every_result
+        from cvmnet.simulation._measures import RunMeasures, not_in_every_result
         from cvmnet.structure._measuring import bad_name_error
 
         named = RunMeasures(along, end)
@@ -103,7 +103,8 @@ def tasks(
 
 
 def _announce(left: list[Task], settings: Settings, asked: Asked, not_given: list[str]) -> None:
-    from cvmnet.simulation.door import Schedule, note_cost
+    from cvmnet.simulation._measures import PlannedRun, warn_of_measuring_cost
+    from cvmnet.simulation._trajectory import Schedule
 
     for from_graph, how in (
         (True, "from the saved graphs of {}"),
@@ -120,10 +121,15 @@ def _announce(left: list[Task], settings: Settings, asked: Asked, not_given: lis
     new = [task.run for task in left if task.earlier is None]
     if new and not_given:
         warn(f"the new runs will lack {', '.join(not_given)}; give it to measures_end again")
-    note_cost(
+    warn_of_measuring_cost(
         asked.along,
         (
-            (Schedule(run.nodes, settings.sample_every), run.edges, 0, settings.expected_steps(run))
+            PlannedRun(
+                Schedule(run.nodes, settings.sample_every),
+                run.edges,
+                0,
+                settings.expected_steps(run),
+            )
             for run in new
         ),
     )

@@ -12,6 +12,7 @@ import numpy as np
 import cvmnet
 from cvmnet.model._parameters import flag
 from cvmnet.model._variants import variants_in_use
+from cvmnet.model._zealots import read_zealots
 from cvmnet.structure._catalogue import QUICK
 
 if TYPE_CHECKING:
@@ -38,7 +39,6 @@ def _share_names(record: Mapping[str, Any]) -> list[str]:
 
 def component_measures(component: "Graph", record: Mapping[str, Any]) -> dict[str, Any]:
     """What a run's record says of its largest component, each under a name that starts `KEPT`."""
-    from cvmnet.simulation.door import read_zealots
     from cvmnet.structure._cautions import without_cautions
 
     with without_cautions():

@@ -1,14 +1,11 @@
-"""Warnings that several parts give, of results that do not mean what they seem to."""
+"""Warnings about the start of a run, which the simulation, sweeps and the theory all give."""
 
-from collections.abc import Collection
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cvmnet._common.errors import InputWarning, TheoryWarning, UnfinishedRunWarning
 from cvmnet._common.warnings import warn
-from cvmnet.model._model import Model
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -48,25 +45,6 @@ def warn_of_drawn_opinions(graph: "Graph") -> None:
         "give initial_share (--initial-share 0.5)",
         InputWarning,
     )
-
-
-def warn_of_unused_parameters(graph: "Graph", models: Collection[Model]) -> None:
-    """A snapshot brings its network and its opinions to new runs, but not its model."""
-    if "cvmnet" not in graph.gp:  # no snapshot, so there is no need to import the readers
-        return
-    from cvmnet.io import snapshot_parameters
-
-    stored = snapshot_parameters(graph)
-    dropped = []
-    for name, usual in asdict(Model(alpha=0)).items():
-        was_used = name != "alpha" and stored.get(name) not in (None, usual)
-        if was_used and all(getattr(model, name) == usual for model in models):
-            dropped.append(f"{name} {stored[name]}")
-    if dropped:
-        warn(
-            f"this network was made with {', '.join(dropped)}, which the new runs do not use",
-            InputWarning,
-        )
 
 
 def how_to_give_opinions(graph: "Graph") -> str:

@@ -1,4 +1,7 @@
-"""Rough guesses at how long work takes. They order runs and word notes, and affect no result."""
+"""Rough guesses at how long a run takes.
+
+They decide the order of a sweep's runs and the wording of warnings, and affect no result.
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,11 +16,16 @@ SECONDS_PER_STEP = 5e-8
 def expected_steps(
     model: Model, nodes: int, mean_degree: float, minority: float, max_steps: int | None
 ) -> float:
-    """n1 walks from the `minority` to an end of the arch, where the paper's laws put it."""
-    ends = model.alpha ** (2.1 * math.exp(-0.75 * model.gamma) * mean_degree / 4) / 2
-    walk = nodes**2 * max(minority * (1 - minority) - ends, 0) / max(1 - model.alpha, 0.01)
-    steps = math.inf if model.noise else walk + nodes * mean_degree / (model.alpha + 0.01)
-    return min(steps, math.inf if max_steps is None else max_steps)
+    """The steps until consensus or `max_steps`, from a start with this share in the minority."""
+    limit = math.inf if max_steps is None else max_steps
+    if model.noise:
+        return limit
+    # n1 makes a random walk to an end of the arch. The paper's law gives n1 (1 - n1) there.
+    at_the_end = model.alpha ** (2.1 * math.exp(-0.75 * model.gamma) * mean_degree / 4) / 2
+    distance = max(minority * (1 - minority) - at_the_end, 0)
+    walking = nodes**2 * distance / max(1 - model.alpha, 0.01)
+    rewiring = nodes * mean_degree / (model.alpha + 0.01)
+    return min(walking + rewiring, limit)
 
 
 def can_estimate_steps(parameters: Mapping[str, Any]) -> bool:
@@ -26,7 +34,12 @@ def can_estimate_steps(parameters: Mapping[str, Any]) -> bool:
 
 
 def duration(seconds: float) -> str:
+    """A time in words, with two significant digits."""
     for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
-            return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
-    return f"{float(f'{seconds:.2g}'):g} s"
+            return f"{_two_digits(seconds / length):,g} {unit}"
+    return f"{_two_digits(seconds):g} s"
+
+
+def _two_digits(number: float) -> float:
+    return float(f"{number:.2g}")

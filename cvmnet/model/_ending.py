@@ -11,7 +11,7 @@ from cvmnet.model._model import Model
 def require_step_limit(
     model: Model, *, zealots_disagree: bool, limit: str = "max_steps (--max-steps)"
 ) -> None:
-    """Refuse to run without a step limit what may never end. Otherwise votes can always end it."""
+    """Refuse a run without a step limit if it may never end. Votes can end every other run."""
     if model.noise:
         reason = "a run with noise never reaches consensus"
     elif zealots_disagree and model.alpha < 1:
@@ -24,21 +24,22 @@ def require_step_limit(
 
 
 def warn_if_very_long(model: Model, nodes: int) -> None:
-    """For a run without a step limit."""
+    """Warn of a run without a step limit whose n1 is pulled back to 1/2."""
     restoring = model.update == "reverse" or model.exponent < 1
     if restoring and model.alpha < 0.8 and nodes > 100:
         warn(
             "reverse updates and exponents below 1 pull n1 towards 1/2, so while there is an arch "
-            "a run may outlast any patience; give max_steps (--max-steps)",
+            "a run may take extremely long; give max_steps (--max-steps)",
             PerformanceWarning,
         )
 
 
-def why_stuck(about: Mapping[str, Any]) -> str:
-    if about.get("zealots") and about["alpha"] < 1:
-        further = ", and none of them can be rewired" if about["alpha"] else ""
+def why_stuck(parameters: Mapping[str, Any]) -> str:
+    """The reason why a run with these parameters got stuck."""
+    if parameters.get("zealots") and parameters["alpha"] < 1:
+        further = ", and none of them can be rewired" if parameters["alpha"] else ""
         return f"all discordant edges are between zealots{further}"
-    if about.get("keep_degrees"):
+    if parameters.get("keep_degrees"):
         return "at alpha 1 nobody changes their mind, and no swap can remove the discordant edges"
     return (
         "at alpha 1 nobody changes their mind, and the network is too dense for the discordant "

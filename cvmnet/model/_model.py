@@ -39,6 +39,11 @@ class Model:
         exponent: q, for direct updates. A node acts at the rate (d/k)^q, where d of its k
             neighbours disagree, on a uniform one of those.
         keep_degrees: a rewiring swaps a–b and w–d for a–w and b–d.
+
+    Example:
+        >>> import cvmnet
+        >>> cvmnet.Model(alpha=0.4, gamma=0.5, target="same").gamma
+        0.5
     """
 
     alpha: float = parameter(

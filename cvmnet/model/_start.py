@@ -55,8 +55,8 @@ class Start:
     def __post_init__(self) -> None:
         check_fields(self)
 
-    def caution(self, nodes: int) -> None:
-        """Tell of drawn zealots that are not what they seem."""
+    def warn_about_zealots(self, nodes: int) -> None:
+        """Warn if the zealots that are drawn among so many nodes are not what one would expect."""
         if self.zealots and not round(self.zealots * nodes):
             message = f"a share of {self.zealots:g} among {nodes:,} nodes gives no zealot"
         elif self.zealots and self.zealots_on != "random" and self.zealot_opinion == "own":

@@ -9,22 +9,24 @@ from cvmnet.model._parameters import declared, name_with_flag
 from cvmnet.model._start import Start
 
 PARAMETERS = declared(Model) | declared(Start)
-VARIANTS = {name: each for name, each in PARAMETERS.items() if name not in ("alpha", "gamma")}
-VARIANT_DEFAULTS = {name: each.default for name, each in VARIANTS.items()}
+VARIANTS = {
+    name: declaration for name, declaration in PARAMETERS.items() if name not in ("alpha", "gamma")
+}
+VARIANT_DEFAULTS = {name: declaration.default for name, declaration in VARIANTS.items()}
 VARIANTS_WITH_THEORY = "target", "noise"  # by the master equations
 
 
-def variants_in_use(about: Mapping[str, Any]) -> dict[str, Any]:
-    """The variants in use. What `about` does not say is taken to be as in the paper."""
+def variants_in_use(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The variants that differ from their defaults. One that is not given counts as default."""
     return {
-        name: about[name]
-        for name, x in VARIANT_DEFAULTS.items()
-        if about.get(name) not in (None, x)
+        name: parameters[name]
+        for name, default in VARIANT_DEFAULTS.items()
+        if parameters.get(name) not in (None, default)
     }
 
 
 def without_defaults(record: Mapping[str, Any]) -> dict[str, Any]:
-    """For people to read."""
+    """The record without the variants that are not in use, for people to read."""
     used = variants_in_use(record)
     return {
         name: value
@@ -33,14 +35,14 @@ def without_defaults(record: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def refuse_variants(about: Mapping[str, Any], covered: tuple[str, ...], message: str) -> None:
-    """`message` has a place for the first variant in use that is not `covered`."""
-    for name, value in variants_in_use(about).items():
+def refuse_variants(parameters: Mapping[str, Any], covered: tuple[str, ...], message: str) -> None:
+    """Raise an error if a variant is in use that is not `covered`. It fills the {} in `message`."""
+    for name, value in variants_in_use(parameters).items():
         if name not in covered:
             raise InputError(message.format(name_with_flag(name, value)))
 
 
-def refuse_variants_without_theory(about: Mapping[str, Any]) -> None:
+def refuse_variants_without_theory(parameters: Mapping[str, Any]) -> None:
     refuse_variants(
-        about, VARIANTS_WITH_THEORY, "the theory does not cover {}; simulate this variant"
+        parameters, VARIANTS_WITH_THEORY, "the theory does not cover {}; simulate this variant"
     )

@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,8 @@ from cvmnet._common.checks import byte_count, positive, whole_number
 
 @dataclass
 class Plan:
+    """The options of `record`, checked. run.json stores them under these names."""
+
     max_steps: int | None
     checkpoint_every: float
     snapshot_at: Sequence[int]
@@ -24,16 +26,22 @@ class Plan:
             self.max_steps = whole_number("max_steps", self.max_steps)
         self.checkpoint_every = positive("checkpoint_every", self.checkpoint_every)
         if self.events_limit is not None:
-            self.events, self.events_limit = True, byte_count("events_limit", self.events_limit)
+            self.events = True
+            self.events_limit = byte_count("events_limit", self.events_limit)
         self.snapshot_at = sorted({whole_number("snapshot_at", step) for step in self.snapshot_at})
         if self.snapshot_every is not None:
             self.snapshot_every = whole_number("snapshot_every", self.snapshot_every, minimum=1)
         if self.snapshot_format or self.snapshot_at or self.snapshot_every:
             self.snapshot_format = (self.snapshot_format or "gt").lower().lstrip(".")
 
-    def snapshot_steps(self, first: int, last: int) -> Iterator[int]:
-        """Those from `first` to `last`, rising."""
-        listed = [step for step in self.snapshot_at if first <= step <= last]
-        every = self.snapshot_every
-        regular = range(first + -first % every, last + 1, every) if every else ()
-        return (step for step, _ in itertools.groupby(heapq.merge(listed, regular)))
+    def snapshot_steps(self, first: int) -> Iterator[int]:
+        """The steps from this one on that get a snapshot, in rising order and each once."""
+        listed = [step for step in self.snapshot_at if step >= first]
+        regular: Iterable[int] = ()
+        if every := self.snapshot_every:
+            first_multiple = (first + every - 1) // every * every
+            regular = itertools.count(first_multiple, every)
+        for step, _ in itertools.groupby(heapq.merge(listed, regular)):
+            if self.max_steps is not None and step > self.max_steps:
+                return
+            yield step

@@ -1,8 +1,7 @@
-"""A history as spells: when each edge was there, and when each node held each opinion."""
+"""A history as spells: the periods in which an edge was present, or a node held an opinion."""
 
-import warnings
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,19 @@ import pandas as pd
 from cvmnet._common.checks import whole_number
 from cvmnet._common.errors import CvmnetWarning, InputError
 from cvmnet._common.graph_tool import Graph
-from cvmnet._common.warnings import warn
+from cvmnet._common.warnings import silenced, warn
 from cvmnet.io import read_network, snapshot_parameters
-from cvmnet.runs._folder import FINAL_GRAPH, INITIAL_GRAPH, Run
-from cvmnet.runs._history import EVENTS, keys_of, require_memory, toggled
-from cvmnet.runs._log import REWIRE, ROW, Log
+from cvmnet.io._snapshots.metadata import NAMES
+from cvmnet.runs._event_log import REWIRE, ROW
+from cvmnet.runs._event_reader import (
+    EventReader,
+    changed_edges,
+    edge_keys_of,
+    has_event_log,
+    require_memory_for_events,
+)
+from cvmnet.runs._folder import FINAL_GRAPH, INITIAL_GRAPH
+from cvmnet.runs._run import Run
 
 _BYTES_PER_EVENT = 1000  # on their way into a file
 
@@ -26,6 +33,7 @@ class Spells(NamedTuple):
         graph: as it is at the window's beginning.
         edges: `source`, `target`, `start` and `end`, sorted in that order.
         opinions: `node`, `opinion`, `start` and `end`, sorted by node and start.
+        first, last: the window's beginning and end.
     """
 
     graph: Graph
@@ -35,9 +43,45 @@ class Spells(NamedTuple):
     last: float
 
 
+class _EdgeChanges(NamedTuple):
+    """Each edge that appeared or disappeared, in the order of time."""
+
+    keys: np.ndarray
+    times: np.ndarray
+
+
+class _OpinionChanges(NamedTuple):
+    """Each node that took a new opinion, in the order of time."""
+
+    nodes: np.ndarray
+    opinions: np.ndarray
+    times: np.ndarray
+
+
+class _Moment(NamedTuple):
+    """One snapshot."""
+
+    time: float
+    edge_keys: np.ndarray
+    opinions: np.ndarray
+
+
+def node_labels(graph: Graph) -> list[str]:
+    """The label of each node, or its number if the graph has no labels."""
+    labels = graph.vp["label"] if "label" in graph.vp else range(graph.num_vertices())
+    return [str(label) for label in labels]
+
+
+def opinion_names(history: Spells) -> list[str]:
+    """The names of the opinions. The list is empty unless every opinion has one."""
+    names = list(history.graph.gp.get(NAMES, ()))
+    return names if len(names) > history.opinions["opinion"].max() else []
+
+
 def spells(run: Run, start: int, stop: int | None, clock: str) -> Spells:
-    if Log(run.folder / EVENTS).exists:
-        return _from_log(run, max(whole_number("start", start), run._first_step()), stop, clock)
+    """The spells between two steps, with their starts and ends in "steps" or in "time"."""
+    if has_event_log(run.folder):
+        return _from_log(run, whole_number("start", start), stop, clock)
     if not run.snapshots:
         raise InputError(
             f"the run in {run.folder} has no history; run it again with events (--events), or "
@@ -47,67 +91,109 @@ def spells(run: Run, start: int, stop: int | None, clock: str) -> Spells:
 
 
 def _from_log(run: Run, start: int, stop: int | None, clock: str) -> Spells:
-    log, stop = run._log, run._last_step(stop)
-    before, count = log.count_to(start), log.count_to(stop)
-    require_memory(count - before, "export a window, with --start and --stop", _BYTES_PER_EVENT)
-    rows = np.concatenate([np.empty(0, ROW), *run._windows(start, stop)])
-    graph, span = run.graph_at(start), [float(start), float(stop)]
-    if clock == "time":  # a step that changed nothing has no row, so take the one before it
-        began = run._beginning()[1]
-        span = [log.rows(n - 1, n)["time"][0] if n else began for n in (before, count)]
-    keys, moves = toggled(rows, graph.num_vertices())
-    flips = rows[rows["kind"] != REWIRE]
-    return _assembled(
-        graph, span, (keys, moves[clock]), (flips["node"], flips["new"], flips[clock])
+    reader = EventReader(run.folder)
+    start = max(start, reader.first_step)
+    stop = reader.last_step(stop)
+    count = reader.files.count_up_to(stop) - reader.files.count_up_to(start)
+    require_memory_for_events(count, _BYTES_PER_EVENT, "export a window, with --start and --stop")
+    events = np.concatenate([np.empty(0, ROW), *reader.windows(start, stop)])
+    graph = run.graph_at(start)
+    if clock == "time":
+        first, last = _time_of_step(reader, start), _time_of_step(reader, stop)
+    else:
+        first, last = float(start), float(stop)
+    keys, rewirings = changed_edges(events, graph.num_vertices())
+    votes = events[events["kind"] != REWIRE]
+    return _build_spells(
+        graph,
+        first,
+        last,
+        _EdgeChanges(keys, rewirings[clock]),
+        _OpinionChanges(votes["node"], votes["new"], votes[clock]),
     )
+
+
+def _time_of_step(reader: EventReader, steps: int) -> float:
+    """A step that changed nothing has no event, so it gets the time of the event before it."""
+    count = reader.files.count_up_to(steps)
+    return reader.files.read(count - 1, count)["time"][0] if count else reader.first_time
 
 
 def _from_snapshots(run: Run, start: int, stop: int | None, clock: str) -> Spells:
     paths = [run.folder / INITIAL_GRAPH, *run.snapshots]
-    paths += [run.folder / FINAL_GRAPH] * (run.result is not None)
-    graph, states = None, {}
+    if run.result is not None:
+        paths.append(run.folder / FINAL_GRAPH)
+    first_graph = None
+    by_step = {}
     for path in paths:
-        with warnings.catch_warnings(action="ignore", category=CvmnetWarning):
-            each = read_network(path)
-        at = snapshot_parameters(each)
-        if start <= at["steps"] and (stop is None or at["steps"] <= stop):
-            graph = each if graph is None else graph
-            keys = keys_of(each)
-            states[at["steps"]] = at[clock], keys, each.vp["opinion"].a.copy()
-    if graph is None:
+        with silenced(CvmnetWarning):
+            graph = read_network(path)
+        parameters = snapshot_parameters(graph)
+        steps = parameters["steps"]
+        if start <= steps and (stop is None or steps <= stop):
+            if first_graph is None:
+                first_graph = graph
+            opinions = graph.vp["opinion"].a.copy()
+            by_step[steps] = _Moment(parameters[clock], edge_keys_of(graph), opinions)
+    if first_graph is None:
         raise InputError("no snapshot lies in this window; widen it")
     warn(
-        f"this run has no event log, so the history is coarser: it has {len(states):,} moments, "
+        f"this run has no event log, so the history is coarser: it has {len(by_step):,} moments, "
         "and what came and went between two of them is missing"
     )
-    edges, flips = [np.empty((2, 0))], [np.empty((3, 0))]
-    moments = [states[steps] for steps in sorted(states)]
-    for (_, old_keys, held), (at, keys, opinions) in pairwise(moments):
-        changed, (nodes,) = np.setxor1d(old_keys, keys), np.nonzero(held != opinions)
-        edges.append(np.array([changed, np.full(len(changed), at)]))
-        flips.append(np.array([nodes, opinions[nodes], np.full(len(nodes), at)]))
-    return _assembled(graph, [moments[0][0], moments[-1][0]], np.hstack(edges), np.hstack(flips))
+
+    moments = [by_step[steps] for steps in sorted(by_step)]
+    edge_changes = [np.empty((2, 0))]
+    opinion_changes = [np.empty((3, 0))]
+    for before, after in pairwise(moments):
+        keys = np.setxor1d(before.edge_keys, after.edge_keys)
+        edge_changes.append(np.array([keys, np.full(len(keys), after.time)]))
+        nodes = np.flatnonzero(before.opinions != after.opinions)
+        times = np.full(len(nodes), after.time)
+        opinion_changes.append(np.array([nodes, after.opinions[nodes], times]))
+    return _build_spells(
+        first_graph,
+        moments[0].time,
+        moments[-1].time,
+        _EdgeChanges(*np.hstack(edge_changes)),
+        _OpinionChanges(*np.hstack(opinion_changes)),
+    )
 
 
-def _assembled(graph: Graph, span: list[float], toggles: Any, flips: Any) -> Spells:
-    """`toggles` are edge keys and times, and `flips` nodes, opinions and times, each in order."""
+def _build_spells(
+    graph: Graph, first: float, last: float, edges: _EdgeChanges, opinions: _OpinionChanges
+) -> Spells:
+    edge_spells = _edge_spells(graph, first, edges)
+    return Spells(graph, edge_spells, _opinion_spells(graph, first, opinions), first, last)
+
+
+def _edge_spells(graph: Graph, first: float, changes: _EdgeChanges) -> pd.DataFrame:
+    present = edge_keys_of(graph)
+    periods = _periods(
+        np.concatenate([present, changes.keys]),
+        np.concatenate([np.full(len(present), first), changes.times]),
+    )
+    # An edge's periods are in turn those with it and those without it.
+    periods = periods[periods.groupby("key").cumcount() % 2 == 0].reset_index(drop=True)
+    source, target = np.divmod(periods["key"].to_numpy(), graph.num_vertices())
+    return pd.DataFrame(
+        {"source": source, "target": target, "start": periods["start"], "end": periods["end"]}
+    )
+
+
+def _opinion_spells(graph: Graph, first: float, changes: _OpinionChanges) -> pd.DataFrame:
     nodes = graph.num_vertices()
-    present = keys_of(graph)
-    edges = _until_next(
-        np.r_[present, toggles[0]], np.r_[np.full(len(present), span[0]), toggles[1]]
+    periods = _periods(
+        np.concatenate([np.arange(nodes), changes.nodes]),
+        np.concatenate([np.full(nodes, first), changes.times]),
     )
-    edges = edges[edges.groupby("key").cumcount() % 2 == 0]
-    source, target = np.divmod(edges.pop("key").to_numpy(), nodes)
-    edges = pd.DataFrame({"source": source, "target": target} | dict(edges.reset_index(drop=True)))
-    opinions = _until_next(
-        np.r_[np.arange(nodes), flips[0]], np.r_[np.full(nodes, span[0]), flips[2]]
-    )
-    held = np.r_[graph.vp["opinion"].a, flips[1]].astype(int)
-    opinions.insert(1, "opinion", held[opinions.index])
-    return Spells(graph, edges, opinions.rename(columns={"key": "node"}), *span)
+    opinions = np.concatenate([graph.vp["opinion"].a, changes.opinions]).astype(int)
+    periods.insert(1, "opinion", opinions[periods.index])
+    return periods.rename(columns={"key": "node"})
 
 
-def _until_next(keys: np.ndarray, times: np.ndarray) -> pd.DataFrame:
+def _periods(keys: np.ndarray, times: np.ndarray) -> pd.DataFrame:
+    """Each time `start`s a period for its key, and the key's next time is the period's `end`."""
     table = pd.DataFrame({"key": keys.astype(np.int64), "start": times.astype(float)})
     table = table.sort_values("key", kind="stable")
     return table.assign(end=table.groupby("key")["start"].shift(-1))

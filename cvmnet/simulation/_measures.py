@@ -1,10 +1,10 @@
-"""What a run measures, along its way and at its end, and what that costs."""
+"""The measures that a run takes along its way and at its end, and what they cost."""
 
 import pickle
 import re
 from collections.abc import Iterable
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from cvmnet._common.errors import PerformanceWarning
 from cvmnet._common.fingerprint import fingerprint
@@ -24,89 +24,119 @@ from cvmnet.structure._measuring import (
 _IN_EVERY_ROW = re.compile(r"steps|time|l01|n\d+")
 _IN_EVERY_RESULT = {field.name for field in fields(Result)} | {"summary"}
 
-_PATIENCE = 5  # seconds
-_TOLERATED = 0.25  # of the time that the steps take
+# Measuring gets a warning if it takes longer than both of these.
+_TOLERATED_SECONDS = 5
+_TOLERATED_SHARE_OF_STEPPING = 0.25
 
 
 class RunMeasures:
-    """
+    """The measures of one run, by name.
+
     Attributes:
-        along: the trajectory's further columns.
-        end: those that are taken at the end alone.
+        along: the further columns of the trajectory.
+        end: the measures that are taken only at the end.
         fingerprints: of the user's own columns, as they were when the run began.
     """
 
     def __init__(self, along: Measures = (), end: Measures = ()) -> None:
-        asked, last = name_measures(along), name_measures(end)
-        for name in user_defined_names(asked) + user_defined_names(last):
-            if _IN_EVERY_ROW.fullmatch(name):
-                raise bad_name_error(name)
-        for name, found in last.items():
-            taken = name in _IN_EVERY_RESULT and found is not CATALOGUE.get(name)
-            if taken or asked.get(name, found) is not found:
-                raise bad_name_error(name)
+        named_along = name_measures(along)
+        named_end = name_measures(end)
+        _check_names(named_along, named_end)
         self.along: NamedMeasures = {
-            name: found
-            for name, found in asked.items()
-            if not _IN_EVERY_ROW.fullmatch(name) and (not isinstance(found, Entry) or found.numeric)
+            name: measure for name, measure in named_along.items() if _adds_a_column(name, measure)
         }
         self.end: NamedMeasures = {
-            name: last[name] for name in not_in_every_result(last) if name not in asked
+            name: named_end[name]
+            for name in not_in_every_result(named_end)
+            if name not in named_along
         }
         self.fingerprints = {
-            name: _fingerprint(self.along[name]) for name in user_defined_names(self.along)
+            name: _fingerprint_text(self.along[name]) for name in user_defined_names(self.along)
         }
 
     def __deepcopy__(self, _: object) -> "RunMeasures":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The catalogue's go by name, and the user's whole, as they may be a notebook's."""
+        """cloudpickle can also store a function that was defined in a notebook."""
         import cloudpickle
 
-        given = [
-            {name: x.name if isinstance(x, Entry) else x for name, x in named.items()}
-            for named in (self.along, self.end)
-        ]
-        return _unpickled, (cloudpickle.dumps(given),)
+        arguments = _with_catalogue_names(self.along), _with_catalogue_names(self.end)
+        return _unpickle, (cloudpickle.dumps(arguments),)
 
 
-def _fingerprint(measure: Any) -> str:
+def _check_names(along: NamedMeasures, end: NamedMeasures) -> None:
+    """Refuse a name that would stand for two different things."""
+    for name in user_defined_names(along) + user_defined_names(end):
+        if _IN_EVERY_ROW.fullmatch(name):
+            raise bad_name_error(name)
+    for name, measure in end.items():
+        if name in _IN_EVERY_RESULT and measure is not CATALOGUE.get(name):
+            raise bad_name_error(name)
+        if name in along and along[name] is not measure:
+            raise bad_name_error(name)
+
+
+def _adds_a_column(name: str, measure: Any) -> bool:
+    if _IN_EVERY_ROW.fullmatch(name):
+        return False
+    return measure.numeric if isinstance(measure, Entry) else True
+
+
+def _fingerprint_text(measure: Any) -> str:
     return f"catalogue:{measure.name}" if isinstance(measure, Entry) else fingerprint(measure).text
 
 
-def _unpickled(payload: bytes) -> RunMeasures:
+def _with_catalogue_names(measures: NamedMeasures) -> dict[str, Any]:
+    return {
+        name: measure.name if isinstance(measure, Entry) else measure
+        for name, measure in measures.items()
+    }
+
+
+def _unpickle(payload: bytes) -> RunMeasures:
     return RunMeasures(*pickle.loads(payload))
 
 
 def not_in_every_result(names: Iterable[str]) -> list[str]:
-    """Those that a `Result` does not have in any case."""
+    """Those of these names that a `Result` has only if they were asked for."""
     return [name for name in names if name not in _IN_EVERY_RESULT]
 
 
-def note_cost(along: NamedMeasures, runs: Iterable[tuple[Schedule, float, float, float]]) -> None:
-    """Say how long the measures will take, if that is long.
+class PlannedRun(NamedTuple):
+    """What decides how often a run is measured, and how long each measurement takes."""
 
-    Each run is given by its schedule, its edges, and its first and likely last step.
-    """
-    ours = {name: found for name, found in along.items() if isinstance(found, Entry)}
-    if not ours:
+    schedule: Schedule
+    edges: float
+    first_step: float
+    likely_last_step: float
+
+
+def warn_of_measuring_cost(along: NamedMeasures, runs: Iterable[PlannedRun]) -> None:
+    """Warn if measuring along these runs will take long. The user's functions are not counted."""
+    entries = {name: measure for name, measure in along.items() if isinstance(measure, Entry)}
+    if not entries:
         return
     # Measures of one module that cost the same share their work.
-    distinct = {(found.home, found.seconds): found for found in ours.values()}.values()
-    count = times = 0
-    seconds = stepping = 0.0
-    for schedule, edges, first, last in runs:
-        taken = schedule.measurements(first, last)
-        count, times = count + 1, times + taken
-        seconds += taken * sum(found.expected_seconds(schedule.nodes, edges) for found in distinct)
-        stepping += (last - first) * SECONDS_PER_STEP
-    if seconds > max(_PATIENCE, _TOLERATED * stepping):
-        dearest = max(ours, key=lambda name: ours[name].seconds)
-        where = "the run" if count == 1 else f"{count:,} runs"
+    distinct = {(entry.home, entry.seconds): entry for entry in entries.values()}.values()
+    run_count = 0
+    measurements = 0
+    measuring_seconds = 0.0
+    stepping_seconds = 0.0
+    for run in runs:
+        times = run.schedule.count_measurements(run.first_step, run.likely_last_step)
+        each_time = sum(entry.expected_seconds(run.schedule.nodes, run.edges) for entry in distinct)
+        run_count += 1
+        measurements += times
+        measuring_seconds += times * each_time
+        stepping_seconds += (run.likely_last_step - run.first_step) * SECONDS_PER_STEP
+    if measuring_seconds > max(_TOLERATED_SECONDS, _TOLERATED_SHARE_OF_STEPPING * stepping_seconds):
+        slowest = max(entries, key=lambda name: entries[name].seconds)
+        which = "the run" if run_count == 1 else f"{run_count:,} runs"
         warn(
-            f"measuring along {where} will take roughly {duration(seconds)} of processor time, "
-            f"as {dearest} is taken about {times:,} times. To take it at the end alone, give it to "
-            "measures_end (--measure-end); sample_every (--sample-every) sets how often",
+            f"measuring along {which} will take roughly {duration(measuring_seconds)} of processor "
+            f"time, as {slowest} is taken about {measurements:,} times. To take it only at the "
+            "end, give it to measures_end (--measure-end). sample_every (--sample-every) sets how "
+            "often it is taken",
             PerformanceWarning,
         )

@@ -1,17 +1,25 @@
-"""What a run comes to."""
+"""The result of a run, and the warnings that go with it."""
 
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+from cvmnet._common.errors import UnfinishedRunWarning
 from cvmnet._common.lazy_pandas import pd
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
+from cvmnet.model._ending import why_stuck
 from cvmnet.model._start import Start
 from cvmnet.model._variants import PARAMETERS, without_defaults
 from cvmnet.simulation._trajectory import trajectory_table
+from cvmnet.structure._cautions import warn_about_measures
+from cvmnet.structure._opinions import warn_of_rho
 
 
-class _Table:
-    """A field that takes columns, and makes a DataFrame of them when it is first read."""
+class _LazyTable:
+    """A field that takes columns, and makes a DataFrame of them when it is first read.
+
+    Importing pandas takes longer than a short run, whose trajectory is often never read.
+    """
 
     def __set__(self, result: "Result", table: Any) -> None:
         vars(result)["trajectory"] = table
@@ -28,7 +36,11 @@ class _Table:
 class Result(Start, Model):
     """The parameters of a run and the state in which it stopped.
 
+    It has the attributes of `Model` and the keywords of the start, and also these.
+
     Attributes:
+        nodes, edges, mean_degree: the size of the network.
+        seed: the seed that repeats the run.
         status: ``"consensus"``, ``"max_steps"``, or ``"stuck"`` for a run that cannot end.
         steps: picks of a discordant edge.
         votes: steps in which a node copied its neighbour.
@@ -40,6 +52,7 @@ class Result(Start, Model):
         l01: the share of edges that are discordant.
         rho: the smallest opinion's share.
         s1: the share of nodes in the largest component.
+        components: the number of connected components.
         isolated: the number of nodes without an edge.
         transitivity: 3 × triangles / connected triples.
         end_state: hegemonic, segregated or shattered; see `cvmnet.structure.end_state`.
@@ -67,20 +80,29 @@ class Result(Start, Model):
     measures: dict[str, Any] = field(default_factory=dict)
     trajectory: "pd.DataFrame" = field(repr=False)
 
-    __eq__, __hash__ = object.__eq__, object.__hash__  # not those of the parameters
+    # Two results with equal parameters are not equal, so `Model`'s comparison must not apply.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def summary(self) -> dict[str, Any]:
-        """Every attribute but the trajectory, with the `measures` each under its own name."""
-        named = (f.name for f in fields(self) if f.name not in ("measures", "trajectory"))
-        ordered = dict.fromkeys(["nodes", "edges", "mean_degree", *PARAMETERS, *named])
+        """The result as plain values.
+
+        Returns:
+            Every attribute but the trajectory, with each of the `measures` under its own name.
+        """
+        names = [each.name for each in fields(self) if each.name not in ("measures", "trajectory")]
+        ordered = dict.fromkeys(["nodes", "edges", "mean_degree", *PARAMETERS, *names])
         return {name: getattr(self, name) for name in ordered} | self.measures
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         """For IPython: a name and a value on each line."""
         values = without_defaults(self.summary())
         width = max(map(len, values))
-        shown = {k: f"{x:.4g}" if isinstance(x, float) else x for k, x in values.items()}
-        printer.text("\n".join(f"{name:{width}}  {value}" for name, value in shown.items()))
+        lines = []
+        for name, value in values.items():
+            text = f"{value:.4g}" if isinstance(value, float) else str(value)
+            lines.append(f"{name:{width}}  {text}")
+        printer.text("\n".join(lines))
 
     if not TYPE_CHECKING:  # so that a type checker still finds misspelt attributes
 
@@ -90,4 +112,18 @@ class Result(Start, Model):
             return measures[name]
 
 
-Result.trajectory = _Table()  # type: ignore[assignment, misc]
+Result.trajectory = _LazyTable()  # type: ignore[assignment, misc]
+
+
+def warn_about_result(result: Result) -> None:
+    """Warn of the values in a result that do not mean what they seem to."""
+    values = result.summary()
+    if result.status == "stuck":
+        warn(f"this run can never reach consensus: {why_stuck(values)}", UnfinishedRunWarning)
+    if result.status == "max_steps" and not result.noise:
+        warn(
+            "the run was stopped before consensus, so rho and s1 are not its final values",
+            UnfinishedRunWarning,
+        )
+    warn_of_rho(result.shares)
+    warn_about_measures({name: [value] for name, value in values.items()})

@@ -2,52 +2,53 @@
 
 import copy
 import threading
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
-from cvmnet import structure
+import numpy as np
+
 from cvmnet._common.checks import whole_number
-from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.edges import restore_indices
+from cvmnet._common.errors import CvmnetError, InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.lazy_pandas import pd
 from cvmnet._common.progress import describe_run, progress_in_notebook
 from cvmnet._common.seeds import resolve_seed, stream_key
-from cvmnet._common.warnings import warn
 from cvmnet.model import Model
 from cvmnet.model._cautions import (
     warn_of_consensus,
     warn_of_drawn_opinions,
-    warn_of_unused_parameters,
 )
+from cvmnet.model._duration import can_estimate_steps, expected_steps
+from cvmnet.model._ending import require_step_limit, warn_if_very_long
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
-from cvmnet.simulation._course import NO_LIMIT, Course
-from cvmnet.simulation._engines import State, check_engine, in_place_failure
-from cvmnet.simulation._graph import restore_indices, write_opinions, write_zealots
-from cvmnet.simulation._measures import RunMeasures
-from cvmnet.simulation._result import Result
-from cvmnet.simulation._stall import StallWatch, freezing_period, is_frozen, is_too_dense
-from cvmnet.simulation._start import initial_state
-from cvmnet.simulation._stepper import Stepper
-from cvmnet.simulation._trajectory import Row, Rows, Schedule, trajectory_table
-from cvmnet.structure._cautions import without_cautions
-from cvmnet.structure._measuring import Measures, NamedMeasures, user_defined_names
+from cvmnet.model._zealots import write_zealots
+from cvmnet.simulation._cpp_engines import start_engine, usable_choice
+from cvmnet.simulation._graph import write_opinions
+from cvmnet.simulation._loop import run_loop
+from cvmnet.simulation._measures import (
+    PlannedRun,
+    RunMeasures,
+    not_in_every_result,
+    warn_of_measuring_cost,
+)
+from cvmnet.simulation._observer import Observer
+from cvmnet.simulation._result import Result, warn_about_result
+from cvmnet.simulation._start import initial_state, warn_of_unused_parameters
+from cvmnet.simulation._state import SimulationState, TrapHistory
+from cvmnet.simulation._stepper import EventLog, Stepper
+from cvmnet.simulation._stuck import FreezeCheck, StuckCheck, TrapCheck, is_too_dense
+from cvmnet.simulation._trajectory import Rows, Schedule, trajectory_table
+from cvmnet.structure._measuring import Measures
 
 Progress = Callable[["Simulation"], object]
 
-_BRIEF = 1000  # steps
-_SLICE_SECONDS = 0.1  # the compiled loop returns this often, for Ctrl-C and progress
-
-
-class Saved(NamedTuple):
-    """All of a run but its Graph and its measures, as plain values and arrays."""
-
-    header: dict[str, Any]
-    state: State
-    columns: dict[str, list[Any]]
+NO_LIMIT = 2**63  # steps
+_FEW_STEPS = 1000  # for fewer, comparing the whole graph with the engine would take the most time
 
 
 class Simulation:
@@ -59,6 +60,7 @@ class Simulation:
 
     Args:
         graph: undirected, without loops or repeated edges, and not a view.
+        model: the rule and its parameters.
         seed: any whole number from 0. Without one, `seed` tells which was drawn.
         initial_share: draws new opinions, with this share of opinion 1 or these shares of
             opinions 0, 1, 2, … Without it the graph's own are used, or else drawn at 0.5.
@@ -76,6 +78,15 @@ class Simulation:
             list or named by a dict. Their end values are in the `Result`.
         measures_end: the same, but taken at the end alone. Random measures follow `seed`, and no
             measure of the catalogue changes the run.
+
+    Example:
+        >>> import cvmnet
+        >>> graph = cvmnet.erdos_renyi(500, seed=1)
+        >>> simulation = cvmnet.Simulation(graph, cvmnet.Model(alpha=0.8, gamma=0.5), seed=1)
+        >>> simulation.advance(100)
+        100
+        >>> simulation.run().status
+        'consensus'
     """
 
     def __init__(
@@ -94,41 +105,59 @@ class Simulation:
         measures: Measures = (),
         measures_end: Measures = (),
     ) -> None:
-        model, seed = _checked(model), resolve_seed(seed)
-        taken = RunMeasures(measures, measures_end)
-        self._start = Start(
-            0 if zealots is None else zealots, zealots_on, zealot_opinion, minority_on
-        )
-        state = initial_state(graph, seed, initial_share, self._start, own_zealots=zealots is None)
+        model = _checked_model(model)
+        seed = resolve_seed(seed)
+        run_measures = RunMeasures(measures, measures_end)
+        if sample_every is not None:
+            sample_every = whole_number("sample_every", sample_every, minimum=1)
+        start = Start(0 if zealots is None else zealots, zealots_on, zealot_opinion, minority_on)
+        engine_state = initial_state(graph, seed, initial_share, start, own_zealots=zealots is None)
         if initial_share is None and "opinion" not in graph.vp:
             warn_of_drawn_opinions(graph)
         warn_of_unused_parameters(graph, [model])
-        self._assemble(graph, model, seed, state, engine, sample_every, taken)
-        self._initial_shares = self.shares
+        counts = np.bincount(engine_state.opinions, minlength=engine_state.opinion_count)
+        self._set_state(
+            SimulationState(
+                graph=graph,
+                model=model,
+                start=start,
+                seed=seed,
+                engine=engine,
+                engine_state=engine_state,
+                sample_every=sample_every,
+                measures=run_measures,
+                initial_shares=tuple((counts / counts.sum()).tolist()),
+                trajectory={},
+                trap_history=TrapHistory(),
+            )
+        )
 
-    def _assemble(
-        self,
-        graph: Graph,
-        model: Model,
-        seed: int,
-        state: State,
-        engine: str,
-        sample_every: int | None,
-        measures: RunMeasures,
-    ) -> None:
-        """What a new run shares with one from a checkpoint."""
-        check_engine(engine)
-        if sample_every is not None:
-            sample_every = whole_number("sample_every", sample_every, minimum=1)
-        self._model, self._seed = model, seed
-        self._measures = measures
-        self._schedule = Schedule(len(state.opinions), sample_every)
-        self._rows = Rows()
-        self._stall_watch = StallWatch()
-        self._busy = threading.Lock()
-        self._stepper = Stepper(graph, model, stream_key(seed, "steps"), engine, state)
-        write_opinions(graph, state.opinions)
-        write_zealots(graph, state.zealots)
+    def _set_state(self, state: SimulationState) -> None:
+        graph = state.graph
+        key = stream_key(state.seed, "steps")
+        engine = start_engine(state.model, key, state.engine, graph, state.engine_state)
+        write_opinions(graph, state.engine_state.opinions)
+        write_zealots(graph, state.engine_state.zealots)
+
+        self._model = state.model
+        self._start = state.start
+        self._seed = state.seed
+        self._engine_choice = state.engine
+        self._stepper = Stepper(engine, graph)
+        self._observer = Observer(
+            self._stepper,
+            Schedule(graph.num_vertices(), state.sample_every),
+            state.measures,
+            state.seed,
+            state.initial_shares,
+            Rows(state.trajectory),
+        )
+        self._trap_check = TrapCheck(state.model, state.trap_history)
+        self._freeze_check = FreezeCheck(state.model)
+        self._stuck_at_step: int | None = None
+        self._running = threading.Lock()
+
+    # The present state
 
     @property
     def graph(self) -> Graph:
@@ -138,44 +167,58 @@ class Simulation:
 
     @property
     def model(self) -> Model:
+        """The rule and its parameters."""
         return self._model
 
     @property
+    def parameters(self) -> dict[str, Any]:
+        """The model's parameters and those of the start, with the present share of zealots."""
+        zealots = self._stepper.engine.zealots
+        share = float(zealots.mean()) if len(zealots) else 0.0
+        return asdict(self._model) | asdict(self._start) | {"zealots": share}
+
+    @property
     def seed(self) -> int:
+        """The seed that was given, or the one that was drawn."""
         return self._seed
 
     @property
     def steps(self) -> int:
+        """The number of steps so far."""
         return self._stepper.engine.steps()
 
     @property
     def votes(self) -> int:
-        return int(self._stepper.engine.counters()["votes"])
+        """The number of steps so far in which a node copied its neighbour."""
+        return self._stepper.engine.votes()
 
     @property
     def time(self) -> float:
+        """The time so far, on the clock that `Result.time` describes."""
         return self._stepper.engine.time()
 
     @property
     def shares(self) -> tuple[float, ...]:
-        self._between_runs(self._stepper.adopt_opinions)
-        holders = self._stepper.holders()
-        nodes = sum(holders)
-        return tuple(count / nodes for count in holders)
+        """The shares of the nodes that hold opinions 0, 1, 2, …"""
+        self._notice_edits(self._stepper.adopt_edited_opinions)
+        return self._stepper.shares()
 
     @property
     def n1(self) -> float:
+        """The share of the nodes that hold opinion 1."""
         return self.shares[1]
 
     @property
     def l01(self) -> float:
-        self._between_runs(self._stepper.adopt_edits)
-        return self._stepper.discordant_edges() / max(self._stepper.edges, 1)
+        """The share of the edges that are discordant."""
+        self._notice_edits(self._stepper.adopt_edits)
+        return self._stepper.l01()
 
     @property
     def status(self) -> str:
         """``"consensus"`` or ``"running"``."""
-        return "running" if self._model.noise or self.l01 else "consensus"
+        self._notice_edits(self._stepper.adopt_edits)
+        return "consensus" if self._stepper.engine.has_ended() else "running"
 
     @property
     def trajectory(self) -> "pd.DataFrame":
@@ -183,96 +226,260 @@ class Simulation:
 
         With more than two opinions, n0, n2, n3, … are there too.
         """
-        return trajectory_table(self._rows.ending_in(self._row(measured=True)), self._stepper.edges)
+        self._notice_edits(self._stepper.adopt_edits)
+        columns = self._observer.rows.ending_in(self._observer.row(with_measures=True))
+        return trajectory_table(columns, self._stepper.engine.num_edges())
+
+    def _notice_edits(self, adopt: Callable[[], bool]) -> None:
+        """Let a property show the user's edits. During a run, the loop takes care of them."""
+        with suppress(InputError):  # such as a filter on the graph, which only a step minds
+            self._if_not_running(adopt)
+
+    def _if_not_running(self, function: Callable[..., object], *arguments: Any) -> bool:
+        """Call the function with the simulation to itself. Return False if it is in use."""
+        if not self._running.acquire(blocking=False):
+            return False
+        try:
+            function(*arguments)
+        finally:
+            self._running.release()
+        return True
+
+    # Running
 
     def advance(self, steps: int) -> int:
-        """Take this many steps, or fewer if consensus comes first. Returns how many were taken."""
-        before = self.steps
-        limit = before + whole_number("steps", steps)
-        brief = before > 0 and before < limit < min(
-            self._schedule.next_row(before), before + _BRIEF
-        )
-        if brief and self._busy.acquire(blocking=False):
-            try:
-                self._stepper.advance_briefly(limit)
-            finally:
-                self._busy.release()
-        if not brief or self.steps < limit:
-            self._proceed(limit)
-        return self.steps - before
+        """Take some steps.
+
+        Args:
+            steps: how many. The run stops sooner if it reaches consensus.
+
+        Returns:
+            The number of steps that were taken.
+        """
+        first_step = self._stepper.engine.steps()
+        last_step = first_step + whole_number("steps", steps)
+        is_short = 0 < first_step < last_step < first_step + _FEW_STEPS
+        if is_short and last_step < self._observer.schedule.next_row(first_step):
+            self._if_not_running(self._stepper.advance_until_edit, last_step)
+            if self._stepper.engine.steps() == last_step:
+                return last_step - first_step
+        self._exclusively(self._take_steps, last_step, (), None)
+        return self.steps - first_step
 
     def run(self, max_steps: int | None = None, *, progress: Progress | None = None) -> Result:
-        """Go on to consensus, or until there have been `max_steps` steps in all.
+        """Go on to consensus. After Ctrl-C, the run can go on by another call.
 
-        Without `max_steps`, a run that cannot end stops with the status ``"stuck"``. `progress`
-        is called with the simulation about ten times a second. After Ctrl-C the run can go on.
+        Args:
+            max_steps: stop when there have been so many steps in all. Without it, a run that
+                cannot end stops with the status ``"stuck"``.
+            progress: is called with the simulation about ten times a second.
+
+        Returns:
+            The parameters of the run and the state in which it stopped.
         """
-        course = Course(self, max_steps)
-        course.note_cost()
-        with progress_in_notebook(progress, describe_run) as shown:
-            return course.result(course.proceed(shown))
+        self.check_run(max_steps)
+        with progress_in_notebook(progress, describe_run) as progress:
+            self.proceed(max_steps, progress=progress)
+            return self._make_result()
 
     def branch(self, *, seed: int | None = None, model: Model | None = None) -> "Simulation":
-        """A new run from step 0, on a copy of the graph and its opinions as they are now.
+        """Start a new run at step 0, on a copy of the graph and its opinions as they are now.
 
-        It has the same measures, a fresh seed unless one is given, and by default the same model.
-        To go on exactly as this run would, use `copy.deepcopy`.
+        To go on exactly as this run would, use `copy.deepcopy` instead.
+
+        Args:
+            seed: by default, a fresh one is drawn.
+            model: by default, that of this run.
+
+        Returns:
+            A simulation with the same measures.
         """
-        twin = copy.deepcopy(self)
-        state, graph = replace(twin._stepper.state, counters={}), twin.graph
-        other, measures = self._model if model is None else _checked(model), twin._measures
-        every, engine = self._schedule.every, self._stepper.choice
-        twin._assemble(graph, other, resolve_seed(seed), state, engine, every, measures)
-        twin._initial_shares = twin.shares
-        return twin
+        duplicate = copy.deepcopy(self)
+        state = duplicate.get_state()
+        return self.from_state(
+            replace(
+                state,
+                model=state.model if model is None else _checked_model(model),
+                seed=resolve_seed(seed),
+                engine_state=replace(state.engine_state, counters={}),
+                initial_shares=duplicate.shares,
+                trajectory={},
+                trap_history=TrapHistory(),
+            )
+        )
 
-    @property
-    def _parameters(self) -> dict[str, Any]:
-        """With the share of zealots as it now is."""
-        zealots = self._stepper.zealots
-        share = float(zealots.mean()) if len(zealots) else 0.0
-        return asdict(self._model) | asdict(self._start) | {"zealots": share}
+    # `run` in its three parts, for code that pauses on the way, as run folders and sweeps do
 
-    def _between_runs(self, adopt: Callable[[], bool]) -> None:
-        if self._busy.acquire(blocking=False):
-            try:
-                with suppress(InputError):  # such as a filter, which only the next step minds
-                    adopt()
-            finally:
-                self._busy.release()
+    def check_run(self, max_steps: int | None = None) -> float:
+        """Refuse a run that may never end, and warn if it or its measures will take long.
 
-    def _saved(self) -> Saved:
+        Args:
+            max_steps: as in `run`.
+
+        Returns:
+            A rough guess at the number of steps that are still to come.
+        """
+        limit = _step_limit(max_steps)
+        is_running = self.status == "running"
+        schedule = self._observer.schedule
+        if max_steps is None:
+            self._require_an_end()
+            warn_if_very_long(self._model, schedule.nodes)
+
+        edges = self._stepper.engine.num_edges()
+        steps_left: float = limit - self.steps if is_running else 0
+        if max_steps is None or can_estimate_steps(self.parameters):
+            minority = 1 - max(self._stepper.shares())
+            mean_degree = 2 * edges / schedule.nodes
+            to_the_end = expected_steps(self._model, schedule.nodes, mean_degree, minority, None)
+            steps_left = min(steps_left, to_the_end)
+        planned = PlannedRun(schedule, edges, self.steps, self.steps + steps_left)
+        warn_of_measuring_cost(self._observer.measures.along, [planned])
+        return steps_left
+
+    def proceed(
+        self,
+        max_steps: int | None = None,
+        *,
+        pause_at: int | None = None,
+        progress: Progress | None = None,
+    ) -> str:
+        """Take the steps of `run`, without measuring the state in which they stop.
+
+        Args:
+            max_steps, progress: as in `run`.
+            pause_at: stop at this step. Another call goes on as if there had been no pause.
+
+        Returns:
+            ``"consensus"``, ``"stuck"``, or ``"max_steps"`` if it stopped at either limit.
+        """
+        limit = _step_limit(max_steps)
+        checks: list[StuckCheck] = [self._freeze_check]
+        if max_steps is None:
+            checks.insert(0, self._trap_check)
+        if pause_at is not None:
+            limit = min(limit, whole_number("pause_at", pause_at))
+        self._exclusively(self._take_steps, limit, checks, progress)
+        if pause_at is None and self._freeze_check.is_frozen(self._stepper.engine):
+            self._stuck_at_step = self.steps
+        return self._reason_for_stopping()
+
+    def result(self) -> Result:
+        """Measure the present state.
+
+        Returns:
+            What `run` would return if it stopped here.
+        """
+        self._notice_edits(self._stepper.adopt_edits)
+        return self._make_result()
+
+    def _exclusively(self, function: Callable[..., object], *arguments: Any) -> None:
+        if not self._if_not_running(function, *arguments):
+            raise CvmnetError("this simulation is running already; let that call return first")
+
+    def _take_steps(
+        self, last_step: int, checks: Sequence[StuckCheck], progress: Progress | None
+    ) -> None:
+        stepper = self._stepper
+        self._stuck_at_step = None
+        try:
+            stepper.adopt_edits()
+            if last_step > 0 and self.steps == 0 and stepper.engine.has_ended():
+                warn_of_consensus("so the run takes no step, and says nothing about the model")
+            if self._trap_check in checks:  # the run has no step limit
+                self._require_an_end()
+                if is_too_dense(self._model, stepper.engine.num_edges(), stepper.opinion_counts()):
+                    self._stuck_at_step = self.steps
+                    return
+            report = None if progress is None else partial(progress, self)
+            if run_loop(stepper, self._observer, min(last_step, NO_LIMIT), checks, report):
+                self._stuck_at_step = self.steps
+        finally:
+            stepper.update_graph()
+
+    def _require_an_end(self) -> None:
+        """Refuse to go on without a step limit if the run may never end."""
+        engine = self._stepper.engine
+        if engine.has_ended() or self._freeze_check.is_frozen(engine):
+            return
+        zealots_opinions = set(engine.opinions()[engine.zealots.nonzero()].tolist())
+        require_step_limit(self._model, zealots_disagree=len(zealots_opinions) > 1)
+
+    def _reason_for_stopping(self) -> str:
+        if self._stepper.engine.has_ended():
+            return "consensus"
+        return "stuck" if self._stuck_at_step == self.steps else "max_steps"
+
+    def _make_result(self) -> Result:
+        observer = self._observer
+        status = self._reason_for_stopping()
+        summary = observer.summary()
+        last_row = observer.row(with_measures=True)
+        along = {name: last_row[name] for name in not_in_every_result(observer.measures.along)}
+        result = Result(
+            **self.parameters,
+            **summary,
+            seed=self.seed,
+            status=status,
+            steps=self.steps,
+            votes=self.votes,
+            time=self.time,
+            measures=along | observer.measure(observer.measures.end),
+            trajectory=observer.rows.ending_in(last_row),
+        )
+        warn_about_result(result)
+        return result
+
+    # Event logs, checkpoints and copies
+
+    def attach_event_log(self, log: EventLog | None) -> None:
+        """Pass every vote and rewiring from now on to a log. `runs.record` does this for you.
+
+        Args:
+            log: replaces the log that was attached before. None just detaches that one.
+        """
+        self._stepper.attach_event_log(log)
+
+    def get_state(self) -> SimulationState:
+        """All that is needed to go on with this run. `runs.save_checkpoint` puts it in a file.
+
+        Returns:
+            An object for `from_state`. It shares the run's graph and arrays, so it is valid only
+            until the next step. Its attributes may change between releases.
+        """
         self._stepper.adopt_edits()
-        header = {
-            "model": asdict(self._model),
-            "start": asdict(self._start),
-            "seed": self._seed,
-            "engine": self._stepper.choice,
-            "sample_every": self._schedule.every,
-            "initial_shares": self._initial_shares,
-            "stall_watch": asdict(self._stall_watch),
-        }
-        return Saved(header, self._stepper.state, self._rows.columns)
+        return SimulationState(
+            graph=self._stepper.graph,
+            model=self._model,
+            start=self._start,
+            seed=self._seed,
+            engine=self._engine_choice,
+            engine_state=self._stepper.engine.state(),
+            sample_every=self._observer.schedule.every,
+            measures=self._observer.measures,
+            initial_shares=self._observer.initial_shares,
+            trajectory=self._observer.rows.columns,
+            trap_history=self._trap_check.history,
+        )
 
     @classmethod
-    def _revived(cls, saved: Saved, graph: Graph, measures: RunMeasures) -> "Simulation":
-        """`graph` has the saved edges, in their order."""
-        simulation, header = cls.__new__(cls), saved.header
-        # The engine is a matter of speed alone, and this machine may lack the in-place one.
-        lacking = header["engine"] == "graph-tool" and in_place_failure()
-        engine, model = "auto" if lacking else header["engine"], Model(**header["model"])
-        seed, every = header["seed"], header["sample_every"]
-        simulation._assemble(graph, model, seed, saved.state, engine, every, measures)
-        simulation._initial_shares = tuple(header["initial_shares"])
-        simulation._start = Start(**header.get("start", {}))
-        simulation._rows = Rows(saved.columns)
-        simulation._stall_watch = StallWatch(**header["stall_watch"])
+    def from_state(cls, state: SimulationState) -> "Simulation":
+        """Go on from a state. `runs.load_checkpoint` does this for a file.
+
+        Args:
+            state: from `get_state`. Its graph must have the state's edges, with their indices.
+
+        Returns:
+            A simulation that works on the state's graph.
+        """
+        simulation = cls.__new__(cls)
+        simulation._set_state(replace(state, engine=usable_choice(state.engine)))
         return simulation
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy or a pickle has its own graph, and goes on exactly as this run would."""
-        graph = self.graph
-        return _rebuilt, (copy.deepcopy(self._saved()), graph, self._measures)
+        self._stepper.update_graph()
+        return _from_copied_state, (self.get_state(),)
 
     def __copy__(self) -> "Simulation":
         return copy.deepcopy(self)
@@ -280,98 +487,19 @@ class Simulation:
     def __repr__(self) -> str:
         return f"<Simulation of {self._model}, seed {self._seed}, at step {self.steps:,}>"
 
-    def _proceed(
-        self,
-        limit: int,
-        progress: Progress | None = None,
-        *,
-        until_stuck: bool = False,
-        until_frozen: bool = False,
-    ) -> str:
-        """Step until the limit, leave the graph current, and return why the run stopped."""
-        if not self._busy.acquire(blocking=False):
-            raise CvmnetError("this simulation is running already; let that call return first")
-        try:
-            self._stepper.adopt_edits()
-            if limit and not self.steps and self.status == "consensus":
-                warn_of_consensus("so the run takes no step, and says nothing about the model")
-            if until_stuck and is_too_dense(self._stepper):
-                return "stuck"
-            return self._loop(min(limit, NO_LIMIT), progress, until_stuck, until_frozen)
-        finally:
-            self._busy.release()
-            self._stepper.update_graph()
 
-    def _loop(
-        self, limit: int, progress: Progress | None, until_stuck: bool, until_frozen: bool
-    ) -> str:
-        stepper, schedule = self._stepper, self._schedule
-        reported = time.monotonic()
-        self._take_due_row()
-        alive = self.status == "running"
-        while alive and (steps := self.steps) < limit:
-            if until_stuck and self._stall_watch.is_trapped(stepper):
-                return "stuck"
-            measuring = schedule.next_measurement(steps) if self._measures.along else limit
-            graph_needed = min(limit, measuring)
-            look = self._stall_watch.next_look(stepper) if until_stuck else limit
-            if until_frozen and (period := freezing_period(stepper)):
-                if steps % period == 0 and is_frozen(stepper):
-                    return "stuck"
-                look = min(look, (steps // period + 1) * period)
-            stepper.prepare_for(graph_needed - steps)
-            stop = int(min(limit, look, schedule.next_row(steps)))
-            alive = stepper.advance_to(stop, _SLICE_SECONDS)
-            if progress and time.monotonic() - reported >= _SLICE_SECONDS:
-                stepper.guard_graph()
-                progress(self)
-                stepper.adopt_edits()
-                reported = time.monotonic()
-            self._take_due_row()  # last, or a graph updated for it would be searched for edits
-        return "consensus" if self.status == "consensus" else "max_steps"
-
-    def _take_due_row(self) -> None:
-        steps = self.steps
-        if steps > self._rows.last_step and (
-            steps == 0 or self._schedule.next_row(steps - 1) == steps
-        ):
-            self._rows.append(self._row(self._schedule.is_measured(steps)))
-
-    def _row(self, measured: bool) -> Row:
-        shares = self.shares
-        row: Row = {"steps": self.steps, "time": self.time, "n1": shares[1], "l01": self.l01}
-        if len(shares) > 2:
-            row |= {f"n{opinion}": share for opinion, share in enumerate(shares)}
-        return row | self._measure(self._measures.along) if measured else row
-
-    def _measure(self, measures: NamedMeasures) -> Row:
-        if not measures:
-            return {}
-        with without_cautions():  # they come once, with the result
-            found = structure.measure(
-                self.graph, measures, seed=self._seed, **self._opinions_at_start
-            )
-        if (
-            own := user_defined_names(measures)
-        ) and self._stepper.adopt_edits():  # ours never edit it
-            warn(
-                f"the graph was changed while measuring {', '.join(own)}, and the run goes on "
-                "from the changed graph; let the function work on graph.copy()",
-                InputWarning,
-            )
-        return found
-
-    @property
-    def _opinions_at_start(self) -> dict[str, Any]:
-        return {"num_opinions": self._stepper.opinion_count, "initial_share": self._initial_shares}
+def _from_copied_state(state: SimulationState) -> Simulation:
+    restore_indices(state.graph, state.engine_state.ends)  # a pickled graph loses them
+    return Simulation.from_state(state)
 
 
-def _checked(model: Model) -> Model:
+def _checked_model(model: Model) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
-    return model if type(model) is not Result else Model(**parameter_values(Model, model))
+    if type(model) is Result:  # a result is a model too, but holds much else
+        return Model(**parameter_values(Model, model))
+    return model
 
 
-def _rebuilt(saved: Saved, graph: Graph, measures: RunMeasures) -> Simulation:
-    restore_indices(graph, saved.state.ends)
-    return Simulation._revived(saved, graph, measures)
+def _step_limit(max_steps: int | None) -> int:
+    return NO_LIMIT if max_steps is None else whole_number("max_steps", max_steps)

@@ -1,22 +1,23 @@
-"""The state in which a run starts."""
+"""The state in which a run starts: its edges, its opinions and its zealots."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
-from cvmnet._common.errors import InputError, InterpretationWarning
+from cvmnet._common.edges import read_ends
+from cvmnet._common.errors import InputError, InputWarning, InterpretationWarning
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.memory import require_memory_for_network
 from cvmnet._common.seeds import generator
 from cvmnet._common.warnings import warn
+from cvmnet.model import Model
 from cvmnet.model._shares import opinion_shares
 from cvmnet.model._start import Start
-from cvmnet.simulation import _graph
-from cvmnet.simulation._engines import State
+from cvmnet.model._zealots import read_zealots
+from cvmnet.simulation._engine import EngineState
+from cvmnet.simulation._graph import check_graph, read_opinions
 from cvmnet.structure._centrality import ranked
-
-_OPINION = "zealot_opinion (--zealot-opinion)"
 
 
 def initial_state(
@@ -26,62 +27,104 @@ def initial_state(
     start: Start,
     *,
     own_zealots: bool,
-) -> State:
+) -> EngineState:
     """The graph's edges, with its own opinions and zealots or with drawn ones."""
-    _graph.check_graph(graph)
+    check_graph(graph)
     require_memory_for_network(graph.num_vertices(), graph.num_edges())
-    ends = _graph.read_ends(graph)
-    # The edges count too, or a restart with a run's own seed would draw the very opinions that
-    # its network was sorted by.
-    rng = generator(seed, f"opinions {ends.prod(axis=1, dtype=np.uint64).sum()}")
+    ends = read_ends(graph)
+    # The random numbers depend on the edges too. Otherwise a second run on a final graph, with the
+    # same seed, would draw the very opinions by which that graph was sorted.
+    checksum = ends.prod(axis=1, dtype=np.uint64).sum()
+    rng = generator(seed, f"opinions {checksum}")
+
     if initial_share is None and "opinion" in graph.vp:
-        opinions = _graph.read_opinions(graph)
-        shares = _held(opinions)
+        opinions = read_opinions(graph)
+        sizes = _count_opinions(opinions)
     else:
-        shares = np.array(opinion_shares(0.5 if initial_share is None else initial_share))
-        opinions = rng.choice(len(shares), graph.num_vertices(), p=shares).astype(np.uint8)
+        sizes = np.array(opinion_shares(0.5 if initial_share is None else initial_share))
+        opinions = rng.choice(len(sizes), graph.num_vertices(), p=sizes).astype(np.uint8)
     if start.minority_on != "random":
-        minority = len(shares) - 1 - np.where(shares > 0, shares, 1)[::-1].argmin()
-        others = rng.permutation(opinions[opinions != minority])
-        placed = np.append(np.full(len(opinions) - len(others), minority), others)
-        opinions[ranked(graph, start.minority_on, rng)] = placed
-    state = State(ends, opinions, len(shares))
+        _place_minority(graph, opinions, _smallest_opinion(sizes), start.minority_on, rng)
+
     if own_zealots:
-        state = replace(state, zealots=_graph.read_zealots(graph))
-        if start.zealots_on != "random" or (
-            start.zealot_opinion != "own" and not state.has_zealots
-        ):
-            name = "zealots_on (--zealots-on)" if start.zealots_on != "random" else _OPINION
-            raise InputError(f"{name} needs a share of zealots (--zealots)")
-    elif start.zealots:
-        state = replace(state, zealots=_drawn_zealots(graph, opinions, start, rng))
+        zealots = read_zealots(graph)
+        _refuse_unused_zealot_options(start, has_zealots=len(zealots) > 0)
+    else:
+        zealots = _draw_zealots(graph, opinions, start, rng)
     if start.zealot_opinion != "own":
-        if int(start.zealot_opinion) >= len(shares):
-            raise InputError(f"{_OPINION} must be one of the opinions 0 to {len(shares) - 1}")
-        opinions[np.flatnonzero(state.zealots)] = start.zealot_opinion
-    return state
+        if int(start.zealot_opinion) >= len(sizes):
+            raise InputError(
+                "zealot_opinion (--zealot-opinion) must be one of the opinions 0 to "
+                f"{len(sizes) - 1}"
+            )
+        opinions[np.flatnonzero(zealots)] = start.zealot_opinion
+    return EngineState(ends, opinions, opinion_count=len(sizes), zealots=zealots)
 
 
-def _held(opinions: np.ndarray) -> np.ndarray:
-    holders = np.bincount(opinions, minlength=2)
-    if len(holders) > 2 and not holders.all():
-        message = f"opinions count from 0 and no node holds opinion {holders.argmin()}, so rho is 0"
-        warn(message, InterpretationWarning)
-    return holders
+def warn_of_unused_parameters(graph: Graph, models: Collection[Model]) -> None:
+    """A snapshot brings its network and its opinions to new runs, but not its model."""
+    if "cvmnet" not in graph.gp:  # no snapshot, so there is no need to import the readers
+        return
+    from cvmnet.io import snapshot_parameters
+
+    stored = snapshot_parameters(graph)
+    dropped = []
+    for name, usual in asdict(Model(alpha=0)).items():
+        was_used = name != "alpha" and stored.get(name) not in (None, usual)
+        if was_used and all(getattr(model, name) == usual for model in models):
+            dropped.append(f"{name} {stored[name]}")
+    if dropped:
+        warn(
+            f"this network was made with {', '.join(dropped)}, which the new runs do not use",
+            InputWarning,
+        )
 
 
-def _drawn_zealots(
+def _count_opinions(opinions: np.ndarray) -> np.ndarray:
+    counts = np.bincount(opinions, minlength=2)
+    if len(counts) > 2 and not counts.all():
+        warn(
+            f"opinions count from 0 and no node holds opinion {counts.argmin()}, so rho is 0",
+            InterpretationWarning,
+        )
+    return counts
+
+
+def _smallest_opinion(sizes: np.ndarray) -> int:
+    """Of the opinions with the smallest size, the one with the highest number."""
+    sizes = np.where(sizes > 0, sizes, 1)  # an opinion that nobody holds is no minority
+    return int(np.flatnonzero(sizes == sizes.min())[-1])
+
+
+def _place_minority(
+    graph: Graph, opinions: np.ndarray, minority: int, centrality: str, rng: np.random.Generator
+) -> None:
+    """Move the minority to the most central nodes, and shuffle the other opinions."""
+    others = rng.permutation(opinions[opinions != minority])
+    most_central_first = np.append(np.full(len(opinions) - len(others), minority), others)
+    opinions[ranked(graph, centrality, rng)] = most_central_first
+
+
+def _refuse_unused_zealot_options(start: Start, *, has_zealots: bool) -> None:
+    if start.zealots_on != "random":
+        raise InputError("zealots_on (--zealots-on) needs a share of zealots (--zealots)")
+    if start.zealot_opinion != "own" and not has_zealots:
+        raise InputError("zealot_opinion (--zealot-opinion) needs a share of zealots (--zealots)")
+
+
+def _draw_zealots(
     graph: Graph, opinions: np.ndarray, start: Start, rng: np.random.Generator
 ) -> np.ndarray:
-    """Random ones are the same share of each opinion, as a slight excess would tilt the run."""
     nodes = len(opinions)
     count = round(start.zealots * nodes)
-    start.caution(nodes)
+    start.warn_about_zealots(nodes)
     if count == 0:
         return np.empty(0, np.uint8)
     if start.zealots_on == "random":
-        order = np.lexsort([rng.permutation(nodes), opinions])
-        chosen = order[(np.arange(count) * nodes + rng.integers(nodes)) // count]
+        # Systematic sampling gives each opinion the same share. A slight excess would tilt the run.
+        by_opinion = np.lexsort([rng.permutation(nodes), opinions])
+        evenly_spaced = (np.arange(count) * nodes + rng.integers(nodes)) // count
+        chosen = by_opinion[evenly_spaced]
     else:
         chosen = ranked(graph, start.zealots_on, rng)[:count]
     return np.bincount(chosen, minlength=nodes).astype(np.uint8)

@@ -26,7 +26,7 @@ from cvmnet._sweeps.given_network import fingerprint
 from cvmnet._sweeps.grid import GIVEN, Axis
 from cvmnet._sweeps.plan import Asked
 from cvmnet._sweeps.tables import Tables
-from cvmnet.model._cautions import warn_of_drawn_opinions, warn_of_unused_parameters
+from cvmnet.model._cautions import warn_of_drawn_opinions
 from cvmnet.studies._arch import fit_parabola, warn_about_fit
 
 if TYPE_CHECKING:
@@ -150,6 +150,8 @@ def sweep(
     runs = grid.grid(alphas, gammas, sizes, shares, count, further)
     runs = runs if only is None else grid.chosen(runs, only)
     if graph is not None:
+        from cvmnet.simulation._start import warn_of_unused_parameters
+
         warn_of_unused_parameters(graph, {run.model for run in runs})
     with (
         open_executor(jobs, scheduler, executor) as workers,

@@ -13,6 +13,7 @@ from scipy.special import gammaln, pdtrc, xlogy
 from cvmnet._common.checks import positive
 from cvmnet._common.errors import InputError
 from cvmnet.model._shares import opinion_shares
+from cvmnet.model._zealots import read_zealots
 from cvmnet.theory._classes import ratio
 from cvmnet.theory._ends import FEATURES, features
 from cvmnet.theory._unseen import note_unseen
@@ -201,11 +202,8 @@ class State:
 
 
 def refuse_zealots(graph: Any) -> None:
-    if "zealot" in graph.vp:
-        from cvmnet.simulation.door import read_zealots  # a Graph shows that graph-tool is there
-
-        if len(read_zealots(graph)):
-            raise InputError("the theory does not cover this network's zealots; simulate it")
+    if len(read_zealots(graph)):
+        raise InputError("the theory does not cover this network's zealots; simulate it")
 
 
 def _opinions_and_edges(graph: Any) -> tuple[np.ndarray, np.ndarray]:

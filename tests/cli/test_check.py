@@ -7,7 +7,7 @@ import cvmnet
 from cvmnet import _check
 from cvmnet._check import jobs, routines
 from cvmnet._common import graph_tool as _graph_tool
-from cvmnet.simulation import _engines
+from cvmnet.simulation import _cpp_modules
 
 
 def test_a_sound_install_passes(cli):
@@ -26,7 +26,7 @@ def test_every_routine_that_is_called_is_checked():
 
 
 def replace(monkeypatch, name, other):
-    for module in filter(None, map(_graph_tool._submodule, _graph_tool._SUBMODULES.split())):
+    for module in filter(None, map(_graph_tool._submodule, _graph_tool._SUBMODULES)):
         if hasattr(module, name):
             monkeypatch.setattr(module, name, other)
     _graph_tool.routine.cache_clear()
@@ -78,4 +78,4 @@ def test_a_failure_sets_the_exit_code(cli, monkeypatch):
 def test_the_engine_accepts_what_the_recipe_pins(built, installed, same):
     recipe = (Path(__file__).parents[2] / "conda-recipe/recipe.yaml").read_text("utf-8")
     assert "lower_bound='x.x.x', upper_bound='x.x.x'" in recipe
-    assert (_engines._release(built) == _engines._release(installed)) == same
+    assert (_cpp_modules._release(built) == _cpp_modules._release(installed)) == same

@@ -14,7 +14,7 @@ import pytest
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, Model, Simulation, runs
-from cvmnet.runs import _log
+from cvmnet.runs import _event_log
 from small_graphs import ENGINES, fingerprint
 
 MODELS = {
@@ -31,7 +31,7 @@ MODELS = {
 
 @pytest.fixture(autouse=True)
 def small_parts_and_no_figure(monkeypatch):
-    monkeypatch.setattr(_log, "_PART_ROWS", 1000)
+    monkeypatch.setattr(_event_log, "_PART_ROWS", 1000)
     monkeypatch.setattr(cvmnet.plots, "overview", lambda *_, **__: None)
     monkeypatch.setattr(cvmnet.plots, "save", lambda *_, **__: None)
 

@@ -14,7 +14,7 @@ from cvmnet import CvmnetError, CvmnetWarning, InputError, Model, Simulation
 from cvmnet._common.graph_tool import graph_tool
 from cvmnet._common.lock import locked_folder
 from cvmnet.runs import load_checkpoint, load_run, record, resume, save_checkpoint
-from cvmnet.simulation import _simulation
+from cvmnet.simulation import _loop
 from small_graphs import make_graph
 
 STORED = Path(__file__).with_name("run_v1")
@@ -27,7 +27,7 @@ class Killed(BaseException):
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
     """Report progress after every row, and leave figures to the tests of the command line."""
-    monkeypatch.setattr(_simulation, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(_loop, "SLICE_SECONDS", 0)
     monkeypatch.setattr(cvmnet.plots, "overview", lambda *_, **__: None)
     monkeypatch.setattr(cvmnet.plots, "save", lambda *_, **__: None)
 

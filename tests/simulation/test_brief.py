@@ -5,7 +5,7 @@ import pytest
 
 import cvmnet
 from cvmnet import InputError, Model, Simulation
-from cvmnet.simulation._engines import in_place_failure
+from cvmnet.simulation._cpp_modules import in_place_failure
 from cvmnet.simulation._stepper import Stepper
 
 pytestmark = pytest.mark.skipif(bool(in_place_failure()), reason="needs the in-place engine")
@@ -50,7 +50,7 @@ def test_edits_count_as_if_they_were_seen_at_once(model):
 
 def test_single_steps_leave_the_rest_of_the_graph_alone(monkeypatch):
     run = started()
-    monkeypatch.setattr(Stepper, "_adopt", None)
+    monkeypatch.setattr(Stepper, "adopt_edits", None)
     assert sum(run.advance(1) for _ in range(100)) == 100
 
 

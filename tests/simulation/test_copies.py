@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 import cvmnet
 from cvmnet import CvmnetWarning, Model, Simulation
 from cvmnet._sweeps.executors import LocalWorkers
-from cvmnet.simulation import _engines
+from cvmnet.simulation import _cpp_modules
 
 
 def begun(engine="auto", steps=2000):
@@ -55,11 +55,11 @@ def test_a_branch_starts_from_the_present_state():
 
 
 def test_a_missing_engine_is_told_once(monkeypatch):
-    monkeypatch.setattr(_engines, "in_place_failure", lambda: "it was not built")
-    _engines.in_place_is_usable.cache_clear()
+    monkeypatch.setattr(_cpp_modules, "in_place_failure", lambda: "it was not built")
+    _cpp_modules.in_place_is_usable.cache_clear()
     try:
         with pytest.warns(CvmnetWarning, match="it was not built") as told:
             assert np.all([begun().steps, begun().steps])
     finally:
-        _engines.in_place_is_usable.cache_clear()
+        _cpp_modules.in_place_is_usable.cache_clear()
     assert len(told) == 1

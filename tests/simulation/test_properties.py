@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import cvmnet
 from cvmnet import Model, Simulation
 from cvmnet.runs import load_checkpoint, save_checkpoint
-from cvmnet.simulation._engines import instruction_sets
+from cvmnet.simulation._cpp_modules import instruction_sets
 from small_graphs import WORKING_ENGINES, bare_engine, fingerprint, make_graph
 
 chances = st.sampled_from([0, 1, 0.5]) | st.floats(0, 1)

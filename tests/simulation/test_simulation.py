@@ -13,7 +13,7 @@ import pytest
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, Model, Simulation, structure
 from cvmnet._common.graph_tool import Graph, GraphView, graph_tool
-from cvmnet.simulation import _engines
+from cvmnet.simulation import _cpp_modules
 from cvmnet.simulation._trajectory import Schedule
 from small_graphs import ENGINES, WORKING_ENGINES, fingerprint, make_graph, needs_in_place
 
@@ -257,10 +257,10 @@ def test_views_are_refused_and_their_copies_work():
 def test_an_engine_built_for_another_graph_tool_is_left_alone(monkeypatch):
     expected = fingerprint(ran())
     monkeypatch.setattr(graph_tool, "__version__", "9.99")
-    monkeypatch.setattr(_engines, "in_place_failure", _engines.in_place_failure.__wrapped__)
-    monkeypatch.setattr(_engines, "in_place_engine", None)
-    usable = functools.cache(_engines.in_place_is_usable.__wrapped__)
-    monkeypatch.setattr(_engines, "in_place_is_usable", usable)
+    monkeypatch.setattr(_cpp_modules, "in_place_failure", _cpp_modules.in_place_failure.__wrapped__)
+    monkeypatch.setattr(_cpp_modules, "in_place_engine", None)
+    usable = functools.cache(_cpp_modules.in_place_is_usable.__wrapped__)
+    monkeypatch.setattr(_cpp_modules, "in_place_is_usable", usable)
     with pytest.warns(CvmnetWarning, match="engine is not available") as said:
         assert fingerprint(ran()) == fingerprint(ran()) == expected
     assert len(said) == 1

@@ -20,7 +20,6 @@ from cvmnet import CvmnetError, CvmnetWarning, studies
 from cvmnet._sweeps import job as _job
 from cvmnet._sweeps import lease as _lease
 from cvmnet._sweeps.executors import LocalWorkers, WorkerDied
-from cvmnet.simulation.door import Course
 
 STUDY = {"alpha": "0.3,0.4", "nodes": 1000, "noise": 0.01, "max_steps": 40_000_000, "seed": 1}
 FLAGS = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in STUDY.items())
@@ -102,12 +101,13 @@ def test_after_kill_9_a_run_goes_on_from_its_checkpoint(cli, unbroken, monkeypat
     with midway(cli) as (parent, worker):
         parent.kill()
         wait_for(lambda: is_gone(worker))
-    starts, begin = [], Course.__init__
-    monkeypatch.setattr(
-        Course,
-        "__init__",
-        lambda c, sim, limit: (starts.append(sim.steps), begin(c, sim, limit))[1],
-    )
+    starts, original_proceed = [], cvmnet.Simulation.proceed
+
+    def proceed(simulation, *arguments, **options):
+        starts.append(simulation.steps)
+        return original_proceed(simulation, *arguments, **options)
+
+    monkeypatch.setattr(cvmnet.Simulation, "proceed", proceed)
     run_here(cli.folder / "out", seed=None)
     assert max(starts) > 0
     assert_same(cli.folder / "out", unbroken)

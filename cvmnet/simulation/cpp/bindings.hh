@@ -1,4 +1,4 @@
-// The engine as Python sees it, the same for both stores. `_engines.Engine` mirrors it.
+// The engine as Python sees it, the same for both stores. `_cpp_modules.Engine` mirrors it.
 #pragma once
 
 #include <pybind11/numpy.h>

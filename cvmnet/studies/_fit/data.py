@@ -10,7 +10,7 @@ from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet.io._snapshots.metadata import NAMES
 from cvmnet.model._cautions import how_to_give_opinions
-from cvmnet.simulation.door import read_zealots
+from cvmnet.model._zealots import read_zealots
 from cvmnet.structure._opinions import opinions
 
 

@@ -12,8 +12,9 @@ from cvmnet._common.seeds import generator
 from cvmnet._sweeps import grid
 from cvmnet._sweeps.stages import Stages
 from cvmnet.model._variants import variants_in_use
-from cvmnet.runs._log import REWIRE, VOTE
-from cvmnet.simulation.door import read_zealots
+from cvmnet.model._zealots import read_zealots
+from cvmnet.runs._event_log import REWIRE, VOTE
+from cvmnet.runs._event_reader import EventReader
 from cvmnet.studies._fit.result import Fit, Interval, verdict
 from cvmnet.studies._fit.survey import Survey, Wave, measured, size_of
 
@@ -31,7 +32,7 @@ def fit_events(stages: Stages, run: "Run") -> Fit:
     """The log's run gives the rule's variant, but neither α nor γ."""
     if run.model.keep_degrees:
         raise InputError("fit has no likelihood for swaps (keep_degrees); fit a run without them")
-    graph, last, notes = run.initial_graph(), run._last_step(None), []
+    graph, last, notes = run.initial_graph(), EventReader(run.folder).last_step(), []
     votes, rewirings = _acts(run, last)
     if not votes + rewirings:
         raise InputError(f"the log in {run.folder} has no vote or rewiring to fit")
@@ -56,8 +57,8 @@ def fit_events(stages: Stages, run: "Run") -> Fit:
         }
     )
 
-    steps = min(last - run._first_step(), _CHECKED * graph.num_edges())
-    later = run.graph_at(run._first_step() + steps)
+    steps = min(last - EventReader(run.folder).first_step, _CHECKED * graph.num_edges())
+    later = run.graph_at(EventReader(run.folder).first_step + steps)
     observed = measured(later) | Wave(graph).changes(Wave(later))
     variant = variants_in_use(
         vars(run.model) | {"zealots": grid.GIVEN if len(read_zealots(graph)) else 0}
@@ -82,11 +83,11 @@ def _acts(run: "Run", last: int) -> tuple[int, int]:
     """The steps that were votes, and those that were rewirings, even if they found nobody."""
     zealots = np.flatnonzero(read_zealots(run.initial_graph()))
     counts = np.zeros(3, int)
-    for rows in run._windows(0, last):
+    for rows in EventReader(run.folder).windows(0, last):
         counts += np.bincount(rows["kind"][~np.isin(rows["node"], zealots)], minlength=3)
     if len(zealots) or run.model.noise:  # then a step without an event may be anything
         return counts[VOTE], counts[REWIRE]
-    return counts[VOTE], last - run._first_step() - counts[VOTE]
+    return counts[VOTE], last - EventReader(run.folder).first_step - counts[VOTE]
 
 
 def _odds(run: "Run", last: int) -> Iterator[float]:
@@ -98,7 +99,7 @@ def _odds(run: "Run", last: int) -> Iterator[float]:
         neighbours[a].add(b)
         neighbours[b].add(a)
     holders = np.bincount(opinion, minlength=256).tolist()
-    for rows in run._windows(0, last):
+    for rows in EventReader(run.folder).windows(0, last):
         for kind, a, b, new in rows[["kind", "node", "other", "new"]].tolist():
             if kind != REWIRE:
                 holders[opinion[a]] -= 1

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from cvmnet._common.edges import match_edges, read_ends, renumber_edges, write_ends
 from cvmnet._common.errors import InputError, InputWarning
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.warnings import warn
-from cvmnet.simulation import _graph
 
 _MIXING_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
@@ -40,7 +40,7 @@ def hash_edge_properties(graph: Graph, names: list[str] | None = None) -> EdgeHa
 def replace_edges(graph: Graph, ends: np.ndarray, saved: EdgeHashes) -> None:
     """Give the graph the edges of a checkpoint, each with the property values that it had then."""
     if not len(graph.ep):
-        _graph.write_ends(graph, ends)
+        write_ends(graph, ends)
         return
     names = ", ".join(map(repr, graph.ep.keys()))
     if graph.num_edges() != len(ends):
@@ -49,14 +49,14 @@ def replace_edges(graph: Graph, ends: np.ndarray, saved: EdgeHashes) -> None:
             f"edge properties ({names}) cannot be put on the checkpoint's edges. Give a snapshot "
             "from the time of the checkpoint, or remove those properties"
         )
-    by_ends = _graph.match_edges(_graph.read_ends(graph), ends)
+    by_ends = match_edges(read_ends(graph), ends)
     by_values = _match_by_values(graph, saved)
     if by_values is not None and set(saved.names) == set(graph.ep.keys()):
-        _graph.renumber_edges(graph, ends, by_values)
+        renumber_edges(graph, ends, by_values)
     elif by_ends is not None:
-        _graph.renumber_edges(graph, ends, by_ends)
+        renumber_edges(graph, ends, by_ends)
     else:
-        _graph.renumber_edges(graph, ends, np.arange(len(ends)) if by_values is None else by_values)
+        renumber_edges(graph, ends, np.arange(len(ends)) if by_values is None else by_values)
         warn(
             f"the edge properties ({names}) may be on the wrong edges. The edges could not be "
             "matched to the checkpoint's by their values, and saving a graph may renumber its "

@@ -1,0 +1,240 @@
+"""A whole simulation in one .npz file: plain arrays and a JSON header, never a pickle."""
+
+import json
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cvmnet._common.edges import restore_indices, write_ends
+from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.files import atomic_path, check_format
+from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import warn
+from cvmnet.model import Model
+from cvmnet.model._start import Start
+from cvmnet.runs._edge_properties import EdgeHashes, hash_edge_properties, replace_edges
+from cvmnet.simulation import Simulation
+from cvmnet.simulation._engine import EngineState
+from cvmnet.simulation._graph import check_graph
+from cvmnet.simulation._measures import RunMeasures
+from cvmnet.simulation._state import SimulationState, TrapHistory
+from cvmnet.simulation._trajectory import Columns, trajectory_table
+from cvmnet.structure._measuring import Measures, as_number, user_defined_names
+
+FORMAT = "cvmnet-checkpoint"
+VERSION = 3
+
+# A zip file has a checksum for each member, so damage ends in one of these.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class _Checkpoint:
+    """The contents of a checkpoint file."""
+
+    path: Path
+    header: dict[str, Any]
+    engine_state: EngineState
+    trajectory: Columns
+    edge_hashes: EdgeHashes
+
+
+def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
+    """Store a simulation, so that `load_checkpoint` can go on with it.
+
+    Args:
+        simulation: it may be in the middle of a run, as it is when `progress` is called.
+        path: the file. An older one is replaced, but only once the new one is complete.
+    """
+    state = simulation.get_state()
+    engine_state, measures = state.engine_state, state.measures
+    edge_hashes = hash_edge_properties(state.graph)
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "model": asdict(state.model),
+        "start": asdict(state.start),
+        "seed": state.seed,
+        "engine": state.engine,
+        "sample_every": state.sample_every,
+        "initial_shares": state.initial_shares,
+        "stall_watch": asdict(state.trap_history),
+        "measures": list(measures.along),
+        "own_measures": user_defined_names(measures.along),
+        "fingerprints": measures.fingerprints,
+        "edge_properties": edge_hashes.names,
+        "measures_end": list(measures.end),
+        "own_measures_end": user_defined_names(measures.end),
+        "opinion_count": engine_state.opinion_count,
+        "counters": engine_state.counters,
+        "columns": list(state.trajectory),
+    }
+    arrays: dict[str, Any] = {
+        "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
+        "ends": engine_state.ends,
+        "opinions": engine_state.opinions,
+        "listed": engine_state.listed,
+        "zealots": engine_state.zealots,
+        "edge_hashes": edge_hashes.hashes,
+    }
+    complete_rows = len(state.trajectory["steps"])  # Ctrl-C may have cut the last one short
+    for number, (name, values) in enumerate(state.trajectory.items()):
+        numbers = [as_number(name, value) for value in values[:complete_rows]]
+        arrays[f"column{number}"] = np.asarray(numbers)
+    with atomic_path(Path(path)) as partial, partial.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def load_checkpoint(
+    path: str | PathLike[str],
+    graph: Graph | None = None,
+    *,
+    measures: Measures | None = None,
+    measures_end: Measures | None = None,
+) -> Simulation:
+    """Go on with a simulation that `save_checkpoint` stored.
+
+    Args:
+        path: the checkpoint.
+        graph: the run's graph at any time, also from a file. It is brought to the saved state and
+            keeps its properties, and each edge gets the values that it had in the run. Without
+            it, a graph without further properties is made.
+        measures, measures_end: needed only for functions of your own, which a file cannot hold.
+
+    Returns:
+        The simulation as it was saved. It goes on exactly as the original would have.
+    """
+    checkpoint = _read(Path(path))
+    if graph is None:
+        graph = Graph(directed=False)
+        graph.add_vertex(len(checkpoint.engine_state.opinions))
+    return _restore(checkpoint, graph, measures, measures_end, has_indices_of_run=False)
+
+
+def load_into_run_graph(
+    path: Path, graph: Graph, measures: Measures | None, measures_end: Measures | None = None
+) -> Simulation:
+    """`load_checkpoint` for a graph whose edges are known to be numbered as the run's were."""
+    return _restore(_read(path), graph, measures, measures_end, has_indices_of_run=True)
+
+
+def stored_trajectory(path: Path) -> pd.DataFrame:
+    """The trajectory up to this checkpoint."""
+    checkpoint = _read(path)
+    return trajectory_table(checkpoint.trajectory, len(checkpoint.engine_state.ends))
+
+
+def restore_edge_order(graph: Graph, path: Path) -> None:
+    """Number the graph's edges as this checkpoint of the same state does."""
+    restore_indices(graph, _read(path).engine_state.ends)
+
+
+def _restore(
+    checkpoint: _Checkpoint,
+    graph: Graph,
+    measures: Measures | None,
+    measures_end: Measures | None,
+    *,
+    has_indices_of_run: bool,
+) -> Simulation:
+    header, engine_state = checkpoint.header, checkpoint.engine_state
+    run_measures = RunMeasures(
+        _given_or_stored(checkpoint, "measures", measures),
+        _given_or_stored(checkpoint, "measures_end", measures_end),
+    )
+    check_graph(graph)
+    nodes = len(engine_state.opinions)
+    if graph.num_vertices() != nodes:
+        raise InputError(
+            f"{checkpoint.path} is of a graph with {nodes:,} nodes, and this one has "
+            f"{graph.num_vertices():,}; give the graph of that run"
+        )
+    _warn_of_changed_measures(checkpoint, run_measures)
+    if has_indices_of_run and not checkpoint.edge_hashes.names:  # before version 3 there are none
+        write_ends(graph, engine_state.ends)
+    else:
+        replace_edges(graph, engine_state.ends, checkpoint.edge_hashes)
+    state = SimulationState(
+        graph=graph,
+        model=Model(**header["model"]),
+        start=Start(**header.get("start", {})),
+        seed=header["seed"],
+        engine=header["engine"],
+        engine_state=engine_state,
+        sample_every=header["sample_every"],
+        measures=run_measures,
+        initial_shares=tuple(header["initial_shares"]),
+        trajectory=checkpoint.trajectory,
+        trap_history=TrapHistory(**header["stall_watch"]),
+    )
+    return Simulation.from_state(state)
+
+
+def _given_or_stored(checkpoint: _Checkpoint, keyword: str, given: Measures | None) -> Measures:
+    if given is not None:
+        return given
+    if user_defined := checkpoint.header.get(f"own_{keyword}"):
+        raise InputError(
+            f"the run in {checkpoint.path} measures {', '.join(user_defined)} with functions of "
+            f"your own; go on from Python, and pass the same {keyword} again"
+        )
+    return checkpoint.header.get(keyword, ())  # version 1 has no measures_end
+
+
+def _warn_of_changed_measures(checkpoint: _Checkpoint, given: RunMeasures) -> None:
+    header = checkpoint.header
+    stored = dict.fromkeys(header.get("own_measures", ()), "unknown")
+    stored |= header.get("fingerprints", {})
+    for name in given.along:
+        if name in header["measures"] and stored.get(name) != given.fingerprints.get(name):
+            warn(
+                f"the measure {name!r} cannot be recognised as the one in {checkpoint.path}. If "
+                "its code or a value that it uses has changed, the trajectory's column will mix "
+                "two measures; in that case give it a new name",
+                InputWarning,
+            )
+
+
+def _read(path: Path) -> _Checkpoint:
+    if not path.is_file():
+        raise InputError(f"there is no checkpoint {path}; check the name")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if archive.testzip():  # numpy would parse a member before its checksum is known
+                raise zipfile.BadZipFile("a checksum is wrong")
+        with np.load(path, allow_pickle=False) as arrays:
+            return _parse(path, arrays)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise CvmnetError(
+            f"the checkpoint {path} is damaged ({error}); restore it from a copy, or remove it to "
+            "do the run again from its start"
+        ) from error
+
+
+def _parse(path: Path, arrays: Any) -> _Checkpoint:
+    header = json.loads(arrays["header"].tobytes())
+    check_format(header, FORMAT, VERSION, path)
+    engine_state = EngineState(
+        ends=arrays["ends"],
+        opinions=arrays["opinions"],
+        opinion_count=header["opinion_count"],
+        counters=header["counters"],
+        listed=arrays["listed"],
+        zealots=arrays.get("zealots", np.empty(0, np.uint8)),
+    )
+    trajectory = {
+        name: arrays[f"column{number}"].tolist() for number, name in enumerate(header["columns"])
+    }
+    edge_hashes = EdgeHashes(
+        names=header.get("edge_properties", []),
+        hashes=arrays.get("edge_hashes", np.empty(0, np.uint64)),
+    )
+    return _Checkpoint(path, header, engine_state, trajectory, edge_hashes)

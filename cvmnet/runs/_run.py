@@ -1,0 +1,115 @@
+"""Opening a run folder."""
+
+import re
+from dataclasses import asdict, dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.graph_tool import Graph
+from cvmnet.io._snapshots.write import load_stored
+from cvmnet.model import Model
+from cvmnet.model._start import Start
+from cvmnet.runs import _folder
+from cvmnet.runs._checkpoint import stored_trajectory
+from cvmnet.runs._history import History
+from cvmnet.simulation import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Run(History):
+    """A run folder, as `load_run` reads it.
+
+    Attributes:
+        folder: where the run is.
+        model, seed: as they were given to the simulation.
+        result: None while the run is unfinished.
+        trajectory: of an unfinished run, up to its last checkpoint.
+        snapshots: the snapshot files, in the order of their steps.
+        source: where its network came from, if that was recorded.
+    """
+
+    folder: Path
+    model: Model
+    seed: int
+    result: Result | None
+    trajectory: pd.DataFrame = field(repr=False)
+    snapshots: list[Path] = field(repr=False)
+    source: str | None = None
+    _start: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The model's parameters, and how the zealots and the minority were placed."""
+        return asdict(self.model) | asdict(Start(**self._start))
+
+    def initial_graph(self) -> Graph:
+        """Read the graph with which the record begins.
+
+        Returns:
+            A new Graph, with its opinions and its other properties.
+        """
+        return load_stored(self.folder / _folder.INITIAL_GRAPH)
+
+    def graph(self) -> Graph:
+        """Read the final graph of a finished run.
+
+        Returns:
+            A new Graph, with its opinions and its other properties.
+        """
+        if self.result is None:
+            raise InputError(f"the run in {self.folder} is unfinished; run `cvmnet resume` first")
+        return load_stored(self.folder / _folder.FINAL_GRAPH)
+
+
+def load_run(folder: str | PathLike[str]) -> Run:
+    """Open a run folder, also while the run is going on.
+
+    Args:
+        folder: one that `record` or ``cvmnet simulate --out`` wrote.
+
+    Returns:
+        The run's parameters, result and trajectory. Its graphs and events are read on demand.
+    """
+    folder = Path(folder)
+    manifest = _folder.read_started_manifest(folder)
+    if manifest["stage"] == "finished":
+        trajectory = _read_trajectory(folder / _folder.TRAJECTORY, manifest["result"])
+        result = _folder.result_from_json(manifest["result"], trajectory)
+    else:
+        trajectory = stored_trajectory(_folder.latest_checkpoint(folder))
+        result = None
+    return Run(
+        folder=folder,
+        model=Model(**manifest["model"]),
+        seed=manifest["seed"],
+        result=result,
+        trajectory=trajectory,
+        snapshots=_find_snapshots(folder, manifest["plan"]["snapshot_format"] or ""),
+        source=manifest.get("source"),
+        _start=manifest.get("start", {}),
+    )
+
+
+def _find_snapshots(folder: Path, suffix: str) -> list[Path]:
+    pattern = re.compile(rf"step-(\d+)\.{re.escape(suffix)}")  # not the node tables beside them
+    by_step = {}
+    for path in folder.glob(f"{_folder.SNAPSHOTS}/step-*"):
+        if match := pattern.fullmatch(path.name):
+            by_step[int(match[1])] = path
+    return [by_step[steps] for steps in sorted(by_step)]
+
+
+def _read_trajectory(path: Path, result: dict[str, Any]) -> pd.DataFrame:
+    try:
+        trajectory = pd.read_csv(path, float_precision="round_trip")
+        steps = list(trajectory.get("steps", ()))
+        if not steps or steps[-1] != result["steps"]:
+            raise ValueError(f"it does not end at step {result['steps']:,}")
+    except (OSError, ValueError) as error:
+        raise CvmnetError(f"cannot read {path} ({error}); restore it from a copy") from error
+    trajectory.attrs["edges"] = result["edges"]  # for `fit_arch`
+    return trajectory

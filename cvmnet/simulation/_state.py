@@ -1,0 +1,43 @@
+"""The whole state of a simulation, for copies and checkpoints."""
+
+from dataclasses import dataclass
+
+from cvmnet._common.graph_tool import Graph
+from cvmnet.model import Model
+from cvmnet.model._start import Start
+from cvmnet.simulation._engine import EngineState
+from cvmnet.simulation._measures import RunMeasures
+from cvmnet.simulation._trajectory import Columns
+
+
+@dataclass
+class TrapHistory:
+    """What `TrapCheck` found at its last check. Checkpoints store these fields by name."""
+
+    looked_at: int = 0
+    discordant: int = -1
+    trapped: bool = False
+
+
+@dataclass(frozen=True)
+class SimulationState:
+    """All that `Simulation.from_state` needs to go on with a run.
+
+    Attributes:
+        graph: holds the properties. During a run, its edges and opinions may be behind those in
+            `engine_state`.
+        engine: the user's choice of engine.
+        trajectory: the rows so far, by column.
+    """
+
+    graph: Graph
+    model: Model
+    start: Start
+    seed: int
+    engine: str
+    engine_state: EngineState
+    sample_every: int | None
+    measures: RunMeasures
+    initial_shares: tuple[float, ...]
+    trajectory: Columns
+    trap_history: TrapHistory
