@@ -33,7 +33,7 @@ def check_points(points: list[Run], graph: Any, max_steps: int | None, **wording
         if disagree and start["zealots"] is None and point.initial_share == GIVEN:
             disagree = len(set(graph.vp["opinion"].a[graph.vp["zealot"].a > 0])) > 1
         if start["zealots"]:
-            Start(**parameter_values(Start, start)).warn_about_zealots(point.nodes)
+            Start(**parameter_values(Start, start)).caution(point.nodes)
         if max_steps is None:
             require_step_limit(model, zealots_disagree=disagree, **wording)
             warn_if_very_long(model, point.nodes)

@@ -55,8 +55,12 @@ class Start:
     def __post_init__(self) -> None:
         check_fields(self)
 
-    def warn_about_zealots(self, nodes: int) -> None:
-        """Warn if the zealots that are drawn among so many nodes are not what one would expect."""
+    def caution(self, nodes: int) -> None:
+        """Warn if the zealots that are drawn are not what one would expect.
+
+        Args:
+            nodes: the size of the network.
+        """
         if self.zealots and not round(self.zealots * nodes):
             message = f"a share of {self.zealots:g} among {nodes:,} nodes gives no zealot"
         elif self.zealots and self.zealots_on != "random" and self.zealot_opinion == "own":

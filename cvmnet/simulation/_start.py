@@ -117,7 +117,7 @@ def _draw_zealots(
 ) -> np.ndarray:
     nodes = len(opinions)
     count = round(start.zealots * nodes)
-    start.warn_about_zealots(nodes)
+    start.caution(nodes)
     if count == 0:
         return np.empty(0, np.uint8)
     if start.zealots_on == "random":
