@@ -1,4 +1,4 @@
-"""Writes the catalogue into the table of measures in docs/structure.md."""
+"""Rewrite the table of measures in docs/structure.md from the catalogue. `make format` runs it."""
 
 import re
 from pathlib import Path
@@ -6,18 +6,31 @@ from pathlib import Path
 from cvmnet import structure
 
 PAGE = Path(__file__).parents[1] / "docs/structure.md"
-HEAD = "| Measure | Meaning | Needs | Seconds |\n|---|---|---|---|\n"
+HEADER = "| Measure | Meaning | Needs | Seconds |\n|---|---|---|---|\n"
+LEAST_SECONDS_SHOWN = 0.1
 
 
 def table() -> str:
-    rows = []
-    for name, row in structure.catalogue().iterrows():
-        needs = ", ".join(["opinions"] * row["opinions"] + ["seed"] * row["random"])
-        seconds = f"{row['seconds']:g}" if row["seconds"] >= 0.1 else ""
-        rows.append(f"| `{name}` | {row['meaning']} | {needs} | {seconds} |\n")
-    return HEAD + "".join(rows) + "\n"
+    """The table in Markdown, with the empty line that ends it."""
+    lines = []
+    for name, measure in structure.catalogue().iterrows():
+        needs = []
+        if measure["opinions"]:
+            needs.append("opinions")
+        if measure["random"]:
+            needs.append("seed")
+        seconds = f"{measure['seconds']:g}" if measure["seconds"] >= LEAST_SECONDS_SHOWN else ""
+        lines.append(f"| `{name}` | {measure['meaning']} | {', '.join(needs)} | {seconds} |\n")
+    return HEADER + "".join(lines) + "\n"
+
+
+def main() -> None:
+    """Replace the table on the page."""
+    old_table = re.compile(re.escape(HEADER) + r"(\|.*\n)*\n")
+    # With a function as the replacement, backslashes in the table are not read as escapes.
+    text = old_table.sub(lambda _match: table(), PAGE.read_text("utf-8"))
+    PAGE.write_text(text, "utf-8")
 
 
 if __name__ == "__main__":
-    old = re.compile(re.escape(HEAD) + r"(\|.*\n)*\n")
-    PAGE.write_text(old.sub(lambda _: table(), PAGE.read_text("utf-8")), "utf-8")
+    main()

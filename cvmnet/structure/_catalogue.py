@@ -1,8 +1,18 @@
-"""Every measure, entered once. Results, tables, plots, help and the docs follow from here.
+"""The list of all measures. Results, tables, plots, help and the docs follow from it.
 
-To add one, write a function of a Graph in this package and enter it below. The first paragraph of
-its docstring is its meaning in the docs. It is handed those of the keywords `seed`, `num_opinions`
-and `initial_share` that it takes. This file is read for `--help`, so it imports nothing heavy.
+To add a measure:
+
+1. Write a function of a Graph in the module of its topic, like `max_core` in `_degrees.py`. It
+   returns one number, or NaN where it is undefined. It may take the keywords `seed`,
+   `num_opinions` and `initial_share`, which `measure` then passes to it.
+2. Start its docstring with one short sentence, which becomes its meaning in `catalogue()` and in
+   the docs. `Args:` and `Returns:` follow.
+3. Add an `Entry` with the function's name to `_ENTRIES` below.
+4. Run `make format`, which writes the table in docs/structure.md.
+
+If it calls a routine of graph-tool that is new to cvmnet, add that to `cvmnet/_check/routines.py`.
+
+`--help` reads this file, so it must import nothing that is slow to load.
 """
 
 from collections.abc import Callable, Iterable
@@ -16,20 +26,23 @@ from typing import Any
 from cvmnet._common.errors import InputError
 
 LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
-"""Hears the name of each measure that is about to take a while."""
+"""A function that is called with the name of each slow measure before it starts."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A measure.
+    """What cvmnet needs to know about one measure.
 
     Attributes:
-        home: the module that holds the function of this `name`.
-        label, symbol: what an axis says; the symbol is in TeX.
-        seconds: about what it takes at 100,000 nodes and 200,000 edges.
-        least_seconds: what it takes at 5,000 nodes, if that is more than their share.
+        name: the name of the measure and of its function.
+        home: the module that holds the function. "degrees" stands for `_degrees.py`.
+        label: the words on the axis of a plot, and in `--help`.
+        symbol: the symbol on the axis, in TeX.
+        seconds: the rough time that it takes at 100,000 nodes and 200,000 edges.
+        least_seconds: the time at 5,000 nodes, for a measure that is exact up to that size and
+            therefore slower than `seconds` suggests.
         opinions: whether it needs the vertex property ``opinion``.
-        numeric: false for a name, which has no mean and no column in a trajectory.
+        numeric: false if the value is text, which has no mean and no column in a trajectory.
     """
 
     name: str
@@ -44,14 +57,21 @@ class Entry:
 
     @cached_property
     def function(self) -> Callable[..., Any]:
-        return getattr(import_module(f"cvmnet.structure._{self.home}"), self.name)
+        """The function that takes the measure. Its module is imported on first use."""
+        module = import_module(f"cvmnet.structure._{self.home}")
+        return getattr(module, self.name)
 
     def expected_seconds(self, nodes: float, edges: float) -> float:
-        size = (0.9 * nodes / 100_000 + 0.1 * edges / 200_000) ** 1.3  # as caches overflow
-        return max(self.seconds * size, self.least_seconds * min(nodes / 5000, 1) ** 2)
+        """The rough time that the measure takes on a network of this size."""
+        relative_size = 0.9 * nodes / 100_000 + 0.1 * edges / 200_000
+        # The time grows faster than the size, because a large network does not fit in the caches.
+        usual_seconds = self.seconds * relative_size**1.3
+        exact_seconds = self.least_seconds * min(nodes / 5000, 1) ** 2
+        return max(usual_seconds, exact_seconds)
 
 
 _ENTRIES = (
+    # The name, the module, the label and perhaps a symbol.
     Entry("nodes", "degrees", "nodes", "N", seconds=0),
     Entry("edges", "degrees", "edges", seconds=0),
     Entry("mean_degree", "degrees", "mean degree", r"\langle k\rangle", seconds=0),
@@ -96,38 +116,57 @@ _ENTRIES = (
 
 CATALOGUE = {entry.name: entry for entry in _ENTRIES}
 
-# Those of every result, and those that `describe` gives.
+# The measures in the result of every run, and in `summary`.
 QUICK = (
-    *("nodes", "edges", "mean_degree", "n1", "l01", "rho"),
-    *("s1", "components", "isolated", "transitivity", "end_state"),
+    "nodes",
+    "edges",
+    "mean_degree",
+    "n1",
+    "l01",
+    "rho",
+    "s1",
+    "components",
+    "isolated",
+    "transitivity",
+    "end_state",
 )
+# The measures in `describe`.
 DESCRIBED = (
     *QUICK,
-    *("mean_clustering", "max_degree", "degree_variance"),
-    *("degree_assortativity", "opinion_assortativity"),
+    "mean_clustering",
+    "max_degree",
+    "degree_variance",
+    "degree_assortativity",
+    "opinion_assortativity",
 )
 
 
 def entry(name: Any) -> Entry:
-    """The measure of this name. An unknown name gets the nearest known ones."""
+    """The measure of this name. The error for an unknown name suggests similar ones."""
     if not isinstance(name, str):
-        raise InputError(f"a measure is a name or a function of a Graph, not {name!r}")
+        raise InputError(f"a measure must be a name or a function of a Graph, not {name!r}")
     if name not in CATALOGUE:
         raise InputError(f"there is no measure {name!r}; {suggestion(name, CATALOGUE)}")
     return CATALOGUE[name]
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    known, wanted = list(known), name.lower().replace("-", "_").replace(" ", "_")
-    near = get_close_matches(wanted, known, n=3, cutoff=0.6)
-    near += [each for each in known if len(wanted) > 3 and wanted in each and each not in near]
-    if near:
-        return f"did you mean {' or '.join(near[:4])}?"
+    """The end of a message about an unknown name: the similar known names, or else all of them."""
+    known = list(known)
+    normalized = name.lower().replace("-", "_").replace(" ", "_")
+    similar = get_close_matches(normalized, known, n=3, cutoff=0.6)
+    if len(normalized) > 3:  # a shorter text is part of too many names
+        similar += [other for other in known if normalized in other and other not in similar]
+    if similar:
+        return f"did you mean {' or '.join(similar[:4])}?"
     return f"choose from {', '.join(known)}"
 
 
 def axis_label(name: str) -> str | None:
-    """None for a name that is not in the catalogue."""
-    if (found := CATALOGUE.get(name)) is None:
+    """The label and symbol of a measure, or None for a name that is not in the catalogue."""
+    if name not in CATALOGUE:
         return None
-    return f"{found.label}, ${found.symbol}$" if found.symbol else found.label
+    measure = CATALOGUE[name]
+    if measure.symbol:
+        return f"{measure.label}, ${measure.symbol}$"
+    return measure.label

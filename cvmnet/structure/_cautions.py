@@ -1,4 +1,8 @@
-"""Warnings about measures that do not mean what they may seem to."""
+"""Warnings about measures that do not mean what they may seem to.
+
+One call can take the same measure many times. So each warning has a topic, and inside an
+`each_caution_once` block the user is warned of each topic only once.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,94 +23,107 @@ from cvmnet.structure._catalogue import CATALOGUE
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
 
-# The topics that a caller may skip, where they do not apply.
-MODULARITY, NO_OPINIONS, RHO = "modularity", "no opinions", "rho"
+# The topics that a caller may skip where they do not apply.
+MODULARITY = "modularity"
+NO_OPINIONS = "no opinions"
+RHO = "rho"
 
-# The topics that the user has been warned of, while `each_caution_once` is in force.
-_GIVEN: ContextVar[set[str] | None] = ContextVar("given", default=None)
+_ONE_COMMUNITY = "one community"
+
+# The topics that the user has been warned of. It is None outside `each_caution_once`.
+_WARNED_TOPICS: ContextVar[set[str] | None] = ContextVar("warned_topics", default=None)
 
 
-def caution(topic: str, message: str, category: type[CvmnetWarning]) -> None:
-    """Warn, unless the same call has warned of this topic already."""
-    if is_first_mention(topic):
+def warn_once(topic: str, message: str, category: type[CvmnetWarning]) -> None:
+    """Warn, unless the enclosing `each_caution_once` block has warned of this topic already."""
+    if not has_warned_of(topic):
+        mark_as_warned(topic)
         warn(message, category)
 
 
-def is_first_mention(topic: str) -> bool:
-    """Whether the user has yet to hear of this topic. From here on it counts as heard."""
-    given = _GIVEN.get()
-    if given is None:
-        return True
-    is_new = topic not in given
-    given.add(topic)
-    return is_new
+def has_warned_of(topic: str) -> bool:
+    """Whether the enclosing `each_caution_once` block has warned of this topic, or skips it."""
+    warned_topics = _WARNED_TOPICS.get()
+    return warned_topics is not None and topic in warned_topics
+
+
+def mark_as_warned(topic: str) -> None:
+    """Record the topic for the rest of the enclosing `each_caution_once` block, if there is one."""
+    warned_topics = _WARNED_TOPICS.get()
+    if warned_topics is not None:
+        warned_topics.add(topic)
 
 
 @contextmanager
 def each_caution_once(*, skip: Iterable[str] = ()) -> Iterator[None]:
     """Warn of each topic at most once in this block, and not at all of those in `skip`."""
-    given = _GIVEN.get()
-    if given is None:
-        given = set()
-    skipped = set(skip) - given
-    given.update(skipped)
-    token = _GIVEN.set(given)
+    warned_topics = _WARNED_TOPICS.get()  # nested blocks share one set
+    if warned_topics is None:
+        warned_topics = set()
+    skipped_topics = set(skip) - warned_topics
+    warned_topics.update(skipped_topics)
+    token = _WARNED_TOPICS.set(warned_topics)
     try:
         yield
     finally:
-        given.difference_update(skipped)
-        _GIVEN.reset(token)
+        warned_topics.difference_update(skipped_topics)
+        _WARNED_TOPICS.reset(token)
 
 
 @contextmanager
 def without_cautions() -> Iterator[None]:
-    """For measures that the user does not see, such as those of a null model's samples."""
-    token = _GIVEN.set(None)  # so that a silenced warning does not count as given
+    """Silence the warnings about values that the user does not see, such as a null sample's."""
+    token = _WARNED_TOPICS.set(None)  # so that a silenced warning does not use up its topic
     try:
         with silenced(InputWarning, InterpretationWarning, StatisticsWarning):
             yield
     finally:
-        _GIVEN.reset(token)
+        _WARNED_TOPICS.reset(token)
 
 
 def warn_about_measures(values: Mapping[str, Sequence[Any]]) -> None:
-    """Give each caution that applies to these values, once. For rho, call `warn_of_rho`.
+    """Give the warnings for measures that were taken silently, such as those of a sweep.
+
+    The warning about rho needs the number of opinions, so call `warn_of_rho` for that.
 
     Args:
-        values: by the name of a measure, its value in each of some networks. Other names, and
-            values that are None or NaN, are ignored. `nodes` and `s1` must be there to tell
-            whether `mean_distance` was sampled.
+        values: for each name of a measure, its value in each of some networks. Other names are
+            ignored, and so are None and NaN. `nodes` and `s1` are needed to tell whether
+            `mean_distance` was sampled.
     """
 
-    def defined(name: str) -> list[Any]:
+    def defined_values(name: str) -> list[Any]:
         return [value for value in values.get(name, ()) if _is_number(value)]
 
-    if defined("modularity"):
+    if defined_values("modularity"):
         warn_of_modularity()
-    if 1 in defined("communities"):
+
+    community_counts = defined_values("communities")
+    if 1 in community_counts:
         warn_of_one_community()
-    elif not defined("communities") and 0 in defined("community_alignment"):
-        caution(
-            "one community",
+    elif not community_counts and 0 in defined_values("community_alignment"):
+        warn_once(
+            _ONE_COMMUNITY,
             "community_alignment is 0, as it always is when the search finds only 1 community. "
-            "That is common in small networks; the measure communities gives their number",
+            "That is common in small networks. Add the measure communities to see their number",
             InterpretationWarning,
         )
-    if defined("mean_distance"):
-        for nodes, share in zip(values.get("nodes", ()), values.get("s1", ()), strict=False):
-            if _is_number(nodes) and _is_number(share) and _is_sampled(round(nodes * share)):
-                warn_of_sampled_distance()
-                break
+
+    if defined_values("mean_distance") and _any_distance_was_sampled(values):
+        warn_of_sampled_distance()
 
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and value == value  # NaN differs from itself
 
 
-def _is_sampled(component_size: int) -> bool:
-    from cvmnet.structure._distances import EXACT_NODES
+def _any_distance_was_sampled(values: Mapping[str, Sequence[Any]]) -> bool:
+    from cvmnet.structure._distances import EXACT_NODES  # that module imports this one
 
-    return component_size > EXACT_NODES
+    for nodes, s1 in zip(values.get("nodes", ()), values.get("s1", ()), strict=False):
+        if _is_number(nodes) and _is_number(s1) and round(nodes * s1) > EXACT_NODES:
+            return True
+    return False
 
 
 def warn_of_missing_opinions(
@@ -115,7 +132,7 @@ def warn_of_missing_opinions(
     """Warn if any of these measures of the catalogue needs opinions that the graph lacks."""
     undefined = [name for name in measures if CATALOGUE[name].opinions]
     if undefined and "opinion" not in graph.vp:
-        caution(
+        warn_once(
             NO_OPINIONS,
             f"{network} has no opinions, so there is no value for {', '.join(undefined)}. "
             f"{how_to_give_opinions(graph)}",
@@ -124,7 +141,8 @@ def warn_of_missing_opinions(
 
 
 def warn_of_modularity() -> None:
-    caution(
+    """Say that a high modularity is no sign of communities."""
+    warn_once(
         MODULARITY,
         "sparse random networks have a high modularity too, so the value alone is no sign of "
         "communities. Compare it with a null model: structure.null_test (analyze --null degrees)",
@@ -133,18 +151,20 @@ def warn_of_modularity() -> None:
 
 
 def warn_of_one_community() -> None:
-    caution(
-        "one community",
-        "1 community means too little evidence for more, as is common in small networks. It does "
-        "not show that there are none",
+    """Say what it means that the search found a single community."""
+    warn_once(
+        _ONE_COMMUNITY,
+        "1 community means that there is too little evidence for more, which is common in small "
+        "networks. It does not show that the network has no communities",
         InterpretationWarning,
     )
 
 
 def warn_of_sampled_distance() -> None:
-    from cvmnet.structure._distances import EXACT_NODES
+    """Say that the mean distance is an estimate."""
+    from cvmnet.structure._distances import EXACT_NODES  # that module imports this one
 
-    caution(
+    warn_once(
         "sampled distance",
         f"above {EXACT_NODES:,} nodes mean_distance is sampled, not exact. To see its spread, "
         "measure the same network with another seed (analyze --seed)",

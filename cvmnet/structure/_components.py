@@ -1,4 +1,4 @@
-"""Measures of the connected components. An isolated node is one."""
+"""Measures of the connected components. An isolated node counts as a component."""
 
 import math
 
@@ -6,53 +6,102 @@ import numpy as np
 
 from cvmnet._common.graph_tool import Graph, routine
 from cvmnet._common.lazy_pandas import pd
-from cvmnet.structure._graphs import shared, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, undirected, values
 from cvmnet.structure._opinions import group_table
 
 
-@shared
+@cached_per_graph
 def labelled_components(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's component, and each component's size."""
+    """The component of each node, and the size of each component."""
     labels, sizes = routine("label_components")(undirected(graph))
     return values(labels), np.array(sizes, dtype=np.int64)
 
 
 def component_sizes(graph: Graph) -> np.ndarray:
-    """The sizes of the components, largest first. An isolated node is a component."""
-    return np.sort(labelled_components(graph)[1])[::-1]
+    """The sizes of the components. An isolated node is a component of size 1.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The number of nodes in each component, largest first.
+    """
+    _labels, sizes = labelled_components(graph)
+    return np.sort(sizes)[::-1]
 
 
 def component_table(graph: Graph) -> "pd.DataFrame":
-    """One row per component, largest first, with its `size`.
+    """A table of the components, largest first.
 
-    With opinions, also its commonest `opinion` (the lowest in a tie) and that opinion's `share`
-    of the component, which is 1 at consensus.
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        One row per component, with its `size`. If the graph has opinions, the row also has the
+        component's most common `opinion` (the lowest in a tie) and the `share` of its nodes that
+        hold it. At consensus every share is 1.
     """
-    table = group_table(graph, labelled_components(graph)[0])
+    labels, _sizes = labelled_components(graph)
+    table = group_table(graph, labels)
     return table.sort_values("size", ascending=False, kind="stable", ignore_index=True)
 
 
 def components(graph: Graph) -> int:
-    """The number of components. An isolated node is one."""
-    return len(labelled_components(graph)[1])
+    """The number of components, isolated nodes included.
 
+    Args:
+        graph: an undirected Graph or GraphView.
 
-def _share_in(graph: Graph, rank: int) -> float:
-    sizes = component_sizes(graph)
-    return float(sizes[rank] / sizes.sum()) if len(sizes) > rank else 0.0
+    Returns:
+        The number, which is 1 for a connected network.
+    """
+    _labels, sizes = labelled_components(graph)
+    return len(sizes)
 
 
 def s1(graph: Graph) -> float:
-    """The share of nodes in the largest component."""
-    return _share_in(graph, 0)
+    """The share of nodes in the largest component.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The share, which is 1 for a connected network.
+    """
+    return _share_in_component(graph, rank=0)
 
 
 def s2(graph: Graph) -> float:
-    """The share of nodes in the second largest component; 0 in a connected network."""
-    return _share_in(graph, 1)
+    """The share of nodes in the second largest component.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The share, which is 0 for a connected network.
+    """
+    return _share_in_component(graph, rank=1)
+
+
+def _share_in_component(graph: Graph, rank: int) -> float:
+    sizes = component_sizes(graph)
+    if rank >= len(sizes):
+        return 0.0
+    return float(sizes[rank] / sizes.sum())
 
 
 def mean_fragment_size(graph: Graph) -> float:
-    """Σs²/Σs over the sizes s of all components but the largest; undefined if there are none."""
+    """Σs²/Σs over the sizes s of all components but the largest.
+
+    This is the mean size of the component of a random node outside the largest one.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The mean size, or NaN for a connected network.
+    """
     sizes = component_sizes(graph)[1:]
-    return float(sizes @ sizes / sizes.sum()) if len(sizes) else math.nan
+    if len(sizes) == 0:
+        return math.nan
+    return float(sizes @ sizes / sizes.sum())

@@ -1,64 +1,138 @@
-"""Measures of size and of the degrees."""
+"""Measures of a network's size and of its degrees."""
 
 import math
 
 import numpy as np
 
 from cvmnet._common.graph_tool import Graph, routine
-from cvmnet.structure._graphs import shared, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, undirected, values
 
 
 def degrees(graph: Graph) -> np.ndarray:
+    """The degree of each node. In an undirected graph, graph-tool calls it the "out" degree."""
     return values(undirected(graph).degree_property_map("out"))
 
 
-@shared
+@cached_per_graph
 def degree_histogram(graph: Graph) -> np.ndarray:
-    """The numbers of nodes with degree 0, 1, 2, … up to the largest."""
-    counts = routine("vertex_hist")(undirected(graph), "out")[0]
+    """The number of nodes with each degree.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The counts for the degrees 0, 1, 2, … up to the largest.
+
+    Example:
+        >>> import cvmnet
+        >>> graph = cvmnet.networks.generate("regular", 10, 3, seed=1)
+        >>> cvmnet.structure.degree_histogram(graph).tolist()
+        [0, 0, 0, 10]
+    """
+    counts, _bins = routine("vertex_hist")(undirected(graph), "out")
     return np.asarray(counts, dtype=np.int64)
 
 
 def nodes(graph: Graph) -> int:
-    """The number of nodes."""
+    """The number of nodes.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The number, without the nodes that a view hides.
+    """
     return int(undirected(graph).num_vertices())
 
 
 def edges(graph: Graph) -> int:
-    """The number of edges."""
+    """The number of edges.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The number, without the edges that a view hides.
+    """
     return int(undirected(graph).num_edges())
 
 
 def mean_degree(graph: Graph) -> float:
-    """2 × edges / nodes."""
+    """The mean degree, 2 × edges / nodes.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The mean, or 0 if there are no nodes.
+    """
     return 2 * edges(graph) / max(nodes(graph), 1)
 
 
 def max_degree(graph: Graph) -> int:
-    """The largest degree."""
+    """The largest degree.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The degree, which is 0 if there are no edges.
+    """
     return len(degree_histogram(graph)) - 1
 
 
 def degree_variance(graph: Graph) -> float:
-    """The variance of the degrees, over all nodes."""
+    """The variance of the degrees, over all nodes.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        ⟨k²⟩ − ⟨k⟩², or 0 if there are no nodes.
+    """
     histogram = degree_histogram(graph)
-    deviation = np.arange(len(histogram)) - mean_degree(graph)
-    return float(deviation**2 @ histogram) / max(nodes(graph), 1)
+    deviations = np.arange(len(histogram)) - mean_degree(graph)
+    return float(deviations**2 @ histogram) / max(nodes(graph), 1)
 
 
 def isolated(graph: Graph) -> int:
-    """The number of nodes without an edge."""
+    """The number of nodes without an edge.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The number of nodes of degree 0.
+    """
     return int(degree_histogram(graph)[0])
 
 
 def degree_assortativity(graph: Graph) -> float:
-    """The correlation of the degrees at the ends of an edge; undefined if they never vary."""
-    if np.count_nonzero(degree_histogram(graph)[1:]) < 2:
+    """The correlation of the degrees at the two ends of an edge.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        Pearson's coefficient, or NaN if all nodes with edges have the same degree.
+    """
+    distinct_degrees = np.count_nonzero(degree_histogram(graph)[1:])
+    if distinct_degrees < 2:
         return math.nan
-    return float(routine("scalar_assortativity")(graph, "out")[0])
+    coefficient, _error = routine("scalar_assortativity")(graph, "out")
+    return float(coefficient)
 
 
 def max_core(graph: Graph) -> int:
-    """The largest k with a k-core: a set of nodes that each have k neighbours in it."""
-    cores = routine("kcore_decomposition")(undirected(graph))
-    return int(cores.fa.max(initial=0))
+    """The largest k for which the network has a k-core.
+
+    A k-core is a set of nodes that each have at least k neighbours in the set.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        That k, which is 0 if there are no edges.
+    """
+    core_numbers = values(routine("kcore_decomposition")(undirected(graph)))
+    return int(core_numbers.max(initial=0))

@@ -1,4 +1,7 @@
-"""What the measures share: checks, plain copies, and work that is done once for several."""
+"""Tools for writing measures: checking and copying a graph, and caching results that several need.
+
+A graph may be a view that hides some nodes. Arrays with a value for each node leave those out.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,64 +17,90 @@ from cvmnet._common.graph_tool import Graph
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_DONE: ContextVar[dict[Any, tuple[Graph, Any]] | None] = ContextVar("done", default=None)
+# The graph and the result of each cached call. It is None outside `sharing_work`.
+_CACHE: ContextVar[dict[Any, tuple[Graph, Any]] | None] = ContextVar("cache", default=None)
 
 
 @contextmanager
 def sharing_work() -> Iterator[None]:
-    """Within this, no graph may change, and each `shared` function runs once for each."""
-    done = _DONE.get()
-    token = _DONE.set({} if done is None else done)
+    """Switch on `cached_per_graph` for this block. No graph may change inside it."""
+    cache = _CACHE.get()  # nested blocks share one cache
+    token = _CACHE.set({} if cache is None else cache)
     try:
         yield
     finally:
-        _DONE.reset(token)
+        _CACHE.reset(token)
 
 
-def shared(work: Callable[Concatenate[Graph, P], T]) -> Callable[Concatenate[Graph, P], T]:
-    @wraps(work)
-    def once(graph: Graph, /, *args: P.args, **kwargs: P.kwargs) -> T:
-        if (done := _DONE.get()) is None:
-            return work(graph, *args, **kwargs)
-        key = work, id(graph), args, *kwargs.items()
-        if key not in done:  # the graph is kept, so that no other gets its id
-            done[key] = graph, work(graph, *args, **kwargs)
-        return done[key][1]
+def cached_per_graph(
+    function: Callable[Concatenate[Graph, P], T],
+) -> Callable[Concatenate[Graph, P], T]:
+    """Make a function reuse its results inside a `sharing_work` block.
 
-    return once
+    That way `s1`, `s2` and `components`, for example, label the components only once.
+    """
+
+    @wraps(function)
+    def cached_function(graph: Graph, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        cache = _CACHE.get()
+        if cache is None:
+            return function(graph, *args, **kwargs)
+        key = (function, id(graph), args, tuple(kwargs.items()))
+        if key not in cache:
+            # Storing the graph keeps it alive, so that no other graph can get its id.
+            cache[key] = (graph, function(graph, *args, **kwargs))
+        _graph, result = cache[key]
+        return result
+
+    return cached_function
 
 
 def undirected(graph: Graph) -> Graph:
-    """The graph itself, once checked: measures of directed graphs would mean something else."""
+    """Check that this is an undirected Graph, and return it.
+
+    graph-tool would measure a directed graph too, but the values would mean something else.
+    """
     if not isinstance(graph, Graph) or graph.is_directed():
-        raise InputError("expected an undirected graph-tool Graph; cvmnet.io.as_graph makes one")
+        raise InputError(
+            "the network must be an undirected graph-tool Graph. Convert it with cvmnet.io.as_graph"
+        )
     return graph
 
 
 def values(vertex_property: Any) -> np.ndarray:
-    """A copy, because graph-tool frees the array's memory together with the property map."""
+    """The value of each node, copied, as graph-tool frees the memory with the property map."""
     return np.array(vertex_property.fa)
 
 
-def sorted_edges(graph: Graph, kept: np.ndarray) -> np.ndarray:
-    """The edges among these rising node indices, between their places in `kept`, in order.
+def sorted_edges(graph: Graph, nodes: np.ndarray) -> np.ndarray:
+    """The edges among some nodes, in an order that depends on nothing but the network.
 
-    A random search depends on the order of the edges. That differs between the engines, and
-    after a graph was saved; this one does not.
+    The result of a random search depends on the order of the edges. graph-tool's own order
+    differs between the engines, and changes when a graph is saved.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+        nodes: the indices of the nodes, in increasing order.
+
+    Returns:
+        One row per edge, with the positions of its ends in `nodes`, the smaller one first.
     """
     edges = undirected(graph).get_edges()[:, :2].astype(np.int64)
-    place = np.full(max(edges.max(initial=0), kept.max(initial=0)) + 1, -1)
-    place[kept] = np.arange(len(kept))
-    ends = np.sort(place[edges], axis=1)
+    highest_index = max(edges.max(initial=0), nodes.max(initial=0))
+    position = np.full(highest_index + 1, -1)  # -1 marks the nodes that are left out
+    position[nodes] = np.arange(len(nodes))
+    ends = np.sort(position[edges], axis=1)
     ends = ends[ends[:, 0] >= 0]
-    return np.column_stack(np.divmod(np.sort(ends[:, 0] * len(kept) + ends[:, 1]), len(kept)))
+    # Sorting one number per edge is faster than sorting rows.
+    keys = np.sort(ends[:, 0] * len(nodes) + ends[:, 1])
+    return np.column_stack(np.divmod(keys, len(nodes)))
 
 
-def bare_copy(graph: Graph, chosen: np.ndarray) -> Graph:
-    """The visible nodes that this mask chooses, with their `sorted_edges` and no properties."""
-    kept = graph.get_vertices()[chosen].astype(np.int64)
-    copy = Graph(directed=False)
-    if len(kept):
-        copy.add_vertex(len(kept))
-        copy.add_edge_list(sorted_edges(graph, kept))
-    return copy
+def plain_subgraph(graph: Graph, node_mask: np.ndarray) -> Graph:
+    """A new Graph of the nodes that the mask selects, with `sorted_edges` and no properties."""
+    nodes = graph.get_vertices()[node_mask].astype(np.int64)
+    subgraph = Graph(directed=False)
+    if len(nodes) > 0:
+        subgraph.add_vertex(len(nodes))
+        subgraph.add_edge_list(sorted_edges(graph, nodes))
+    return subgraph

@@ -1,9 +1,9 @@
-"""Taking measures by name, beside the user's own functions."""
+"""Taking several measures at once: those of the catalogue, and the user's own functions."""
 
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from numbers import Integral, Real
 from typing import Any
@@ -21,66 +21,14 @@ from cvmnet.structure._graphs import sharing_work, undirected
 
 Function = Callable[[Graph], Any]
 Measure = str | Function | Entry
-Measures = Measure | Iterable[Measure] | Mapping[str, Measure]
-NamedMeasures = dict[str, Entry | Function]
+Measures = Measure | Iterable[Measure] | Mapping[str, Measure]  # as the user gives them
+NamedMeasures = dict[str, Entry | Function]  # as `name_measures` returns them
 
-_A_WHILE = 0.5  # seconds
+_SLOW_SECONDS = 0.5  # a measure that takes longer is announced to the `LISTENER`
 
-
-def name_measures(measures: Measures) -> NamedMeasures:
-    """Each measure's entry in the catalogue, or the user's function, by its name."""
-    if not isinstance(measures, Iterable) or isinstance(measures, str):
-        measures = [measures]
-    pairs: list[tuple[str, Any]]
-    if isinstance(measures, Mapping):
-        pairs = [(str(name), _resolved(given)) for name, given in measures.items()]
-    else:
-        listed = (each for given in measures for each in _split(given))
-        pairs = [(_name(found), found) for found in map(_resolved, listed)]
-    named: NamedMeasures = {}
-    for name, found in pairs:
-        # The name heads a CSV column, where a spreadsheet must not take it for a formula.
-        if not re.match(r"[\w<]", name) or named.setdefault(name, found) is not found:
-            raise bad_name_error(name)
-    return named
-
-
-def bad_name_error(name: str) -> InputError:
-    return InputError(
-        f"a measure cannot be called {name!r}, as each needs a plain name of its own; "
-        "name them with a dict, as in {'hubs': function}"
-    )
-
-
-def _split(given: Any) -> list[Any]:
-    return [name.strip() for name in given.split(",")] if isinstance(given, str) else [given]
-
-
-def _resolved(given: Any) -> Entry | Function:
-    if isinstance(given, Entry):
-        return given
-    if not callable(given):
-        return entry(given)
-    ours = CATALOGUE.get(getattr(given, "__name__", ""))
-    return ours if ours and ours.function is given else given
-
-
-def _name(found: Entry | Function) -> str:
-    return found.name if isinstance(found, Entry) else getattr(found, "__name__", "")
-
-
-def user_defined_names(named: NamedMeasures) -> list[str]:
-    """Those that the name alone does not tell: functions, and measures under another name."""
-    return [name for name, found in named.items() if found is not CATALOGUE.get(name)]
-
-
-@cache
-def _keywords(found: Entry) -> list[str]:
-    return list(inspect.signature(found.function).parameters)[1:]
-
-
-def is_random(found: Entry | Function) -> bool:
-    return isinstance(found, Entry) and "seed" in _keywords(found)
+# A name heads a CSV column, where a spreadsheet must not take it for a formula. So it starts with
+# a letter, a digit, an underscore, or the "<" of "<lambda>".
+_START_OF_A_NAME = re.compile(r"[\w<]")
 
 
 @each_caution_once()
@@ -92,59 +40,174 @@ def measure(
     num_opinions: int = 2,
     initial_share: Shares | None = None,
 ) -> dict[str, Any]:
-    """These measures of the graph, by name. Those of opinions are None without opinions.
+    """Take several measures of a network.
 
     A value that could mislead comes with a warning, as it does from the measure's own function.
 
     Args:
-        measures: names from the `catalogue` or functions of a Graph, in a list or named by a dict.
-        seed: of the random measures. They reseed graph-tool's global generator.
-        num_opinions, initial_share: as in `summary`.
+        graph: an undirected Graph or GraphView.
+        measures: names from the `catalogue`, or your own functions of a Graph. Give one, a list,
+            or a dict that names each.
+        seed: the seed of the random measures. They reseed graph-tool's global generator.
+        num_opinions: the least number of opinions to count, including those that have died out.
+        initial_share: the shares at the start, as for `Simulation`. See `end_state`.
+
+    Returns:
+        The value of each measure, by its name. If the graph has no opinions, the measures that
+        need them are None.
+
+    Example:
+        >>> import cvmnet
+        >>> graph = cvmnet.io.read_network("karate")
+        >>> cvmnet.structure.measure(graph, ["max_degree", "max_core"])
+        {'max_degree': 17, 'max_core': 4}
     """
-    named, has_opinions = name_measures(measures), "opinion" in undirected(graph).vp
-    known = {"seed": resolve_seed(seed), "initial_share": initial_share}
-    known["num_opinions"] = opinion_count(num_opinions, initial_share)
-    found, tell = dict.fromkeys(named), LISTENER.get()
-    warn_of_missing_opinions(graph, [x.name for x in named.values() if isinstance(x, Entry)])
+    named_measures = name_measures(measures)
+    has_opinions = "opinion" in undirected(graph).vp
+    options = {
+        "seed": resolve_seed(seed),
+        "num_opinions": opinion_count(num_opinions, initial_share),
+        "initial_share": initial_share,
+    }
+    entries = {name: item for name, item in named_measures.items() if isinstance(item, Entry)}
+    warn_of_missing_opinions(graph, [item.name for item in entries.values()])
+
+    results = dict.fromkeys(named_measures)
     with sharing_work():
-        for name, ours in named.items():
-            if isinstance(ours, Entry) and (has_opinions or not ours.opinions):
-                if (
-                    tell
-                    and ours.expected_seconds(graph.num_vertices(), graph.num_edges()) > _A_WHILE
-                ):
-                    tell(name)
-                found[name] = ours.function(graph, **{key: known[key] for key in _keywords(ours)})
-    # The user's come last, as they may change the graph.
-    return found | {name: own(graph) for name, own in named.items() if not isinstance(own, Entry)}
+        for name, catalogue_entry in entries.items():
+            if catalogue_entry.opinions and not has_opinions:
+                continue
+            _announce_if_slow(name, catalogue_entry, graph)
+            keywords = {key: options[key] for key in _keyword_names(catalogue_entry)}
+            results[name] = catalogue_entry.function(graph, **keywords)
+    # The user's functions come last and use no cache, because they may change the graph.
+    for name, function in named_measures.items():
+        if not isinstance(function, Entry):
+            results[name] = function(graph)
+    return results
 
 
-def as_number(name: str, value: Any) -> int | float:
-    """A measure's value as it is stored. None becomes NaN."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, Integral | np.bool_) and abs(int(value)) < 2**63:
-        return int(value)
-    if value is None or isinstance(value, Real):
-        return math.nan if value is None else float(value)
-    raise InputError(
-        f"the measure {name!r} gave a {type(value).__name__}, which cannot be stored; make it "
-        "return one number"
-    )
+def _announce_if_slow(name: str, catalogue_entry: Entry, graph: Graph) -> None:
+    listener = LISTENER.get()
+    if listener is None:
+        return
+    if catalogue_entry.expected_seconds(graph.num_vertices(), graph.num_edges()) > _SLOW_SECONDS:
+        listener(name)
+
+
+@cache
+def _keyword_names(catalogue_entry: Entry) -> list[str]:
+    """The parameters that the measure's function takes after the graph."""
+    return list(inspect.signature(catalogue_entry.function).parameters)[1:]
+
+
+def is_random(item: Entry | Function) -> bool:
+    """Whether this is a measure of the catalogue that takes a seed."""
+    return isinstance(item, Entry) and "seed" in _keyword_names(item)
 
 
 def catalogue() -> "pd.DataFrame":
-    """The measures that go by name: each one's `meaning` and `label`, whether it needs `opinions`
-    or is `random`, and about how many `seconds` it takes at 100,000 nodes and 200,000 edges.
+    """List the measures that have a name in cvmnet.
+
+    Returns:
+        One row per measure, with its `meaning`, its `label` in plots, whether it needs `opinions`,
+        whether it is `random`, and its rough cost in `seconds` at 100,000 nodes and 200,000 edges.
+
+    Example:
+        >>> import cvmnet
+        >>> cvmnet.structure.catalogue().loc["s1", "meaning"]
+        'The share of nodes in the largest component.'
     """
     rows = {
         name: {
-            "meaning": " ".join((inspect.getdoc(found.function) or "").split("\n\n")[0].split()),
-            "label": found.label,
-            "opinions": found.opinions,
-            "random": is_random(found),
-            "seconds": found.seconds,
+            "meaning": _first_paragraph_of_docstring(catalogue_entry.function),
+            "label": catalogue_entry.label,
+            "opinions": catalogue_entry.opinions,
+            "random": is_random(catalogue_entry),
+            "seconds": catalogue_entry.seconds,
         }
-        for name, found in CATALOGUE.items()
+        for name, catalogue_entry in CATALOGUE.items()
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("measure")
+
+
+def _first_paragraph_of_docstring(function: Callable[..., Any]) -> str:
+    docstring = inspect.getdoc(function) or ""
+    paragraph = docstring.split("\n\n")[0]
+    return " ".join(paragraph.split())
+
+
+def name_measures(measures: Measures) -> NamedMeasures:
+    """Turn any form of `measures` into a dict of catalogue entries and the user's functions."""
+    pairs: list[tuple[str, Entry | Function]]
+    if isinstance(measures, Mapping):
+        pairs = [(str(name), _look_up(item)) for name, item in measures.items()]
+    else:
+        items = [_look_up(item) for item in _single_measures(measures)]
+        pairs = [(_default_name(item), item) for item in items]
+
+    named_measures: NamedMeasures = {}
+    for name, item in pairs:
+        is_taken = name in named_measures and named_measures[name] is not item
+        if is_taken or not _START_OF_A_NAME.match(name):
+            raise bad_name_error(name)
+        named_measures[name] = item
+    return named_measures
+
+
+def _single_measures(measures: Any) -> Iterator[Any]:
+    """The measures one by one. A string may hold several names, separated by commas."""
+    if isinstance(measures, str) or not isinstance(measures, Iterable):
+        measures = [measures]
+    for item in measures:
+        if isinstance(item, str):
+            yield from (name.strip() for name in item.split(","))
+        else:
+            yield item
+
+
+def _look_up(item: Any) -> Entry | Function:
+    """The entry for a name or a function of the catalogue. The user's function stays as it is."""
+    if isinstance(item, Entry):
+        return item
+    if not callable(item):
+        return entry(item)
+    name = _default_name(item)
+    if name in CATALOGUE and CATALOGUE[name].function is item:
+        return CATALOGUE[name]
+    return item
+
+
+def _default_name(item: Entry | Function) -> str:
+    if isinstance(item, Entry):
+        return item.name
+    return getattr(item, "__name__", "")
+
+
+def bad_name_error(name: str) -> InputError:
+    """The error for a name that is taken, or that cannot head a column."""
+    return InputError(
+        f"a measure cannot be called {name!r}, because each needs a plain name of its own. "
+        "Name your measures with a dict, as in {'hubs': function}"
+    )
+
+
+def user_defined_names(named: NamedMeasures) -> list[str]:
+    """The names of the user's functions, and of the measures that the user has renamed."""
+    return [name for name, item in named.items() if item is not CATALOGUE.get(name)]
+
+
+def as_number(name: str, value: Any) -> int | float:
+    """Convert the value of a measure to the number that is stored. None becomes NaN."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if value is None:
+        return math.nan
+    if isinstance(value, Integral | np.bool_) and abs(int(value)) < 2**63:  # it fits in an int64
+        return int(value)
+    if isinstance(value, Real):
+        return float(value)
+    raise InputError(
+        f"the measure {name!r} gave a {type(value).__name__}, which cannot be stored. Make it "
+        "return one number"
+    )

@@ -1,14 +1,14 @@
-"""Null models: is a measure more than the degrees, or the degrees and the opinions, explain?"""
+"""Null models: do the degrees, or the degrees and the opinions, already explain a measure?"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 
 from cvmnet._common.checks import one_of, whole_number
 from cvmnet._common.errors import InputError, StatisticsWarning
-from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
+from cvmnet._common.graph_tool import Graph
 from cvmnet._common.lazy_pandas import pd
 from cvmnet._common.seeds import generator, resolve_seed
 from cvmnet._common.warnings import warn
@@ -16,104 +16,64 @@ from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._catalogue import Entry
 from cvmnet.structure._cautions import (
     MODULARITY,
-    caution,
     each_caution_once,
-    is_first_mention,
+    has_warned_of,
+    mark_as_warned,
+    warn_once,
     without_cautions,
 )
-from cvmnet.structure._graphs import sorted_edges, undirected
+from cvmnet.structure._edge_swaps import randomized_graphs
+from cvmnet.structure._graphs import undirected
 from cvmnet.structure._measuring import Measures, as_number, measure, name_measures
-from cvmnet.structure._opinions import opinions
+from cvmnet.structure._opinions import require_opinions
 
 Null = Literal["degrees", "mixing"]
 
+# The default number of samples, and the measures that are tested by default.
 SAMPLES = 99
 VARIANT_DEFAULTS = "transitivity", "mean_clustering", "degree_assortativity", "s1"
 
-_SWAPS_PER_EDGE = 10  # accepted ones, between two graphs
-_MAX_SWEEPS = 600
-_PILOT_TRIES = 2000
-_TIE = 1e-10  # values this close, relative to their size, differ by rounding alone
+_RELATIVE_TOLERANCE = 1e-10  # values this close differ only by floating-point errors
 
 
 def null_graphs(
     graph: Graph, null: Null = "degrees", *, samples: int = SAMPLES, seed: int | None = 0
 ) -> Iterator[Graph]:
-    """Random simple graphs on the nodes of `graph`, with its vertex properties and degrees.
+    """Draw random graphs from a null model of a network, by graph-tool's edge swaps.
 
-    With ``"mixing"``, the number of edges between each two opinions is kept too. Each graph comes
-    from graph-tool's edge swaps, whose global generator is reseeded.
+    The swaps lead from the graph to one common start, and from there to each sample. If the null
+    hypothesis holds, the graph is then just another sample, however slowly the swaps mix (Besag
+    and Clifford 1989).
 
-    The swaps lead from the graph to one hub, and from there to each sample. If the null holds, the
-    graph is then just another sample, however slowly the swaps mix (Besag and Clifford 1989).
+    Args:
+        graph: an undirected Graph or GraphView. It is not changed.
+        null: ``"degrees"`` keeps the degree of each node. ``"mixing"`` also keeps the number of
+            edges between each pair of opinions.
+        samples: the number of graphs.
+        seed: the seed of the swaps. They reseed graph-tool's global generator.
+
+    Returns:
+        An iterator over simple graphs with the nodes and vertex properties of `graph`.
     """
     one_of("null", null, ("degrees", "mixing"))
-    samples, rng = whole_number("samples", samples, 1), generator(resolve_seed(seed), "null")
+    samples = whole_number("samples", samples, 1)
+    rng = generator(resolve_seed(seed), "null")
     if null == "mixing":
         require_opinions_for_mixing(graph)
-    hub = _in_order(graph)
-    sweeps = _sweeps_to_mix(hub, null, rng)
-    _swap(hub, null, sweeps, rng)
-
-    def sample() -> Graph:
-        copy = hub.copy()
-        _swap(copy, null, sweeps, rng)
-        return copy
-
-    return (sample() for _ in range(samples))
+    return randomized_graphs(graph, samples, rng, keep_mixing=null == "mixing")
 
 
 def require_opinions_for_mixing(graph: Graph, network: str = "the network") -> None:
+    """Refuse a graph without valid opinions. `network` is what the message calls it."""
     if "opinion" not in undirected(graph).vp:
         raise InputError(
             f"the null model mixing needs opinions, and {network} has none. "
             f"{how_to_give_opinions(graph)}. The null model degrees needs none"
         )
-    opinions(graph)
+    require_opinions(graph)
 
 
-def _in_order(graph: Graph) -> Graph:
-    edges = sorted_edges(graph, undirected(graph).get_vertices().astype(np.int64))
-    copy = Graph(graph, prune=True)
-    for name in list(copy.ep):
-        del copy.ep[name]
-    copy.clear_edges()
-    copy.reindex_edges()
-    if len(edges):
-        copy.add_edge_list(edges)
-    return copy
-
-
-def _swap(graph: Graph, null: Null, sweeps: int, rng: np.random.Generator) -> int:
-    """Offer each edge a swap, `sweeps` times. Returns how many were refused."""
-    if not sweeps:
-        return 0
-    how = {"model": "configuration"}
-    if null == "mixing":
-        groups = graph.new_vp("int32_t", vals=opinions(graph))
-        how = {"model": "constrained-configuration", "block_membership": groups}
-    with seeded_graph_tool(rng):
-        return int(routine("random_rewire")(graph, n_iter=sweeps, **how))
-
-
-def _sweeps_to_mix(graph: Graph, null: Null, rng: np.random.Generator) -> int:
-    """More where hubs or density have most swaps refused."""
-    edges, accepted = graph.num_edges(), 0.0
-    if edges > 1:
-        pilot = math.ceil(_PILOT_TRIES / edges)
-        accepted = 1 - _swap(graph.copy(), null, pilot, rng) / (pilot * edges)
-    if accepted * _MAX_SWEEPS < _SWAPS_PER_EDGE:
-        caution(
-            "few swaps",
-            "hardly any two edges of this network can be swapped, so the null model's graphs stay "
-            "close to it, and a large p says little",
-            StatisticsWarning,
-        )
-        return _MAX_SWEEPS if edges > 1 else 0
-    return math.ceil(_SWAPS_PER_EDGE / accepted)
-
-
-@each_caution_once(skip=[MODULARITY])
+@each_caution_once(skip=[MODULARITY])  # that warning only advises a null test
 def null_test(
     graph: Graph,
     measures: Measures = VARIANT_DEFAULTS,
@@ -124,72 +84,124 @@ def null_test(
     num_opinions: int = 2,
     progress: Callable[[int, int], object] | None = None,
 ) -> "pd.DataFrame":
-    """Hold measures of the graph against those of its `null_graphs`: one row for each measure.
+    """Compare measures of a network with those of its `null_graphs`.
 
-    The columns are the `observed` value, the null's `mean` and `sd`, `z` = (observed − mean)/sd,
-    `p`, and the number of `samples` in which the measure was defined. `p` is two-sided: the share
-    of all graphs, the observed one included, that lie at least as far from their common mean. So
-    it is never below 1/(samples + 1). Where the null never varies, `z` is NaN. A p that says
-    less than it seems to comes with a `StatisticsWarning`.
+    A p-value that says less than it seems to comes with a `StatisticsWarning`.
 
     Args:
-        measures, seed, num_opinions: as in `measure`.
-        progress: called with the samples done and their total.
+        graph: an undirected Graph or GraphView. It is not changed.
+        measures: names or functions, as in `measure`. Each must give a number.
+        null: ``"degrees"`` or ``"mixing"``, as in `null_graphs`.
+        samples: the number of random graphs.
+        seed: the seed of the random graphs and of the random measures.
+        num_opinions: the least number of opinions to count, including those that have died out.
+        progress: a function that is called with the number of samples done and their total.
+
+    Returns:
+        One row per measure, with these columns:
+
+        - `observed`: the value in `graph`.
+        - `mean`, `sd`: those of the samples.
+        - `z`: (observed − mean)/sd, or NaN if the samples never vary.
+        - `p`: the share of all graphs, the observed one included, that lie at least as far from
+          their common mean. It is two-sided, and never below 1/(samples + 1).
+        - `samples`: the number of samples in which the measure was defined.
+
+    Example:
+        >>> import cvmnet
+        >>> graph = cvmnet.io.read_network("karate")
+        >>> table = cvmnet.structure.null_test(graph, "transitivity", samples=19)
+        >>> list(table.columns)
+        ['observed', 'mean', 'sd', 'z', 'p', 'samples']
     """
-    named, seed = name_measures(measures), resolve_seed(seed)
-    for name, found in named.items():
-        if isinstance(found, Entry) and not found.numeric:
-            raise InputError(f"{name} is no number, so a null model cannot test it; leave it out")
-
-    def numbers(each: Graph) -> list[float]:
-        found = measure(each, named, seed=seed, num_opinions=num_opinions)
-        return [as_number(name, value) for name, value in found.items()]
-
+    named_measures = name_measures(measures)
+    seed = resolve_seed(seed)
+    for name, item in named_measures.items():
+        if isinstance(item, Entry) and not item.numeric:
+            raise InputError(
+                f"{name} is not a number, so a null model cannot test it. Leave it out"
+            )
     samples = whole_number("samples", samples, 2)
-    graphs = null_graphs(graph, null, samples=samples, seed=seed)
-    rows = [numbers(graph)]
-    for done, sample in enumerate(graphs, 1):
+
+    def take_measures(network: Graph) -> list[float]:
+        results = measure(network, named_measures, seed=seed, num_opinions=num_opinions)
+        return [as_number(name, value) for name, value in results.items()]
+
+    random_graphs = null_graphs(graph, null, samples=samples, seed=seed)
+    rows = [take_measures(graph)]
+    for done, random_graph in enumerate(random_graphs, start=1):
         with without_cautions():
-            rows.append(numbers(sample))
+            rows.append(take_measures(random_graph))
         if progress:
             progress(done, samples)
-    tests = [_test(column[0], column[1:]) for column in np.array(rows, float).T]
-    table = pd.DataFrame(tests, index=pd.Index(named, name="measure"))
+
+    columns = np.array(rows, float).T
+    tests = [_test_measure(observed=column[0], sampled=column[1:]) for column in columns]
+    table = pd.DataFrame(tests, index=pd.Index(named_measures, name="measure"))
     _warn_about_p_values(table, samples)
     return table
 
 
-def _warn_about_p_values(table: "pd.DataFrame", samples: int) -> None:
-    def names(topic: str, chosen: "pd.Series") -> str:
-        return ", ".join(x for x in table.index[chosen] if is_first_mention(f"{topic}: {x}"))
-
-    if constant := names("constant", (table["sd"] == 0) & (table["p"] == 1)):
-        warn(
-            f"{constant} never varied under this null model, so p = 1 says nothing",
-            StatisticsWarning,
-        )
-    ever_defined = (table["samples"] > 0) | table["observed"].notna()
-    if undefined := names("undefined", ever_defined & (table["samples"] < samples)):
-        warn(f"{undefined} was undefined in some samples, which are left out", StatisticsWarning)
-    at_least_p = table["p"] * (table["samples"] + 1) < 1.5
-    if at_least_p.any():
-        caution(
-            "least p",
-            f"p = {table['p'][at_least_p].min():.2g} is the least that these samples can show, so "
-            "the true p may be far smaller; raise samples (--samples)",
-            StatisticsWarning,
-        )
-
-
-def _test(observed: float, sampled: np.ndarray) -> dict[str, float]:
+def _test_measure(observed: float, sampled: np.ndarray) -> dict[str, float]:
+    """One row of the table of `null_test`. What cannot be computed is NaN."""
     sampled = sampled[np.isfinite(sampled)]
-    mean = sd = z = p = math.nan
-    if len(sampled) > 1:
-        tie = _TIE * np.abs(sampled).max()
-        mean, sd = sampled.mean(), sampled.std(ddof=1) * (np.ptp(sampled) > tie)
-        if math.isfinite(observed):
-            z = (observed - mean) / sd if sd else math.nan
-            everyone = np.append(sampled, observed)
-            distance = np.abs(everyone - everyone.mean())
-            p = float(np.mean(distance >= distance[-1] - tie))
-    return {"observed": observed, "mean": mean, "sd": sd, "z": z, "p": p, "samples": len(sampled)}
+    row = {
+        "observed": observed,
+        "mean": math.nan,
+        "sd": math.nan,
+        "z": math.nan,
+        "p": math.nan,
+        "samples": len(sampled),
+    }
+    if len(sampled) < 2:
+        return row
+
+    tolerance = _RELATIVE_TOLERANCE * np.abs(sampled).max()
+    row["mean"] = sampled.mean()
+    row["sd"] = sampled.std(ddof=1) if np.ptp(sampled) > tolerance else 0.0
+    if not math.isfinite(observed):
+        return row
+
+    if row["sd"] > 0:
+        row["z"] = (observed - row["mean"]) / row["sd"]
+    all_values = np.append(sampled, observed)
+    deviations = np.abs(all_values - all_values.mean())
+    observed_deviation = deviations[-1]
+    row["p"] = float(np.mean(deviations >= observed_deviation - tolerance))
+    return row
+
+
+def _warn_about_p_values(table: "pd.DataFrame", samples: int) -> None:
+    is_constant = (table["sd"] == 0) & (table["p"] == 1)
+    _warn_once_per_measure(
+        table.index[is_constant], "never varied under this null model, so p = 1 says nothing"
+    )
+
+    is_ever_defined = (table["samples"] > 0) | table["observed"].notna()
+    lacks_samples = is_ever_defined & (table["samples"] < samples)
+    _warn_once_per_measure(
+        table.index[lacks_samples], "was undefined in some samples, which are left out"
+    )
+
+    # This counts the graphs that are as extreme as the observed one, which is always among them.
+    extreme_graphs = (table["p"] * (table["samples"] + 1)).round()
+    least_p_values = table["p"][extreme_graphs == 1]
+    if len(least_p_values) > 0:
+        warn_once(
+            "least p",
+            f"p = {least_p_values.min():.2g} is the least that these samples can show, so "
+            "the true p may be far smaller. To find out, raise samples (--samples)",
+            StatisticsWarning,
+        )
+
+
+def _warn_once_per_measure(names: Iterable[str], problem: str) -> None:
+    """Give one warning for those of the measures that have not had this problem before."""
+    new_names = []
+    for name in names:
+        topic = f"{name} {problem}"
+        if not has_warned_of(topic):
+            mark_as_warned(topic)
+            new_names.append(name)
+    if new_names:
+        warn(f"{', '.join(new_names)} {problem}", StatisticsWarning)

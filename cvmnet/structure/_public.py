@@ -1,9 +1,9 @@
-"""What `cvmnet.structure` offers beside the catalogue's measures."""
+"""The public names of `cvmnet.structure`, apart from the measures in the catalogue."""
 
 from cvmnet.structure._communities import community_membership, community_table
 from cvmnet.structure._components import component_sizes, component_table
+from cvmnet.structure._degree_fits import DegreeFit, fit_poisson, fit_weibull
 from cvmnet.structure._degrees import degree_histogram
-from cvmnet.structure._fits import DegreeFit, fit_poisson, fit_weibull
 from cvmnet.structure._measuring import catalogue, measure
 from cvmnet.structure._null import null_graphs, null_test
 from cvmnet.structure._opinions import discordant_view, opinion_view, shares

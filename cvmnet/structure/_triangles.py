@@ -1,52 +1,94 @@
-"""Measures of triangles."""
+"""Measures of triangles: transitivity and local clustering."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from cvmnet._common.graph_tool import Graph, routine
 from cvmnet._common.lazy_pandas import pd
 from cvmnet.structure._degrees import degrees
-from cvmnet.structure._graphs import shared, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, undirected, values
 from cvmnet.structure._opinions import harmonious_view
 
 
-@shared
-def _counts(graph: Graph) -> tuple[float, int]:
-    """The transitivity, and the number of triangles."""
-    (ratio, _), triangles, _ = routine("global_clustering")(undirected(graph), ret_counts=True)
-    return float(ratio), int(triangles)
+class _GlobalClustering(NamedTuple):
+    transitivity: float  # NaN if there is no connected triple
+    triangles: int
 
 
-@shared
+@cached_per_graph
+def _global_clustering(graph: Graph) -> _GlobalClustering:
+    result = routine("global_clustering")(undirected(graph), ret_counts=True)
+    (coefficient, _error), triangles, _triples = result
+    return _GlobalClustering(float(coefficient), int(triangles))
+
+
+@cached_per_graph
 def _local_clustering(graph: Graph) -> np.ndarray:
     return values(routine("local_clustering")(undirected(graph)))
 
 
 def transitivity(graph: Graph) -> float:
-    """3 × triangles / connected triples; by convention 0 without a connected triple."""
-    ratio = _counts(graph)[0]
-    return 0.0 if math.isnan(ratio) else ratio
+    """The global clustering coefficient, 3 × triangles / connected triples.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The coefficient. By convention it is 0 if there is no connected triple.
+
+    Example:
+        >>> import cvmnet
+        >>> ring = cvmnet.networks.generate("watts-strogatz", 100, 4, rewiring=0)
+        >>> cvmnet.structure.transitivity(ring)
+        0.5
+    """
+    coefficient = _global_clustering(graph).transitivity
+    return 0.0 if math.isnan(coefficient) else coefficient
 
 
 def mean_clustering(graph: Graph) -> float:
-    """The mean over all nodes of the local clustering, which by convention is 0 below degree 2."""
-    local = _local_clustering(graph)
-    return float(local.sum()) / max(len(local), 1)
+    """The mean of the local clustering coefficient, over all nodes.
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        The mean. By convention a node with fewer than two neighbours counts as 0.
+    """
+    coefficients = _local_clustering(graph)
+    return float(coefficients.sum()) / max(len(coefficients), 1)
 
 
 def mixed_triangles(graph: Graph) -> float:
-    """The share of triangles whose corners do not all agree; undefined without triangles."""
-    unanimous, triangles = _counts(harmonious_view(graph))[1], _counts(graph)[1]
-    return (triangles - unanimous) / triangles if triangles else math.nan
+    """The share of triangles whose corners do not all agree.
+
+    Args:
+        graph: an undirected Graph or GraphView with opinions.
+
+    Returns:
+        The share, or NaN if there are no triangles.
+    """
+    unanimous_triangles = _global_clustering(harmonious_view(graph)).triangles
+    triangles = _global_clustering(graph).triangles
+    if triangles == 0:
+        return math.nan
+    return (triangles - unanimous_triangles) / triangles
 
 
 def clustering_by_degree(graph: Graph) -> "pd.DataFrame":
-    """Each `degree` that occurs, its number of `nodes` and their mean local `clustering`."""
-    degree = degrees(graph)
-    counts = np.bincount(degree)
-    totals = np.bincount(degree, weights=_local_clustering(graph))
-    seen = np.flatnonzero(counts)
-    return pd.DataFrame(
-        {"degree": seen, "nodes": counts[seen], "clustering": totals[seen] / counts[seen]}
-    )
+    """The local clustering coefficient as a function of the degree, C(k).
+
+    Args:
+        graph: an undirected Graph or GraphView.
+
+    Returns:
+        One row for each `degree` that occurs, with its number of `nodes` and their mean local
+        `clustering`.
+    """
+    node_degrees = degrees(graph)
+    counts = np.bincount(node_degrees)
+    totals = np.bincount(node_degrees, weights=_local_clustering(graph))
+    k = np.flatnonzero(counts)
+    return pd.DataFrame({"degree": k, "nodes": counts[k], "clustering": totals[k] / counts[k]})

@@ -7,7 +7,7 @@ import pytest
 from cvmnet import structure
 from cvmnet._common import graph_tool as _graph_tool
 from cvmnet._common.graph_tool import routine
-from cvmnet.structure import _search
+from cvmnet.structure import _community_search
 from measured_graphs import from_networkx
 
 
@@ -15,7 +15,7 @@ def replace_routine(monkeypatch, name, replacement):
     def find(wanted):
         return replacement if wanted == name else routine(wanted)
 
-    for module in (_graph_tool, _search):
+    for module in (_graph_tool, _community_search):
         monkeypatch.setattr(module, "routine", find)
 
 

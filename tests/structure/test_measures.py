@@ -157,7 +157,7 @@ def test_the_sampled_mean_distance_is_unbiased_and_follows_the_seed(monkeypatch)
     graph = networks.generate("preferential", 600, seed=1)
     exact = structure.mean_distance(graph)
     monkeypatch.setattr(_distances, "EXACT_NODES", 599)
-    monkeypatch.setattr(_distances, "_VISITS", 0)
+    monkeypatch.setattr(_distances, "_NODES_TO_VISIT", 0)
     sampled = [structure.mean_distance(graph, seed=seed) for seed in range(60)]
     assert agrees(sampled, exact)
     assert not agrees(sampled, exact * 1.01)

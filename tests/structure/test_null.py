@@ -10,7 +10,7 @@ from scipy import stats
 import cvmnet
 from cvmnet import CvmnetWarning, InputError, structure
 from cvmnet._common.graph_tool import GraphView
-from cvmnet.structure import _null
+from cvmnet.structure import _edge_swaps
 from exact_chain import FALSE_ALARM, fits
 from measured_graphs import build, from_networkx, small_graphs
 
@@ -53,7 +53,7 @@ def test_samples_are_uniform_over_all_graphs_of_the_null(null, monkeypatch):
 
     assert len(possible) > 5
     assert is_uniform()
-    monkeypatch.setattr(_null, "_sweeps_to_mix", lambda *_: 1)
+    monkeypatch.setattr(_edge_swaps, "_sweeps_to_mix", lambda *_: 1)
     assert not is_uniform()
 
 
@@ -64,11 +64,11 @@ def test_the_swaps_have_mixed_on_a_network_with_hubs_and_triangles(null, monkeyp
 
     def shared_edges(swaps_per_edge, seed):
         """With the graph, which is the last thing that the swaps forget."""
-        monkeypatch.setattr(_null, "_SWAPS_PER_EDGE", swaps_per_edge)
-        hubs = (structure.null_graphs(graph, null, samples=1, seed=seed + i) for i in range(100))
-        return [len(edge_set(next(each)) & edge_set(graph)) for each in hubs]
+        monkeypatch.setattr(_edge_swaps, "_SWAPS_PER_EDGE", swaps_per_edge)
+        draws = (structure.null_graphs(graph, null, samples=1, seed=seed + i) for i in range(100))
+        return [len(edge_set(next(draw)) & edge_set(graph)) for draw in draws]
 
-    usual = _null._SWAPS_PER_EDGE
+    usual = _edge_swaps._SWAPS_PER_EDGE
     thorough = shared_edges(4 * usual, 0)
     assert stats.ttest_ind(shared_edges(usual, 100), thorough).pvalue > FALSE_ALARM
     assert stats.ttest_ind(shared_edges(0.1, 200), thorough).pvalue < FALSE_ALARM
@@ -122,7 +122,7 @@ def test_a_network_that_its_degrees_fix_gets_a_note():
         ({"null": "mixing"}, "needs opinions"),
         ({"null": "erdos"}, "degrees, mixing"),
         ({"samples": 1}, "2 or more"),
-        ({"measures": "end_state"}, "no number"),
+        ({"measures": "end_state"}, "not a number"),
     ],
 )
 def test_bad_input(options, message):
