@@ -1,32 +1,29 @@
-"""Figures. Functions take data and return matplotlib objects; `save` writes them.
+"""Figures of runs, networks, sweeps and theory.
 
-A plot of one panel draws on `ax`, or on a new figure without one, and returns the axes.
+The functions take data and return matplotlib objects, which `save` writes to a file. A plot with
+one panel draws on the axes `ax`, or on a new figure if none are given, and returns the axes.
 """
 
+from cvmnet.plots._against import against, against_alpha
 from cvmnet.plots._arch import arch, arches
-from cvmnet.plots._captions import name_the_model
+from cvmnet.plots._critical import critical_points, finite_size
 from cvmnet.plots._drawing import layouts, network, network_panels, save_animation
+from cvmnet.plots._figures import check_target, new_figure, save
 from cvmnet.plots._fit import fit
-from cvmnet.plots._gallery import run_figures, sweep_figures
 from cvmnet.plots._phase import phase_diagram
-from cvmnet.plots._run import (
+from cvmnet.plots._run import overview, path, transitivity_over_time
+from cvmnet.plots._run_figures import run_figures
+from cvmnet.plots._structure import (
     clustering_by_degree,
     component_sizes,
     degree_distribution,
-    overview,
-    path,
-    transitivity_over_time,
-)
-from cvmnet.plots._style import check_target, gamma_color, new_figure, save, style
-from cvmnet.plots._sweep import (
-    against,
-    against_alpha,
-    critical_points,
     degree_distributions,
-    finite_size,
 )
+from cvmnet.plots._style import gamma_color, style
+from cvmnet.plots._sweep_figures import sweep_figures
 from cvmnet.plots._theory import comparison, solution
 from cvmnet.plots._time import over_time
+from cvmnet.plots._titles import name_the_model
 
 __all__ = [
     "against",

@@ -1,4 +1,8 @@
-"""Pictures of networks: one, a row of them, or an animation."""
+"""Pictures of networks: a single one, a row of snapshots, or an animation.
+
+Modules that need graph-tool are imported inside the functions, so that the plots of theory work
+without it.
+"""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -7,83 +11,54 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from PIL import Image
 
 import cvmnet
 from cvmnet._common.checks import one_of
 from cvmnet._common.errors import InputError, InputWarning
-from cvmnet._common.files import atomic_path
+from cvmnet._common.files import atomic_path, refuse_existing
 from cvmnet._common.warnings import warn
 from cvmnet.model._cautions import how_to_give_opinions
-from cvmnet.plots._captions import about_run, caption, give_title, how_it_ended
-from cvmnet.plots._layers import keeping_all_in_view
-from cvmnet.plots._style import (
-    GREY,
-    LIGHT_GREY,
-    PALETTE,
-    new_figure,
-    opinion_color,
-    opinion_label,
-    plain,
-    refuse_existing,
-    style,
-)
+from cvmnet.plots._figures import SCREEN_DPI, new_axes, new_figure
+from cvmnet.plots._limits import keep_all_data_in_view
+from cvmnet.plots._nodes_and_edges import add_network_legend, bounding_box, draw_network
+from cvmnet.plots._parameters import graph_parameters, run_parameters
+from cvmnet.plots._style import style
+from cvmnet.plots._text import escape
+from cvmnet.plots._titles import ending_subtitle, format_title, set_title
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
-_MAX_NODES = 10_000
-_DISCORDANT, _HARMONIOUS = "#7a1144", "#b0b0b0"
-_MARKERS, _MAX_KEYED = "o^sDv<>P", 9
 Color = Literal["opinion", "community"]
-_FRAME_MS, _PAUSE_MS = 200, 1500
+
+_MAX_NODES = 10_000
+_SINGLE_PANEL_INCHES = 5
+_ROW_HEIGHT_INCHES = 2.4
+_FRAME_MILLISECONDS = 200
+_LAST_FRAME_MILLISECONDS = 1500
 
 
 def layouts(
     graphs: Sequence["Graph"], *, seed: int = 0, max_nodes: int = _MAX_NODES
 ) -> list[np.ndarray]:
-    """For successive states of one network, each node's x and y, changing little between them.
+    """Compute node positions for successive states of one network, changing little between them.
 
-    Networks with more than `max_nodes` nodes, or 30 times as many edges, are refused.
-    It reseeds graph-tool's global generator.
+    This reseeds graph-tool's global random number generator.
+
+    Args:
+        graphs: the states of the network, in order. They must have the same nodes.
+        seed: the seed of the layout.
+        max_nodes: refuse networks with more nodes than this, or with 30 times as many edges.
+
+    Returns:
+        For each graph, an array with a row of x and y for each node.
     """
-    from cvmnet.plots._layout import steady_positions  # other plots need no graph-tool
+    from cvmnet.plots._layout import steady_positions
 
     return steady_positions(graphs, seed, max_nodes)
-
-
-def _opinions(graph: "Graph") -> np.ndarray:
-    from cvmnet.structure._opinions import opinions
-
-    return opinions(graph) if "opinion" in graph.vp else np.zeros(graph.num_vertices(), dtype=int)
-
-
-def _frame(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The lower left and upper right corners, with a margin."""
-    low, high = positions.min(axis=0), positions.max(axis=0)
-    margin = 0.04 * (high - low).max() or 1
-    low, high = low - margin, high + margin
-    widen = np.maximum((high - low).max() / 3 - (high - low), 0) / 2  # no slivers
-    return low - widen, high + widen
-
-
-def _communities(graphs: Sequence["Graph"], color: Color, seed: int) -> list[np.ndarray | None]:
-    """Numbered by size in the last graph. Earlier ones take the numbers of those they become."""
-    from cvmnet._common.graph_tool import routine
-    from cvmnet.structure._graphs import values
-
-    one_of("color", color, ("opinion", "community"))
-    if color == "opinion":
-        return [None] * len(graphs)
-    found = [values(cvmnet.structure.community_membership(graph, seed=seed)) for graph in graphs]
-    for place in reversed(range(len(graphs) - 1)):
-        if min(found[place].max(), found[place + 1].max()) >= 0:
-            found[place] = np.array(routine("align_partition_labels")(*found[place : place + 2]))
-    return list(found)
 
 
 @style()
@@ -94,118 +69,31 @@ def network(
     groups: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw nodes in the colour of their opinion, and discordant edges dark.
+    """Draw a network, with nodes in the colour of their opinion and discordant edges in dark red.
 
     Args:
-        positions: a row of x and y for each node; by default from `layouts`.
-        groups: colour by these instead, and show the opinions as shapes: a vertex property or an
-            array of whole numbers, as from `structure.community_membership`. Below 0 is grey.
+        graph: the network.
+        positions: a row of x and y for each node. By default they come from `layouts`.
+        groups: colour the nodes by these groups, and show the opinions as shapes. Give a vertex
+            property or an array of whole numbers, such as `structure.community_membership`
+            returns. Nodes with a negative number are grey.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import cvmnet
+        >>> ax = cvmnet.plots.network(cvmnet.networks.generate("two-block", 40, 4, seed=1))
     """
     positions = layouts([graph])[0] if positions is None else np.asarray(positions)
     if groups is None:
-        _warn_without_opinions(graph)
+        _warn_if_opinions_are_missing(graph)
     if ax is None:
-        ax = new_figure(panel=(5, 5))[1][0]
-    with keeping_all_in_view(ax):
-        _draw_network(ax, graph, positions, groups)
+        ax = new_axes(panel=(_SINGLE_PANEL_INCHES, _SINGLE_PANEL_INCHES))
+    with keep_all_data_in_view(ax):
+        draw_network(ax, graph, positions, groups)
     return ax
-
-
-def _warn_without_opinions(graph: "Graph") -> None:
-    # A generated network has no properties. Reading with opinions_from="none" sets them aside.
-    if len(graph.vp) and "opinion" not in graph.vp and "unused_opinion" not in graph.vp:
-        warn(
-            "the network has no vertex property 'opinion', so all nodes have one colour, which "
-            f"does not mean that they agree. {how_to_give_opinions(graph)}",
-            InputWarning,
-        )
-
-
-def _draw_network(ax: Axes, graph: "Graph", positions: np.ndarray, groups: Any) -> None:
-    opinion = _opinions(graph)
-    if positions.shape != (len(opinion), 2):
-        raise InputError(f"positions must have one row of x and y for each of {len(opinion)} nodes")
-    if not ax.has_data():  # earlier artists may need the ticks
-        ax.set_axis_off()
-    ends = np.searchsorted(graph.get_vertices(), graph.get_edges())  # a view skips indices
-    discordant = opinion[ends[:, 0]] != opinion[ends[:, 1]]
-    inches = ax.get_window_extent().height / ax.figure.dpi
-    diameter = min(25 * inches / len(opinion) ** 0.5, 9)
-    width = min(6 * inches / max(len(ends), 1) ** 0.5, 1)
-    for chosen, color in ((~discordant, _HARMONIOUS), (discordant, _DISCORDANT)):
-        lines: Any = positions[ends[chosen]]
-        ax.add_collection(LineCollection(lines, colors=color, linewidths=width, zorder=1))
-    shade = opinion if groups is None else np.asarray(getattr(groups, "fa", groups))
-    if shade.shape != opinion.shape or shade.dtype.kind not in "biu":
-        raise InputError(f"groups must have a whole number for each of {len(opinion)} nodes")
-    distinct, place = np.unique(shade, return_inverse=True)
-    colors = np.array([_group_color(int(value)) for value in distinct])[place]
-    shape = np.zeros_like(opinion) if groups is None else opinion
-    for kind in np.unique(shape):
-        (x, y), marker = positions[shape == kind].T, _marker(kind)
-        outline: dict[str, Any] = {"edgecolors": "white", "linewidths": diameter / 12}
-        area = diameter**2 * (1.6 if marker in "^v<>" else 1)  # a triangle fills half of its box
-        ax.scatter(x, y, area, colors[shape == kind], marker=marker, **outline)
-    (left, bottom), (right, top) = _frame(positions)
-    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-
-
-def _group_color(group: int) -> str:
-    return LIGHT_GREY if group < 0 else opinion_color(group)
-
-
-def _marker(opinion: int) -> Any:
-    return _MARKERS[opinion % len(_MARKERS)]
-
-
-def _dot(label: str, color: str, marker: str = "o") -> Line2D:
-    return Line2D([], [], marker=marker, linestyle="", color=color, label=label)
-
-
-def _add_key(figure: Figure, graphs: Sequence["Graph"], groups: list[np.ndarray | None]) -> None:
-    handles = []
-    if found := [each for each in groups if each is not None]:
-        seen = np.unique(np.concatenate(found))
-        names = {group: f"community {group}" if group >= 0 else "isolated" for group in seen}
-        handles = [_dot(name, _group_color(group)) for group, name in names.items()]
-        if len(handles) > _MAX_KEYED:
-            count = max(len(np.unique(each[each >= 0])) for each in found)
-            most = "up to " * (len(found) > 1)
-            handles = [
-                _dot(f"colours: {most}{count} communities", "none"),
-                *handles[: int(seen[0] < 0)],
-            ]
-    if "opinion" in graphs[0].vp:
-        held = np.unique(np.concatenate([_opinions(graph) for graph in graphs]))
-        for o in held if len(held) <= len(PALETTE) else []:
-            look = (GREY, _marker(o)) if found else (opinion_color(o),)
-            handles.append(_dot(opinion_label(graphs[0], o), *look))
-        handles.append(Line2D([], [], color=_DISCORDANT, label="discordant edge"))
-    if not handles:
-        return
-    columns = 5 if figure.get_figwidth() > 6 or not found else 4
-    figure.legend(handles=handles, loc="lower center", ncol=columns, fontsize=9, borderaxespad=0.1)
-    engine: Any = figure.get_layout_engine()
-    reserved = 0.22 * -(-len(handles) // columns) / figure.get_figheight()
-    engine.set(rect=(0, reserved, 1, 1 - reserved))
-
-
-def _heading(source: "Run | str | None", graph: "Graph") -> tuple[str, str]:
-    """The title that names a run or a network, and any line below it."""
-    if source is None:
-        return "", ""
-    if not isinstance(source, str):
-        return caption(about_run(source)), how_it_ended(source.trajectory, source.model.noise)
-    about = cvmnet.io.snapshot_parameters(graph)
-    nodes = graph.num_vertices()
-    about |= {"network": source, "nodes": nodes, "mean_degree": 2 * graph.num_edges() / nodes}
-    return caption(about, f"after {about['steps']:,} steps" if "steps" in about else ""), ""
-
-
-def _titles(titles: Sequence[str] | None, count: int) -> list[str]:
-    if titles is not None and len(titles) != count:
-        raise InputError(f"got {len(titles)} titles for {count} networks; give one for each")
-    return [""] * count if titles is None else [plain(title) for title in titles]
 
 
 @style()
@@ -219,29 +107,34 @@ def network_panels(
     community_seed: int = 0,
     source: "Run | str | None" = None,
 ) -> Figure:
-    """Successive states of one network side by side, in a steady layout; see `layouts`.
+    """Draw successive states of one network side by side, in the steady layout of `layouts`.
 
-    With ``color="community"``, the colours are those of `structure.community_membership`.
-    `source` is the run that the states are from, or the network's name. The title then names it,
-    with its parameters.
+    Args:
+        graphs: the states of the network, in order. They must have the same nodes.
+        titles: a title for each panel, as plain text.
+        seed: the seed of the layout.
+        max_nodes: refuse networks with more nodes than this, or with 30 times as many edges.
+        color: ``"opinion"``, or ``"community"`` to colour the nodes by
+            `structure.community_membership` and show the opinions as shapes.
+        community_seed: the seed of the search for communities.
+        source: the run that the states come from, or the name of the network. The figure then
+            gets a title with its parameters.
+
+    Returns:
+        A figure with a panel for each graph.
     """
-    names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
-    shapes = [np.divide(*(high - low)) for low, high in map(_frame, places)]
-    height = 5 / max(shapes[0], 1) ** 0.5 if len(graphs) == 1 else 2.4
-    panel = (
-        max(height * float(np.mean(shapes)), 5 / len(graphs)),
-        height + (0.5 if source is None else 0.8),
-    )
-    figure, axes = new_figure(1, len(graphs), panel=panel, width_ratios=shapes)
-    groups = _communities(graphs, color, community_seed)
-    for ax, graph, positions, name, own in zip(axes, graphs, places, names, groups, strict=True):
-        _draw_network(ax, graph, positions, own)
-        ax.set_title(name)
-    _add_key(figure, graphs, groups)
+    panel_titles = _panel_titles(titles, len(graphs))
+    all_positions = layouts(graphs, seed=seed, max_nodes=max_nodes)
+    figure, axes = _new_row_of_panels(all_positions, has_title=source is not None)
+    communities = _communities(graphs, color, community_seed)
+    for index, ax in enumerate(axes):
+        draw_network(ax, graphs[index], all_positions[index], communities[index])
+        ax.set_title(panel_titles[index])
+    add_network_legend(figure, graphs, communities)
     if source is not None:
-        give_title(figure, *_heading(source, graphs[-1]))
+        set_title(figure, *_title_and_subtitle(source, graphs[-1]))
     if color == "opinion":
-        _warn_without_opinions(graphs[0])
+        _warn_if_opinions_are_missing(graphs[0])
     return figure
 
 
@@ -258,29 +151,129 @@ def save_animation(
     source: "Run | str | None" = None,
     overwrite: bool = False,
 ) -> None:
-    """Write successive states of one network as a GIF; see `network_panels`."""
+    """Write successive states of one network as an animated GIF.
+
+    Args:
+        graphs: the states of the network, in order. They must have the same nodes.
+        path: the file to write. Its name must end in .gif.
+        titles: a title for each frame, as plain text.
+        seed, max_nodes, color, community_seed, source: as in `network_panels`.
+        overwrite: whether an existing file may be replaced.
+    """
     path = Path(path)
     if path.suffix.lower() != ".gif":
-        raise InputError(f"an animation is a GIF; end the name {path} in .gif")
+        raise InputError(f"an animation is written as a GIF, so the name {path} must end in .gif")
     refuse_existing(path, overwrite)
-    names, places = _titles(titles, len(graphs)), layouts(graphs, seed=seed, max_nodes=max_nodes)
-    (left, bottom), (right, top) = _frame(np.concatenate(places))
-    frames, groups = [], _communities(graphs, color, community_seed)
-    heading = _heading(source, graphs[-1])
+    frame_titles = _panel_titles(titles, len(graphs))
+    all_positions = layouts(graphs, seed=seed, max_nodes=max_nodes)
+    (left, bottom), (right, top) = bounding_box(np.concatenate(all_positions))
+    communities = _communities(graphs, color, community_seed)
+    heading = None if source is None else _title_and_subtitle(source, graphs[-1])
     if color == "opinion":
-        _warn_without_opinions(graphs[0])
-    for graph, positions, name, own in zip(graphs, places, names, groups, strict=True):
-        figure, (ax,) = new_figure(panel=(5, 4.5))
-        figure.set_dpi(130)
-        _draw_network(ax, graph, positions, own)
-        ax.set(xlim=(left, right), ylim=(bottom, top), title=name)
-        if source is not None:
-            give_title(figure, *heading)
-        _add_key(figure, graphs, groups)
-        canvas: Any = figure.canvas
-        canvas.draw()
-        frames.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))
-    waits = [_FRAME_MS] * (len(frames) - 1) + [_PAUSE_MS]
-    with atomic_path(path, overwrite=overwrite) as partial:
-        duration = waits if len(frames) > 1 else _PAUSE_MS
-        frames[0].save(partial, save_all=True, append_images=frames[1:], duration=duration, loop=0)
+        _warn_if_opinions_are_missing(graphs[0])
+
+    frames = []
+    for index, graph in enumerate(graphs):
+        figure, (ax,) = new_figure(panel=(_SINGLE_PANEL_INCHES, 4.5))
+        figure.set_dpi(SCREEN_DPI)
+        draw_network(ax, graph, all_positions[index], communities[index])
+        ax.set(xlim=(left, right), ylim=(bottom, top), title=frame_titles[index])
+        if heading is not None:
+            set_title(figure, *heading)
+        add_network_legend(figure, graphs, communities)
+        frames.append(_render(figure))
+    _write_gif(frames, path, overwrite)
+
+
+def _warn_if_opinions_are_missing(graph: "Graph") -> None:
+    # A generated network has no properties at all, so no opinions can have been overlooked.
+    # The property "unused_opinion" means that the user read the file with opinions_from="none".
+    if len(graph.vp) == 0 or "opinion" in graph.vp or "unused_opinion" in graph.vp:
+        return
+    warn(
+        "the network has no vertex property 'opinion', so all nodes have one colour. That "
+        f"does not mean that they agree. {how_to_give_opinions(graph)}",
+        InputWarning,
+    )
+
+
+def _communities(graphs: Sequence["Graph"], color: Color, seed: int) -> Sequence[np.ndarray | None]:
+    """Return the community of each node for each graph, or None if the colours show opinions.
+
+    The communities of the last graph are numbered by size. A community of an earlier graph takes
+    the number, and so the colour, of the one that it mostly becomes.
+    """
+    from cvmnet._common.graph_tool import routine
+    from cvmnet.structure._graphs import values
+
+    one_of("color", color, ("opinion", "community"))
+    if color == "opinion":
+        return [None] * len(graphs)
+    partitions = [
+        values(cvmnet.structure.community_membership(graph, seed=seed)) for graph in graphs
+    ]
+    for index in reversed(range(len(graphs) - 1)):
+        earlier, later = partitions[index], partitions[index + 1]
+        if earlier.max() >= 0 and later.max() >= 0:  # isolated nodes have a negative number
+            partitions[index] = np.array(routine("align_partition_labels")(earlier, later))
+    return partitions
+
+
+def _panel_titles(titles: Sequence[str] | None, count: int) -> list[str]:
+    if titles is None:
+        return [""] * count
+    if len(titles) != count:
+        raise InputError(f"there are {len(titles)} titles for {count} networks. Give one for each")
+    return [escape(title) for title in titles]
+
+
+def _title_and_subtitle(source: "Run | str", graph: "Graph") -> tuple[str, str]:
+    """Describe the run, or the network of this name."""
+    if not isinstance(source, str):
+        title = format_title(run_parameters(source))
+        return title, ending_subtitle(source.trajectory, source.model.noise)
+    parameters = cvmnet.io.snapshot_parameters(graph)
+    parameters |= graph_parameters(graph) | {"network": source}
+    remark = f"after {parameters['steps']:,} steps" if "steps" in parameters else ""
+    return format_title(parameters, remark), ""
+
+
+def _new_row_of_panels(
+    all_positions: list[np.ndarray], has_title: bool
+) -> tuple[Figure, list[Axes]]:
+    """Create a figure whose panels have the proportions of these layouts."""
+    count = len(all_positions)
+    aspect_ratios = [_aspect_ratio(positions) for positions in all_positions]
+    if count == 1:
+        height = _SINGLE_PANEL_INCHES / max(aspect_ratios[0], 1) ** 0.5  # a wide one keeps its area
+    else:
+        height = _ROW_HEIGHT_INCHES
+    width = max(height * float(np.mean(aspect_ratios)), _SINGLE_PANEL_INCHES / count)
+    text_height = 0.8 if has_title else 0.5
+    return new_figure(1, count, panel=(width, height + text_height), width_ratios=aspect_ratios)
+
+
+def _aspect_ratio(positions: np.ndarray) -> float:
+    low, high = bounding_box(positions)
+    width, height = high - low
+    return width / height
+
+
+def _render(figure: Figure) -> Image.Image:
+    canvas: Any = figure.canvas
+    canvas.draw()
+    return Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB")
+
+
+def _write_gif(frames: list[Image.Image], path: Path, overwrite: bool) -> None:
+    """Write an endless loop that pauses on the last frame."""
+    first_frame, *later_frames = frames
+    durations = [_FRAME_MILLISECONDS] * len(later_frames) + [_LAST_FRAME_MILLISECONDS]
+    with atomic_path(path, overwrite=overwrite) as temporary_path:
+        first_frame.save(
+            temporary_path,
+            save_all=True,
+            append_images=later_frames,
+            duration=durations if later_frames else durations[0],  # Pillow wants no list for one
+            loop=0,
+        )

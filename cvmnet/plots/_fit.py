@@ -1,51 +1,74 @@
-"""A fit on one page."""
+"""The figure of a fit of α and γ to an observed network."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cvmnet.plots._captions import AXES, give_title
+from cvmnet.plots._figures import new_figure
+from cvmnet.plots._labels import ALPHA_LABEL, GAMMA_LABEL
 from cvmnet.plots._legends import add_legend
-from cvmnet.plots._style import GREY, PALETTE, new_figure, style
+from cvmnet.plots._style import BLUE, GREY, RED, SKY_BLUE, style
+from cvmnet.plots._titles import set_title
 
 if TYPE_CHECKING:
     from cvmnet.studies import Fit
 
-_FAILED = PALETTE[5]
+_Z_TICKS = (-1000, -100, -10, -3.5, 0, 3.5, 10, 100, 1000)
 
 
 @style()
 def fit(found: "Fit") -> Figure:
-    """The joint uncertainty of α and γ, and the predictive check."""
-    figure, (plane, measures) = new_figure(1, 2, panel=(4.2, 3.4))
-    draws = found.samples["alpha"], found.samples["gamma"]
-    plane.scatter(*draws, 5, PALETTE[4], linewidths=0, label="plausible values")
-    plane.hlines(found.gamma, found.alpha_low, found.alpha_high, "black", label="95% intervals")
-    plane.vlines(found.alpha, found.gamma_low, found.gamma_high, "black")
-    plane.set(xlabel=AXES["alpha"][0], ylabel=AXES["gamma"][0])
-    add_legend(plane)
-    _check(measures, found)
-    verdict = "the check finds no fault, which does not show that the model is true"
-    if not found.adequate:
+    """Plot a fit: the joint uncertainty of α and γ, and the check of the model's predictions.
+
+    Args:
+        found: the result of `cvmnet.studies.fit`.
+
+    Returns:
+        A figure with two panels.
+    """
+    figure, (estimate_ax, check_ax) = new_figure(1, 2, panel=(4.2, 3.4))
+    _draw_estimates(estimate_ax, found)
+    _draw_predictive_check(check_ax, found.check)
+    if found.adequate:
+        verdict = "the check finds no fault, which does not show that the model is true"
+    else:
         verdict = "the model is not adequate: these estimates describe nothing"
-    give_title(figure, f"$N$ = {found.nodes:,}; {verdict}")
+    set_title(figure, f"$N$ = {found.nodes:,}; {verdict}")
     return figure
 
 
-def _check(ax: Axes, found: "Fit") -> None:
-    check = found.check.iloc[::-1]
-    places, colors = np.arange(len(check)), np.where(check["reproduced"], PALETTE[0], _FAILED)
+def _draw_estimates(ax: Axes, fit: "Fit") -> None:
+    alphas = fit.samples["alpha"]
+    gammas = fit.samples["gamma"]
+    ax.scatter(alphas, gammas, s=5, c=SKY_BLUE, linewidths=0, label="plausible values")
+    ax.hlines(fit.gamma, fit.alpha_low, fit.alpha_high, "black", label="95% intervals")
+    ax.vlines(fit.alpha, fit.gamma_low, fit.gamma_high, "black")
+    ax.set(xlabel=ALPHA_LABEL, ylabel=GAMMA_LABEL)
+    add_legend(ax)
+
+
+def _draw_predictive_check(ax: Axes, check: pd.DataFrame) -> None:
+    """Show for each measure the z-score of its observed value among the simulated ones."""
+    check = check.iloc[::-1]  # so that the first measure is at the top
+    y = np.arange(len(check))
+    edge_colors = np.where(check["reproduced"], BLUE, RED)
+    face_colors = np.where(check["used"], "white", edge_colors)
     ax.axvline(0, color=GREY, linewidth=0.6)
-    ax.scatter(check["z"], places, 18, np.where(check["used"], "white", colors), edgecolors=colors)
-    values = zip(check.index, check["observed"], check["simulated"], strict=True)
-    ax.set_yticks(places, [f"{name}: {ours:.3g} ({theirs:.3g})" for name, ours, theirs in values])
+    ax.scatter(check["z"], y, s=18, c=face_colors, edgecolors=edge_colors)
+    labels = [
+        f"{row.Index}: {row.observed:.3g} ({row.simulated:.3g})" for row in check.itertuples()
+    ]
+    ax.set_yticks(y, labels)
+
     ax.set_xscale("symlog", linthresh=4)
-    reach = 1.5 * max(np.nanmax(check["z"].abs(), initial=0), 3)
-    ticks = [z for z in (-1000, -100, -10, -3.5, 0, 3.5, 10, 100, 1000) if abs(z) < reach]
+    largest_z = np.nanmax(check["z"].abs(), initial=0)
+    limit = 1.5 * max(largest_z, 3)
+    ticks = [z for z in _Z_TICKS if abs(z) < limit]
     ax.set_xticks(ticks, [f"${z}$" for z in ticks])
-    ax.set(xlim=(-reach, reach), xlabel="observed less simulated, in sd")
+    ax.set(xlim=(-limit, limit), xlabel="observed less simulated, in sd")
     ax.set_title(
         "observed (simulated); hollow: used by the fit; red: failed", fontsize=7, loc="right"
     )

@@ -1,36 +1,44 @@
-"""The look of every figure. Nothing here touches pyplot or needs a display."""
+"""The fonts, line widths and colours that all figures share."""
 
-import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from cvmnet._common.checks import probability
-from cvmnet._common.errors import InputError
-from cvmnet._common.files import atomic_path, refuse_existing
-from cvmnet.plots._legends import settle_legends
+from cvmnet.model import Model
 
-# Okabe and Ito's colour-blind-safe palette, from cold to warm for γ = 0, 0.2, … 1.
-_GAMMA_COLORS = ("#222222", "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00")
-PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#222222")
-_FURTHER = ("#8c510a", "#332288", "#99dd55", "#e6194b", "#911eb4", "#004d40", "#ffc0cb", "#999933")
+# Okabe and Ito's palette, which is safe for colour-blind readers.
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+PURPLE = "#cc79a7"
+SKY_BLUE = "#56b4e9"
+RED = "#d55e00"
+YELLOW = "#f0e442"
+BLACK = "#222222"
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY_BLUE, RED, YELLOW, BLACK)
+
 GREY = "#777777"
 LIGHT_GREY = "#cccccc"
 
-_PANEL_INCHES = (3.4, 2.6)  # one column of a two-column journal
+# The colours of γ = 0, 0.2, … 1 go from cold to warm.
+_GAMMA_COLORS = (BLACK, BLUE, SKY_BLUE, GREEN, ORANGE, RED)
 
-_RC: Any = {
+# The palette, and then eight more colours that differ clearly from it.
+_OPINION_COLORS = (
+    *PALETTE,
+    *("#8c510a", "#332288", "#99dd55", "#e6194b", "#911eb4", "#004d40", "#ffc0cb", "#999933"),
+)
+
+# Steps of this share of the colour wheel keep any number of hues well apart.
+_GOLDEN_RATIO = 0.618034
+
+_RC_PARAMS: Any = {
     "font.size": 8.5,
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -63,83 +71,51 @@ _RC: Any = {
     "svg.hashsalt": "cvmnet",
 }
 
-# Without dates, the same figure gives the same bytes.
-_METADATA: dict[str, Any] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-
 
 @contextmanager
 def style() -> Iterator[None]:
-    """cvmnet's matplotlib settings, for a ``with style():`` block or as ``@style()``."""
-    with mpl.rc_context(_RC):
+    """Apply cvmnet's matplotlib settings, as ``with style():`` or as the decorator ``@style()``.
+
+    Use it to give what you add to a figure the same look as the rest.
+
+    Yields:
+        Nothing. The previous settings are restored when the block ends.
+    """
+    with mpl.rc_context(_RC_PARAMS):
         yield
 
 
 def gamma_color(gamma: float) -> str:
-    """The colour of this γ in every figure. Values between 0, 0.2, … 1 get a blend."""
-    stops = np.linspace(0, 1, len(_GAMMA_COLORS))
+    """Return the colour that stands for a value of γ in every figure.
+
+    The values 0, 0.2, … 1 have fixed colours, and those in between get a blend.
+
+    Args:
+        gamma: the probability of triangle closure, from 0 to 1.
+
+    Returns:
+        The colour in hexadecimal notation.
+
+    Example:
+        >>> import cvmnet
+        >>> cvmnet.plots.gamma_color(0.2)
+        '#0072b2'
+    """
+    gamma = round(probability("gamma", gamma), 9)  # so that 0.1 + 0.2 gets the colour of 0.3
+    fixed_gammas = np.linspace(0, 1, len(_GAMMA_COLORS))
     channels = np.transpose([to_rgb(color) for color in _GAMMA_COLORS])
-    gamma = round(probability("gamma", gamma), 9)
-    red, green, blue = (np.interp(gamma, stops, channel) for channel in channels)
+    red, green, blue = (np.interp(gamma, fixed_gammas, channel) for channel in channels)
     return to_hex((red, green, blue))
 
 
+def model_color(model: Model | None) -> str:
+    """Return the colour of the model's γ, or the default colour if the model is not known."""
+    return BLUE if model is None else gamma_color(model.gamma)
+
+
 def opinion_color(opinion: int) -> str:
-    """Eight safe colours, eight more that differ clearly, then hues a golden angle apart."""
-    if opinion < len(PALETTE + _FURTHER):
-        return (PALETTE + _FURTHER)[opinion]
-    return to_hex(mpl.colormaps["hsv"](opinion * 0.618034 % 1))
-
-
-def plain(text: object) -> str:
-    """A user's text, kept from being read as mathematics."""
-    return "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
-
-
-def opinion_label(graph: Any, opinion: int) -> str:
-    """With the name that the opinion had in the user's file, if any."""
-    names = list(graph.gp.get("opinion_names", []))
-    name = plain(names[opinion][:30]) if opinion < len(names) else None
-    return f"opinion {opinion}" if name is None else f"{opinion}: {name}"
-
-
-@style()
-def new_figure(
-    rows: int = 1, columns: int = 1, *, panel: tuple[float, float] = _PANEL_INCHES, **options: Any
-) -> tuple[Figure, list[Axes]]:
-    """A figure that pyplot does not know of, and its axes, row by row.
-
-    `panel` is the size of one in inches, and `options` go to `Figure.subplots`.
-    """
-    figure = Figure(figsize=(panel[0] * columns, panel[1] * rows), layout="constrained")
-    FigureCanvasAgg(figure)
-    vars(figure)["_cvmnet_added_inches"] = {}  # lets it grow for legends and long titles
-    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
-    for returned in (figure, *axes):  # a notebook shows either as the picture
-        vars(returned)["_repr_png_"] = partial(_png, figure)
-    return figure, axes
-
-
-@style()
-def _png(figure: Figure) -> bytes:
-    settle_legends(figure)
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130)
-    return buffer.getvalue()
-
-
-def check_target(path: str | PathLike[str], *, overwrite: bool = False) -> None:
-    """Raise what `save` would raise about this name, so that it can come before long work."""
-    path = Path(path)
-    if path.suffix.lower() not in _METADATA:
-        raise InputError(f"cannot tell the format of {path}; end its name in .png, .pdf or .svg")
-    refuse_existing(path, overwrite)
-
-
-@style()
-def save(figure: Figure | Axes, path: str | PathLike[str], overwrite: bool = False) -> None:
-    """Write a figure, or the figure of an axes, as PNG, PDF or SVG, as the suffix says."""
-    check_target(path, overwrite=overwrite)
-    whole: Any = figure.figure if isinstance(figure, Axes) else figure
-    settle_legends(whole)
-    with atomic_path(Path(path), overwrite=overwrite) as partial:
-        whole.savefig(partial, metadata=_METADATA[partial.suffix.lower()])
+    """Return the colour of an opinion, or of anything else that is numbered from 0."""
+    if opinion < len(_OPINION_COLORS):
+        return _OPINION_COLORS[opinion]
+    hue = (opinion * _GOLDEN_RATIO) % 1
+    return to_hex(mpl.colormaps["hsv"](hue))

@@ -1,4 +1,12 @@
-"""What sets the rows of a table apart, so that no plot joins or pools rows of different kinds."""
+"""Checks on the tables that plots take, so that no plot joins or pools rows of different runs.
+
+Users may concatenate tables and add columns of their own, which are called custom columns here.
+Each column is either a setting, which says how the runs were made, or a result. Rows that differ
+in a setting must be kept apart.
+
+Two arguments recur. `along` is the column that changes along one line of the plot, such as alpha
+or steps. `by_run` says that the rows belong to single runs, whose replicates may be pooled.
+"""
 
 import re
 from collections.abc import Sequence
@@ -10,160 +18,185 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 from cvmnet._common.errors import InputError, InterpretationWarning
 from cvmnet._common.warnings import warn
 from cvmnet.model._variants import VARIANT_DEFAULTS
-from cvmnet.plots._captions import AXES, shared
-from cvmnet.structure._catalogue import CATALOGUE
+from cvmnet.plots._labels import PARAMETER_TEXTS
+from cvmnet.plots._parameters import constant_values
+from cvmnet.structure._catalogue import CATALOGUE, suggestion
 
+# The results in cvmnet's tables, other than the measures.
 _COUNTS = {"runs", "consensus", "unfinished", "idle", "running", "last_end", "degree", "count"}
 _CLOCKS = {"steps", "votes", "time"}
-_RECORDS = {"status", "release"}  # what `Sweep.runs` notes of a run besides its measures
-_OF_ONE_RUN = {"run", "replicate", "seed"}
-_MOST_KINDS = 24
+_RESULT_COLUMNS = _COUNTS | _CLOCKS | {"status", "release"}
+
+# The settings in which the replicates of one point differ.
+_REPLICATE_COLUMNS = {"run", "replicate", "seed"}
+
+# A numeric custom column with more values than this is never guessed to be a setting.
+_MAX_SETTING_VALUES = 24
 
 
-def tidy(table: pd.DataFrame) -> pd.DataFrame:
-    """A possibly joined table, with all that describes its rows in columns."""
+def prepare_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a copy with a plain index, in which every setting is a column without gaps."""
     if table.empty:
-        raise InputError("there are no runs to plot")
+        raise InputError("the table is empty, so there are no runs to plot")
     index = table.index
     table = table.reset_index(drop=True)
     for level, name in enumerate(index.names):
-        if name is None and level < index.nlevels - 1:  # from the `keys` of pandas.concat
+        if name is None and level < index.nlevels - 1:  # it holds the `keys` of pandas.concat
             name = "table" if level == 0 else f"table {level + 1}"
         if name is not None and name not in table:
             table[name] = index.get_level_values(level)
-    # Some of a sweep's tables have a column for a variant only if the sweep uses it.
-    gaps = [name for name in VARIANT_DEFAULTS if name in table and table[name].isna().any()]
-    return table.assign(
-        **{name: table[name].where(table[name].notna(), VARIANT_DEFAULTS[name]) for name in gaps}
-    )
+    # Some tables of a sweep have a column for a variant only if the sweep uses it. Joining them
+    # with the tables of another sweep leaves gaps, which stand for the default.
+    for name, default in VARIANT_DEFAULTS.items():
+        if name in table and table[name].isna().any():
+            table[name] = table[name].where(table[name].notna(), default)
+    return table
 
 
-def varied(table: pd.DataFrame) -> list[str]:
-    """The parameters that have more than one value."""
-    return [name for name in AXES if name in table and table[name].nunique(dropna=False) > 1]
+def varying_parameters(table: pd.DataFrame) -> list[str]:
+    """Return the names of cvmnet's parameters that have more than one value."""
+    parameters = [name for name in PARAMETER_TEXTS if name in table]
+    return [name for name in parameters if table[name].nunique(dropna=False) > 1]
+
+
+def setting_columns(table: pd.DataFrame, *, by_run: bool = False) -> list[str]:
+    """Return the parameters, and all other columns that are not known to hold results."""
+    names = [name for name in table if name in PARAMETER_TEXTS or not _is_known_result(name, table)]
+    if by_run:
+        return [name for name in names if name not in _REPLICATE_COLUMNS]
+    return names
+
+
+def constant_settings(table: pd.DataFrame, *, by_run: bool = False) -> dict[str, Any]:
+    """Return the value of each setting that is the same in all rows."""
+    return constant_values(table[setting_columns(table, by_run=by_run)])
 
 
 def group_numbers(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
-    """The same number for rows that agree in these columns. A missing value is a value too."""
+    """Number the rows so that those that agree in these columns get the same number.
+
+    Unlike in `DataFrame.groupby`, a missing value or a list counts as a value too.
+    """
     if not columns:
         return pd.Series(0, table.index)
-    codes = pd.DataFrame({place: _codes(table[name]) for place, name in enumerate(columns)})
+    codes = pd.DataFrame({i: _value_codes(table[name]) for i, name in enumerate(columns)})
     return codes.groupby(list(codes), sort=False).ngroup()
 
 
-def describing(table: pd.DataFrame) -> list[str]:
-    """The columns that are not known to hold results: the parameters, and the user's own."""
-    return [name for name in table if name in AXES or not _is_result(name, table)]
-
-
-def parameters(table: pd.DataFrame, *, by_run: bool = False) -> dict[str, Any]:
-    """The values that describe all rows alike."""
-    names = [name for name in describing(table) if not (by_run and name in _OF_ONE_RUN)]
-    return shared(table[names])
-
-
-def distinguishing(table: pd.DataFrame, along: str, *, by_run: bool = False) -> list[str]:
-    """The columns that sort the rows into kinds, which a plot must keep apart.
-
-    Args:
-        along: the column in which the rows of one line differ, such as alpha or steps.
-        by_run: whether the rows belong to single runs, whose replicates may be pooled.
+def grouping_columns(table: pd.DataFrame, along: str, *, by_run: bool = False) -> list[str]:
+    """Return the settings, other than `along`, in which rows differ. A plot must keep those apart.
 
     Raises:
-        InputError: if two rows are about the same point, and no column tells them apart.
+        InputError: if two rows describe the same point, and no column distinguishes them.
     """
-    unknown = [
-        name
-        for name in describing(table)
-        if name not in AXES and name != along and not (by_run and name in _OF_ONE_RUN)
-        if _codes(table[name]).nunique() > 1
+    custom_columns = _varying_custom_columns(table, along, by_run)
+    numeric_columns = [name for name in custom_columns if _is_numeric(table[name])]
+    settings = [name for name in varying_parameters(table) if name != along]
+    settings += [name for name in custom_columns if name not in numeric_columns]
+
+    # A numeric custom column may be a setting, or a result that the user has computed. Guess
+    # from how it changes along the lines that the certain settings define.
+    run_column = ["run"] if by_run and "run" in table else []
+    has_unnamed_runs = by_run and not run_column
+    if has_unnamed_runs and along in table:
+        line_numbers = (table[along].diff() < 0).cumsum()  # a new run starts where it goes back
+    else:
+        line_numbers = group_numbers(table, settings + run_column)
+    results = [
+        name for name in numeric_columns if _looks_like_result(table[name], line_numbers, by_run)
     ]
-    numbers = [name for name in unknown if _holds_numbers(table[name])]
-    kinds = [name for name in varied(table) if name != along]
-    kinds += [name for name in unknown if name not in numbers]
-    runs = ["run"] if by_run and "run" in table else []
+    settings += [name for name in numeric_columns if name not in results]
 
-    # A column of numbers may be a parameter of the user's, or a result that they have computed.
-    lines = group_numbers(table, kinds + runs)
-    if by_run and not runs and along in table:  # joined runs without names: each starts anew
-        lines = (table[along].diff() < 0).cumsum()
-    computed = [name for name in numbers if _looks_computed(table[name], lines, by_run)]
-    kinds += [name for name in numbers if name not in computed]
+    # If a point is still there twice, one of the supposed results must be a setting after all.
+    point_columns = [*settings, *run_column, along]
+    if along in table and not has_unnamed_runs and _has_duplicates(table, point_columns):
+        setting = _column_that_separates_duplicates(table, point_columns, results, along)
+        settings.append(setting)
+        results.remove(setting)
 
-    def is_ambiguous(*further: str) -> bool:
-        return bool(group_numbers(table, [*kinds, *runs, *further, along]).duplicated().any())
+    if results and not by_run:
+        _warn_of_guessed_results(results)
+    return settings
 
-    if along in table and (runs or not by_run) and is_ambiguous():
-        few = [name for name in computed if table[name].nunique() <= _MOST_KINDS]
-        deciding = [name for name in few if not is_ambiguous(name)]
-        if not deciding:
-            raise InputError(
-                f"the table has several rows for the same parameters and {along}, and no column "
-                "that tells them apart. If it joins several tables, give each a name first, as in "
-                "table.assign(study='first'), or plot them one by one"
-            )
-        kinds.append(min(deciding, key=lambda name: table[name].nunique()))
-    ignored = [name for name in computed if name not in kinds]
-    if ignored and not by_run:
-        warn(
-            f"the numbers in {', '.join(map(repr, ignored))} change from row to row, so they were "
-            "taken for results, and rows that differ in them are plotted together. If such a "
-            "column is a parameter, turn it into text with astype(str); otherwise drop it",
-            InterpretationWarning,
+
+def require_measure(summary: pd.DataFrame, measure: str) -> None:
+    """Refuse a table that does not have the mean and the standard error of this measure."""
+    measures = columns_with_errors(summary)
+    if not measures:
+        raise InputError(
+            "this table has no standard errors. Pass the sweep's summary, not its runs"
         )
-    return kinds
+    if f"{measure}_se" not in summary:
+        raise InputError(
+            f"{measure!r} is not a measure in this sweep's summary; {suggestion(measure, measures)}"
+        )
 
 
-def require_one(table: pd.DataFrame, *but: str, along: str, by_run: bool = False) -> None:
-    """Refuse rows that differ in anything `but` what the plot tells apart."""
-    for column in distinguishing(table, along, by_run=by_run):
-        if column not in but:
+def columns_with_errors(table: pd.DataFrame) -> list[str]:
+    """Return the columns that come with a standard error."""
+    return [name for name in table if f"{name}_se" in table]
+
+
+def require_same_settings(
+    table: pd.DataFrame, *, may_vary: Sequence[str], along: str, by_run: bool = False
+) -> None:
+    """Refuse rows that differ in any setting other than `along` and those that `may_vary`."""
+    for column in grouping_columns(table, along, by_run=by_run):
+        if column not in may_vary:
             raise InputError(
-                f"the table has several values of {column}; select one to plot, or drop that "
+                f"the table has several values of {column}. Select one to plot, or drop that "
                 "column if it does not describe the runs"
             )
 
 
 def require_one_map(summary: pd.DataFrame) -> None:
-    """Refuse a summary whose rows cannot be the cells of one map over α and γ.
+    """Refuse a summary whose rows cannot be the cells of one heat map over α and γ.
 
-    A map neither joins nor pools its cells. So a column of the user's, which may only classify
-    the results, gets a warning as long as each cell has one row.
+    A map neither joins nor pools its cells, and a custom column may merely classify the results.
+    So such a column gets only a warning, as long as each cell has one row.
     """
-    kinds = [name for name in distinguishing(summary, "alpha") if name != "gamma"]
-    if not kinds:
+    settings = [name for name in grouping_columns(summary, "alpha") if name != "gamma"]
+    if not settings:
         return
-    is_parameter = any(name in AXES or name == "network" for name in kinds)
-    if is_parameter or summary.duplicated(["alpha", "gamma"]).any():
-        raise InputError(f"the table has several values of {kinds[0]}; select one to plot")
+    has_parameter = any(name in PARAMETER_TEXTS or name == "network" for name in settings)
+    if has_parameter or summary.duplicated(["alpha", "gamma"]).any():
+        raise InputError(f"the table has several values of {settings[0]}. Select one to plot")
     warn(
-        f"the cells of this map differ in {', '.join(map(repr, kinds))}, which it does not show. "
-        "If that is a parameter, select one of its values; otherwise drop the column",
+        f"the cells of this map differ in {', '.join(map(repr, settings))}, which the map does "
+        "not show. If that is a parameter, select one of its values. Otherwise drop the column",
         InterpretationWarning,
     )
 
 
 def require_one_run(trajectory: pd.DataFrame) -> None:
-    """Refuse a table of several runs, which one line would join end to start."""
-    mixed = [name for name in varied(trajectory) if name not in CATALOGUE]
-    if mixed:
-        raise InputError(f"the table has several values of {mixed[0]}; select one run to plot")
-    several = "run" in trajectory and trajectory["run"].nunique() > 1
-    clock = next((name for name in ("steps", "time") if name in trajectory), None)
-    if clock is not None and not several:
-        moments = trajectory[clock]
-        in_order = moments.is_monotonic_increasing or moments.is_monotonic_decreasing
-        different_rows = ~group_numbers(trajectory, list(trajectory)).duplicated()
-        repeats = clock == "steps" and moments[different_rows].duplicated().any()
-        several = repeats or not in_order
-    if several:
+    """Refuse a table of several runs, because one line would join each end to the next start."""
+    for name in varying_parameters(trajectory):
+        if name not in CATALOGUE:  # a parameter that is also a measure may change during a run
+            raise InputError(f"the table has several values of {name}. Select one run to plot")
+    if _has_several_runs(trajectory):
         raise InputError(
-            "the table has several runs, or its rows are out of order; select one run, plot them "
+            "the table has several runs, or its rows are out of order. Select one run, plot them "
             "one by one, or use Sweep.over_time"
         )
 
 
-def _codes(column: pd.Series) -> pd.Series:
+def _has_several_runs(trajectory: pd.DataFrame) -> bool:
+    if "run" in trajectory and trajectory["run"].nunique() > 1:
+        return True
+    if "steps" in trajectory:
+        steps = trajectory["steps"]
+        # One run may repeat a row, but it cannot have two different states at the same step.
+        is_repeated_row = group_numbers(trajectory, list(trajectory)).duplicated()
+        return bool(steps[~is_repeated_row].duplicated().any()) or not _is_sorted(steps)
+    return "time" in trajectory and not _is_sorted(trajectory["time"])
+
+
+def _is_sorted(column: pd.Series) -> bool:
+    return bool(column.is_monotonic_increasing or column.is_monotonic_decreasing)
+
+
+def _value_codes(column: pd.Series) -> pd.Series:
+    """Replace each value by a whole number, which is the same for equal values."""
     try:
         codes, _ = pd.factorize(column)
     except TypeError:  # lists and dicts cannot be hashed
@@ -171,21 +204,66 @@ def _codes(column: pd.Series) -> pd.Series:
     return pd.Series(codes, column.index)
 
 
-def _holds_numbers(column: pd.Series) -> bool:
+def _is_numeric(column: pd.Series) -> bool:
     return is_numeric_dtype(column) and not is_bool_dtype(column)
 
 
-def _is_result(name: object, table: pd.DataFrame) -> bool:
+def _is_known_result(name: object, table: pd.DataFrame) -> bool:
+    if name in _RESULT_COLUMNS or name in CATALOGUE:
+        return True
     measure = re.sub("_(se|runs)$", "", str(name))
-    is_share = re.fullmatch(r"n\d+", measure) is not None
-    is_known = name in _COUNTS | _CLOCKS | _RECORDS or name in CATALOGUE
-    return is_known or is_share or f"{measure}_se" in table
+    is_opinion_share = re.fullmatch(r"n\d+", measure) is not None
+    return is_opinion_share or f"{measure}_se" in table
 
 
-def _looks_computed(column: pd.Series, lines: pd.Series, by_run: bool) -> bool:
-    by_line = column.groupby(lines)
-    values = by_line.nunique()
-    if by_run:  # a parameter does not change during a run
-        return bool((values > 1).any())
-    is_mostly_new = (values > 1) & (values > by_line.size() / 2)
-    return bool(column.nunique() > 2 and is_mostly_new.any())
+def _varying_custom_columns(table: pd.DataFrame, along: str, by_run: bool) -> list[str]:
+    names = setting_columns(table, by_run=by_run)
+    custom_columns = [name for name in names if name not in PARAMETER_TEXTS and name != along]
+    return [name for name in custom_columns if _value_codes(table[name]).nunique() > 1]
+
+
+def _looks_like_result(column: pd.Series, line_numbers: pd.Series, by_run: bool) -> bool:
+    """Guess whether a numeric custom column holds a result rather than a setting.
+
+    A setting does not change during a run. In a summary, a setting has a few values that each
+    recur at many points, while a result has a new value at nearly every point. So a column counts
+    as a result if, along some line, it has more distinct values than half the number of points.
+    A column with only two values in all is a setting, such as a flag for two joined tables.
+    """
+    by_line = column.groupby(line_numbers)
+    distinct_values = by_line.nunique()
+    changes_along_line = distinct_values > 1
+    if by_run:
+        return bool(changes_along_line.any())
+    if column.nunique() <= 2:
+        return False
+    is_mostly_distinct = distinct_values > by_line.size() / 2
+    return bool((changes_along_line & is_mostly_distinct).any())
+
+
+def _has_duplicates(table: pd.DataFrame, columns: Sequence[str]) -> bool:
+    return bool(group_numbers(table, columns).duplicated().any())
+
+
+def _column_that_separates_duplicates(
+    table: pd.DataFrame, point_columns: list[str], candidates: list[str], along: str
+) -> str:
+    """Return the candidate with the fewest values that makes every point unique."""
+    plausible = [name for name in candidates if table[name].nunique() <= _MAX_SETTING_VALUES]
+    separating = [name for name in plausible if not _has_duplicates(table, [*point_columns, name])]
+    if not separating:
+        raise InputError(
+            f"the table has several rows for the same parameters and {along}, and no column "
+            "that tells them apart. If it joins several tables, give each a name first, as in "
+            "table.assign(study='first'), or plot them one by one"
+        )
+    return min(separating, key=lambda name: table[name].nunique())
+
+
+def _warn_of_guessed_results(columns: list[str]) -> None:
+    warn(
+        f"the numbers in {', '.join(map(repr, columns))} change from row to row, so they were "
+        "treated as results, and rows that differ in them are plotted together. If such a "
+        "column is a parameter, turn it into text with astype(str). Otherwise drop it",
+        InterpretationWarning,
+    )

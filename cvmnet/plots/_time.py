@@ -1,6 +1,6 @@
-"""Any measure over steps or time, of one run or as the mean of many."""
+"""Any measure over steps or time, for one run or as the mean of many."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,79 +9,138 @@ from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from cvmnet._common.checks import one_of
 from cvmnet._common.errors import InputError
-from cvmnet.plots._captions import measure_label, phrase
-from cvmnet.plots._layers import Layer, new_layer, whole_number_ticks
-from cvmnet.plots._style import GREY, PALETTE, gamma_color, style
-from cvmnet.plots._tables import parameters, require_one, require_one_run, tidy
+from cvmnet.plots._labels import measure_label, value_label
+from cvmnet.plots._layers import Layer, new_layer
+from cvmnet.plots._limits import symlog_options, use_integer_ticks
+from cvmnet.plots._style import BLUE, GREY, gamma_color, style
+from cvmnet.plots._tables import (
+    columns_with_errors,
+    constant_settings,
+    prepare_table,
+    require_one_run,
+    require_same_settings,
+)
 from cvmnet.structure._catalogue import suggestion
 
 Clock = Literal["steps", "time"]
 
-_FEW = 30  # samples, which are marked
-_UNEVEN = 4  # the last sample over the middle one, which is 2 for even gaps
+# A line with fewer samples than this gets a marker at each.
+_MARKER_LIMIT_FOR_RUN = 150
+_MARKER_LIMIT_FOR_MEAN = 30
+
+# With even gaps, the last sample comes 2 times as late as the median one. Above this ratio, a
+# linear axis would crowd most samples at its left end.
+_MAX_LAST_TO_MEDIAN = 4
 
 
 @style()
 def over_time(
     table: pd.DataFrame, measure: str, clock: Clock | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """A column of a trajectory, or for each γ its mean and standard error from `Sweep.over_time`.
+    """Plot a measure over the course of one run, or its mean and standard error for each γ.
 
-    A mean is dotted from where it includes runs that have ended, at their final values.
-    The `clock` is the steps if the table has them.
+    A mean is dotted from where it includes runs that have ended, which count at their final value.
+
+    Args:
+        table: the trajectory of one run, or the rows of `Sweep.over_time` for one α.
+        measure: the column to show on the y axis.
+        clock: ``"steps"`` or ``"time"``, for the x axis. The default is the steps if the table
+            has them.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Example:
+        >>> import cvmnet
+        >>> graph = cvmnet.erdos_renyi(100, 4, seed=1)
+        >>> result = cvmnet.Simulation(graph, cvmnet.Model(alpha=0.5), seed=1).run()
+        >>> ax = cvmnet.plots.over_time(result.trajectory, "l01")
     """
-    table = tidy(table)
-    clock = clock or ("steps" if "steps" in table else "time")
-    one_of("clock", clock, (name for name in ("steps", "time") if name in table))
-    if measure not in table:
-        known = [x for x in table if f"{x}_se" in table] or [x for x in table if x != clock]
-        raise InputError(
-            f"{measure!r} was not measured along the way; {suggestion(measure, known)}"
-        )
-    has_means = "running" in table
+    table = prepare_table(table)
+    if not clock:
+        clock = "steps" if "steps" in table else "time"
+    one_of("clock", clock, [name for name in ("steps", "time") if name in table])
+    _require_column(table, measure, clock)
+    has_means = "running" in table  # only `Sweep.over_time` counts the runs that are still going
     if has_means:
-        require_one(table, "gamma", along=clock)
+        require_same_settings(table, may_vary=["gamma"], along=clock)
     else:
         require_one_run(table)
-    with new_layer(ax, parameters(table)) as layer:
+
+    with new_layer(ax, constant_settings(table)) as layer:
         ax = layer.ax
         if has_means:
-            drawn = [_mean(layer, rows, measure, clock) for _, rows in table.groupby("gamma")]
-            if any((rows["running"] < rows["runs"]).any() for rows in drawn):
-                ax.plot([], [], ":", color=GREY, label="some runs have ended")
-            shown = pd.concat(drawn)[clock].to_numpy()
+            times = _draw_means(layer, table, measure, clock)
         else:
-            shown, values = table[[clock, measure]].dropna().to_numpy(float).T
-            form = "o-" if len(shown) < 150 else "-"
-            layer.plot(shown, values, form, color=layer.color(PALETTE[0]), markersize=2)
-        if layer.is_first and not has_means and (values % 1 == 0).all():
-            whole_number_ticks(ax.yaxis, at_least=1)
-        elif layer.earlier and isinstance(ax.yaxis.get_major_locator(), MaxNLocator):
-            ax.yaxis.set_major_locator(AutoLocator())  # the first plot may have had whole numbers
-        _widen_the_start(ax, np.unique(shown))
-        layer.name_axes(clock, measure_label(measure, table))
+            times = _draw_run(layer, table, measure, clock)
+        if layer.earlier_layers and isinstance(ax.yaxis.get_major_locator(), MaxNLocator):
+            ax.yaxis.set_major_locator(AutoLocator())  # the first plot may have set integer ticks
+        _set_up_time_axis(ax, np.unique(times))
+        layer.label_axes(clock, measure_label(measure, table))
     return ax
 
 
-def _mean(layer: Layer, rows: pd.DataFrame, measure: str, clock: str) -> pd.DataFrame:
-    """Draw until the last run has ended, and return those rows."""
-    rows = rows.sort_values(clock).iloc[: (rows["running"] > 0).sum() + 1]
-    if "last_end" in rows:  # which may be long before the grid's next moment
+def _require_column(table: pd.DataFrame, measure: str, clock: str) -> None:
+    if measure in table:
+        return
+    measures = columns_with_errors(table) or [name for name in table if name != clock]
+    raise InputError(
+        f"{measure!r} was not measured during the runs; {suggestion(measure, measures)}"
+    )
+
+
+def _draw_run(layer: Layer, trajectory: pd.DataFrame, measure: str, clock: str) -> np.ndarray:
+    """Draw the samples of one run, and return their times."""
+    times, values = trajectory[[clock, measure]].dropna().to_numpy(float).T
+    line_format = "o-" if len(times) < _MARKER_LIMIT_FOR_RUN else "-"
+    layer.plot(times, values, line_format, color=layer.color(BLUE), markersize=2)
+    are_integers = (values % 1 == 0).all()
+    if layer.is_first and are_integers:
+        use_integer_ticks(layer.ax.yaxis, min_ticks=1)
+    return times
+
+
+def _draw_means(layer: Layer, table: pd.DataFrame, measure: str, clock: str) -> np.ndarray:
+    """Draw the mean for each γ, and return the times of all points."""
+    curves = [_until_last_run_ends(rows, clock) for _, rows in table.groupby("gamma")]
+    for rows in curves:
+        _draw_mean(layer, rows, measure, clock)
+    all_rows = pd.concat(curves)
+    if (all_rows["running"] < all_rows["runs"]).any():
+        layer.ax.plot([], [], ":", color=GREY, label="some runs have ended")  # for the legend only
+    return all_rows[clock].to_numpy()
+
+
+def _until_last_run_ends(rows: pd.DataFrame, clock: str) -> pd.DataFrame:
+    """Keep the rows at which some run is still going, and the first row after those."""
+    rows_with_active_runs = (rows["running"] > 0).sum()
+    rows = rows.sort_values(clock).iloc[: rows_with_active_runs + 1]
+    if "last_end" in rows:  # the last run may have ended long before the time of that last row
         rows = rows.assign(**{clock: np.minimum(rows[clock], rows["last_end"])})
-    at, mean, error = (rows[name].to_numpy(float) for name in (clock, measure, f"{measure}_se"))
-    whole, gamma = (rows["running"] == rows["runs"]).sum(), rows["gamma"].iloc[0]
-    look: dict[str, Any] = {"color": layer.color(gamma_color(gamma))}
-    ax = layer.ax
-    layer.plot(at[:whole], mean[:whole], label=phrase("gamma", gamma), **look)
-    ax.plot(at[max(whole - 1, 0) :], mean[max(whole - 1, 0) :], ":", **look)
-    if len(at) < _FEW:
-        ax.scatter(at, mean, 4, **look)
-    ax.fill_between(at, mean - error, mean + error, alpha=0.2, linewidth=0, **look)
     return rows
 
 
-def _widen_the_start(ax: Axes, at: np.ndarray) -> None:
-    """Where the samples thin out as the run goes on, a linear axis would hide most of them."""
-    if len(at) > 2 and at[0] == 0 and at[-1] > _UNEVEN * np.median(at):
-        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(at[1])), linscale=0.4)
-    ax.set_xlim(left=at.min(initial=0))
+def _draw_mean(layer: Layer, rows: pd.DataFrame, measure: str, clock: str) -> None:
+    times = rows[clock].to_numpy(float)
+    mean = rows[measure].to_numpy(float)
+    error = rows[f"{measure}_se"].to_numpy(float)
+    gamma = rows["gamma"].iloc[0]
+    color = layer.color(gamma_color(gamma))
+
+    # The line is solid while all runs are going. The dotted part starts at its last point.
+    solid_points = (rows["running"] == rows["runs"]).sum()
+    solid = slice(0, solid_points)
+    dotted = slice(max(solid_points - 1, 0), None)
+    layer.plot(times[solid], mean[solid], color=color, label=value_label("gamma", gamma))
+    layer.ax.plot(times[dotted], mean[dotted], ":", color=color)
+    if len(times) < _MARKER_LIMIT_FOR_MEAN:
+        layer.ax.scatter(times, mean, s=4, color=color)
+    layer.ax.fill_between(times, mean - error, mean + error, color=color, alpha=0.2, linewidth=0)
+
+
+def _set_up_time_axis(ax: Axes, times: np.ndarray) -> None:
+    """Start the axis at 0, and make it logarithmic if the sorted times thin out toward the end."""
+    if len(times) > 2 and times[0] == 0 and times[-1] > _MAX_LAST_TO_MEDIAN * np.median(times):
+        ax.set_xscale("symlog", **symlog_options(times[1]))
+    ax.set_xlim(left=times.min(initial=0))

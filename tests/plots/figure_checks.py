@@ -1,4 +1,4 @@
-"""What the tests of figures share."""
+"""Helpers that the tests of figures share."""
 
 import numpy as np
 import pandas as pd
@@ -8,9 +8,15 @@ from cvmnet import plots
 
 
 def summary_of(**columns):
-    """A small table in the form of `Sweep.summary`."""
-    usual = {"alpha": 0.5, "gamma": 0.4, "nodes": 100, "mean_degree": 4, "network": "erdos-renyi"}
-    return pd.DataFrame(usual | {"rho_se": 0.001} | columns)
+    """Return a small table in the form of `Sweep.summary`."""
+    defaults = {
+        "alpha": 0.5,
+        "gamma": 0.4,
+        "nodes": 100,
+        "mean_degree": 4,
+        "network": "erdos-renyi",
+    }
+    return pd.DataFrame(defaults | {"rho_se": 0.001} | columns)
 
 
 def legend_labels(ax):
@@ -23,7 +29,7 @@ def title_of(figure):
 
 
 def assert_legends_cover_nothing(figure):
-    """Judged by the picture: each legend is inside it, and its place is blank without it."""
+    """Check the pixels: each legend lies inside the figure, and the area behind it is blank."""
     legends = [ax.get_legend() for ax in figure.axes if ax.get_legend()] + figure.legends
     with plots.style():
         canvas = FigureCanvasAgg(figure)

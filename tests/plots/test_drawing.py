@@ -1,3 +1,5 @@
+"""Layouts, pictures and animations of networks."""
+
 from collections import Counter
 
 import networkx as nx
@@ -14,8 +16,9 @@ from measured_graphs import from_networkx
 def splitting():
     """Two blocks, joined by all, a few and none of the edges between them."""
     graph = networks.generate("two-block", 120, 8, seed=1, mixing=0.2)
-    inside = 384
-    return [GraphView(graph, efilt=np.arange(480) < inside + extra) for extra in (96, 8, 0)]
+    edges_inside = 384  # these come first, and the 96 edges between the blocks follow
+    masks = [np.arange(480) < edges_inside + edges_between for edges_between in (96, 8, 0)]
+    return [GraphView(graph, efilt=mask) for mask in masks]
 
 
 def test_the_layout_is_steady_repeatable_and_shows_the_split(splitting):
@@ -75,11 +78,11 @@ def test_colours_can_show_communities_and_shapes_the_opinions():
     zeros, ones = (dots.get_facecolors() for dots in figure.axes[0].collections[2:])
     assert sorted(Counter(map(tuple, zeros)).values()) == [1, 4, 8]
     assert (ones == zeros[8]).all()
-    key = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert key[:4] == ["isolated", "community 0", "community 1", "opinion 0"]
+    labels = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert labels[:4] == ["isolated", "community 0", "community 1", "opinion 0"]
 
 
-def test_one_colour_for_want_of_opinions_comes_with_a_warning():
+def test_a_network_without_opinions_is_drawn_with_a_warning():
     graph = erdos_renyi(10, 2, seed=1)
     graph.vp["party"] = graph.new_vp("int", vals=np.arange(10) % 2)
     for draw in (plots.network, lambda graph: plots.network_panels([graph])):

@@ -1,3 +1,5 @@
+"""The plots of one run and of one network."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,7 +53,7 @@ def test_components_are_told_apart_by_opinion():
 @pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("kind", ["erdos-renyi", "two-block"])
 def test_overview_of_a_run_that_ends_at_once(tmp_path, kind):
-    still = pd.DataFrame({"steps": [0], "n1": [0.5], "l01": [0.0]})
-    figure = plots.overview(still, networks.generate(kind, 5, 0), MODEL)
+    trajectory = pd.DataFrame({"steps": [0], "n1": [0.5], "l01": [0.0]})
+    figure = plots.overview(trajectory, networks.generate(kind, 5, 0), MODEL)
     plots.save(figure, tmp_path / "overview.svg")
     assert [bool(ax.lines) for ax in figure.axes] == [True] * 4

@@ -73,11 +73,11 @@ NO_ARCH = studies.Arch(found=False)
 
 def points_in_view(ax):
     points = [line.get_xydata() for line in ax.lines if line.get_transform() is ax.transData]
-    for each in ax.collections:
-        if isinstance(each, PathCollection):
-            points.append(each.get_offsets())
-        elif isinstance(each, LineCollection):
-            points += each.get_segments()
+    for collection in ax.collections:
+        if isinstance(collection, PathCollection):
+            points.append(collection.get_offsets())
+        elif isinstance(collection, LineCollection):
+            points += collection.get_segments()
     points = np.concatenate([np.empty((0, 2)), *points])
     (left, right), (bottom, top) = sorted(ax.get_xlim()), sorted(ax.get_ylim())
     return {(x, y) for x, y in points.tolist() if left <= x <= right and bottom <= y <= top}
@@ -99,7 +99,7 @@ def test_a_second_call_shows_the_data_of_both(name):
     small, large = (points_in_view(plot(*call, ax=plots.new_figure()[1][0])) for call in calls)
     assert small - large and large - small
     for order in permutations(calls):
-        ax = Figure().subplots()  # a user's own, without cvmnet's layout
+        ax = Figure().subplots()  # as a user would make it, without cvmnet's layout
         for call in order:
             plot(*call, ax=ax)
         assert small | large <= points_in_view(ax)
@@ -111,7 +111,7 @@ def test_a_second_call_shows_the_data_of_both(name):
 def test_a_second_phase_diagram_adds_cells_and_never_hides_any():
     ax = plots.phase_diagram(summary(1))
     plots.phase_diagram(summary(2), ax=ax)
-    (mesh,) = (each for each in ax.collections if isinstance(each, QuadMesh))
+    (mesh,) = (artist for artist in ax.collections if isinstance(artist, QuadMesh))
     assert mesh.get_array().ravel().tolist() == pytest.approx([0.01, 0.02, 0.16, 0.32])
     assert ax.get_xlim()[0] < 0.4 and ax.get_xlim()[1] > 0.8
     assert len(ax.figure.axes) == 2  # one colour bar

@@ -1,3 +1,5 @@
+"""Saving figures, their colours, and matplotlib's settings."""
+
 import subprocess
 import sys
 from itertools import combinations

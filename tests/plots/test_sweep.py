@@ -1,3 +1,5 @@
+"""The plots of a sweep's tables."""
+
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -30,17 +32,17 @@ def test_the_phase_diagram_has_alpha_across_and_leaves_gaps_blank(sweep):
 def test_transitivity_is_drawn_against_its_mean_field_value(sweep):
     summary = sweep.summary.query("nodes == 1000")
     ax = plots.against_alpha(summary, "transitivity")
-    ours = [line for line in ax.lines if line.get_color() == plots.gamma_color(0.4)]
-    assert list(ours[0].get_ydata()) == list(summary.query("gamma == 0.4").transitivity)
-    assert list(ours[1].get_ydata()) == pytest.approx([0.12, 0.12])
+    lines = [line for line in ax.lines if line.get_color() == plots.gamma_color(0.4)]
+    assert list(lines[0].get_ydata()) == list(summary.query("gamma == 0.4").transitivity)
+    assert list(lines[1].get_ydata()) == pytest.approx([0.12, 0.12])
 
 
 def test_arches_and_degrees_show_the_fit_and_the_shares(sweep):
-    chosen = "nodes == 1000 and alpha == 0.2"
-    curve = labelled(plots.arches(sweep.trajectories.query(chosen)))[r"$\gamma$ = 0"]
-    fit = sweep.arches().query(f"{chosen} and gamma == 0").iloc[0]
+    selection = "nodes == 1000 and alpha == 0.2"
+    curve = labelled(plots.arches(sweep.trajectories.query(selection)))[r"$\gamma$ = 0"]
+    fit = sweep.arches().query(f"{selection} and gamma == 0").iloc[0]
     assert (curve.get_xdata()[0], curve.get_ydata().max()) == pytest.approx((fit.rho, fit.apex))
-    dots = labelled(plots.degree_distributions(sweep.degrees.query(chosen)))[r"$\gamma$ = 0.4"]
+    dots = labelled(plots.degree_distributions(sweep.degrees.query(selection)))[r"$\gamma$ = 0.4"]
     assert (dots.get_ydata().sum(), dots.get_xdata() @ dots.get_ydata()) == pytest.approx((1, 4))
 
 
@@ -72,10 +74,10 @@ def test_any_measure_is_drawn_against_gamma_with_its_error(sweep):
 
 
 def test_a_mean_over_time_is_dotted_once_a_run_has_ended(sweep):
-    chosen = "nodes == 1000 and alpha == 0.2 and gamma == 0"
-    ends = sweep.runs.query(chosen).steps
+    selection = "nodes == 1000 and alpha == 0.2 and gamma == 0"
+    ends = sweep.runs.query(selection).steps
     rows = sweep.over_time(at=[0, ends.min() - 1, ends.min(), ends.max(), 2 * ends.max()])
-    solid, dotted, _ = plots.over_time(rows.query(chosen), "l01").lines
+    solid, dotted, _ = plots.over_time(rows.query(selection), "l01").lines
     assert list(solid.get_xdata()) == [0, ends.min() - 1]
     assert (dotted.get_xdata()[-1], dotted.get_linestyle()) == (ends.max(), ":")
 
@@ -83,8 +85,8 @@ def test_a_mean_over_time_is_dotted_once_a_run_has_ended(sweep):
 def test_a_users_name_for_a_measure_stays_text(tmp_path):
     with ThreadPoolExecutor(1) as thread:
         measures = {r"a/$\bad{$": lambda graph: 1}
-        done = studies.sweep(tmp_path, alpha=0.9, nodes=30, measures=measures, executor=thread)
-    figures = plots.sweep_figures(done, list(measures))
+        sweep = studies.sweep(tmp_path, alpha=0.9, nodes=30, measures=measures, executor=thread)
+    figures = plots.sweep_figures(sweep, list(measures))
     for name, figure in figures.items():
         plots.save(figure, tmp_path / f"{name}.png")
     assert len(list(tmp_path.glob("*.png"))) == 2

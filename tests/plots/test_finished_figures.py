@@ -47,9 +47,9 @@ def test_a_legend_leaves_a_panel_that_is_full(tmp_path):
 
 
 def test_long_labels_stay_inside_the_figure():
-    about = {"target": ["any", "same"], "update": ["link", "reverse"], "zealots": [0, 0.125]}
-    about |= {"initial_share": ["given", "0.5/0.3/0.2"], "network": ["erdos-renyi", "two-block"]}
-    ax = plots.against(summary_of(**about, rho=[0.1, 0.2]), "rho")
+    columns = {"target": ["any", "same"], "update": ["link", "reverse"], "zealots": [0, 0.125]}
+    columns |= {"initial_share": ["given", "0.5/0.3/0.2"], "network": ["erdos-renyi", "two-block"]}
+    ax = plots.against(summary_of(**columns, rho=[0.1, 0.2]), "rho")
     assert_legends_cover_nothing(ax.figure)
     plots.against(summary_of(rho=[0.3]), "rho", ax=ax)
     assert len(ax.get_legend().get_texts()) == 3
@@ -65,6 +65,22 @@ def test_saving_keeps_what_the_user_changed_in_a_legend(tmp_path):
     legends[2].set_bbox_to_anchor((1, 1))
     plots.save(figure, tmp_path / "changed.svg")
     assert [ax.get_legend() for ax in axes] == legends
+
+
+def test_saving_places_a_legend_again_unless_the_user_moved_it(tmp_path):
+    """This fails if matplotlib drops the private attribute that holds a legend's location."""
+    figure, (untouched, moved) = plots.new_figure(1, 2)
+    for ax in (untouched, moved):
+        plots.against(summary_of(alpha=[0.2, 0.4], rho=0.1), "rho", ax=ax)
+    untouched_legend = untouched.get_legend()
+    moved_legend = moved.get_legend()
+    if hasattr(moved_legend, "set_loc"):
+        moved_legend.set_loc((0.3, 0.3))
+    else:  # before matplotlib 3.8, only dragging with the mouse moved a legend, in this way
+        moved_legend._loc = (0.3, 0.3)
+    plots.save(figure, tmp_path / "moved.svg")
+    assert untouched.get_legend() is not untouched_legend
+    assert moved.get_legend() is moved_legend
 
 
 @pytest.mark.parametrize(
@@ -98,24 +114,24 @@ def test_the_figures_of_a_sweep_with_three_opinions(tmp_path):
     assert_readable(figures, "$N$ = 60", "3 opinions, $u$ = 0.5/0.3/0.2", "Erdős–Rényi", "seed 7")
 
 
-def test_each_set_of_figures_names_its_variant_even_the_usual_one(tmp_path):
+def test_each_set_of_figures_names_its_variant_even_the_default_one(tmp_path):
     axes = {"alpha": [0.3, 0.9], "update": ["link", "reverse"], "target": "same"}
     sweep = small_sweep(tmp_path, **axes, network="two-block", max_steps=20)
     figures = plots.sweep_figures(sweep)
     for update in axes["update"]:
-        own = [figure for name, figure in figures.items() if name.endswith(f"update-{update}")]
-        assert [f"{update} updates" in title_of(figure) for figure in own] == [True] * 4
+        selected = [figure for name, figure in figures.items() if name.endswith(f"update-{update}")]
+        assert [f"{update} updates" in title_of(figure) for figure in selected] == [True] * 4
     assert_readable(figures, "rewire to same", "two-block, mixing 0.1", "stopped at 20 steps")
 
 
 def test_the_figures_of_a_comparison():
     model = Model(0.5, 0.2, target="same", noise=0.01)
-    found = studies.compare(erdos_renyi(200, 4, seed=1), model, time=0.5, seed=7, arch=False)
-    figure = plots.comparison(found, network="erdos-renyi")
+    comparison = studies.compare(erdos_renyi(200, 4, seed=1), model, time=0.5, seed=7, arch=False)
+    figure = plots.comparison(comparison, network="erdos-renyi")
     assert "$N$ = 200" in title_of(figure) and "seed 7" in title_of(figure)
     figures = {
         "comparison": figure,
-        "solution": plots.solution(found.solution, network="erdos-renyi"),
+        "solution": plots.solution(comparison.solution, network="erdos-renyi"),
     }
     assert_readable(
         figures,

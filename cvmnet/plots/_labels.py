@@ -1,0 +1,133 @@
+"""The words for parameters, measures and opinions on axes, in legends and in titles."""
+
+import re
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cvmnet.model._variants import PARAMETERS
+from cvmnet.plots._text import escape
+from cvmnet.structure._catalogue import axis_label
+
+
+class ParameterText(NamedTuple):
+    """The label of an axis that shows a parameter, and the format of one of its values."""
+
+    axis_label: str
+    value_format: str
+
+
+_MODEL_TEXTS = {
+    name: ParameterText(parameter.label, parameter.caption)
+    for name, parameter in PARAMETERS.items()
+}
+
+# Every parameter that a sweep can vary. Legends and file names list them in this order.
+PARAMETER_TEXTS = {
+    "alpha": _MODEL_TEXTS["alpha"],
+    "gamma": _MODEL_TEXTS["gamma"],
+    "nodes": ParameterText("nodes, $N$", "$N$ = {:,}"),
+    "mean_degree": ParameterText(
+        r"mean degree, $\langle k\rangle$", r"$\langle k\rangle$ = {:.3g}"
+    ),
+    "initial_share": ParameterText("initial share, $u$", "$u$ = {}"),
+    **_MODEL_TEXTS,
+}
+
+ALPHA_LABEL = PARAMETER_TEXTS["alpha"].axis_label
+GAMMA_LABEL = PARAMETER_TEXTS["gamma"].axis_label
+N1_LABEL = "share of opinion 1, $n_1$"
+L01_LABEL = "discordant edges, $l_{01}$"
+DEGREE_LABEL = "degree, $k$"
+DEGREE_SHARE_LABEL = "share of nodes, $p(k)$"
+TRANSITIVITY_LABEL = r"transitivity, $\mathcal{C}$"
+_RHO_LABEL_FOR_MANY_OPINIONS = "smallest opinion's share, $\\rho$\n(0 once one dies out)"
+
+_NETWORK_NAMES = {"erdos-renyi": "Erdős–Rényi", "given": "a given network"}
+_MAX_NETWORK_NAME_LENGTH = 60
+_MAX_OPINION_NAME_LENGTH = 30
+_MAX_LISTED_SHARES = 6
+
+
+def value_label(name: str, value: Any) -> str:
+    """Return the words for one value of a parameter or of a user's column, such as "N = 100"."""
+    if pd.isna(value) is True:  # for a list, isna returns an array
+        return f"no {escape(name)}"
+    if isinstance(value, bool | np.bool_):
+        value = "yes" if value else "no"
+    if name == "network":
+        return _network_label(str(value))
+    if name == "initial_share":
+        return _initial_share_label(value)
+    if name == "seed":
+        return f"seed {escape(value)}"
+    if name not in PARAMETER_TEXTS:
+        # matplotlib leaves a label that starts with an underscore out of the legend.
+        return f"{escape(name).lstrip('_')} = {escape(value)}"
+
+    value_format = PARAMETER_TEXTS[name].value_format
+    if isinstance(value, str):
+        text_format = re.sub("{.*}", "{}", value_format)  # a format such as {:g} refuses text
+        return text_format.format(escape(value))
+    if name == "nodes":
+        value = int(value)
+    return value_format.format(value)
+
+
+def _network_label(network: str) -> str:
+    if network in _NETWORK_NAMES:
+        return _NETWORK_NAMES[network]
+    return escape(network[-_MAX_NETWORK_NAME_LENGTH:])  # the end of a path says the most
+
+
+def _initial_share_label(value: Any) -> str:
+    """Describe the share of opinion 1, a list of all shares, or a sweep's text such as 0.7/0.3."""
+    if isinstance(value, str):
+        if value == "given":
+            return "the network's own opinions"
+        try:
+            value = [float(part) for part in value.split("/")]
+        except ValueError:
+            return f"$u$ = {escape(value)}"
+    shares = [value] if isinstance(value, Real) else list(value)
+    if len(shares) <= 2:
+        return f"$u$ = {shares[-1]:.4g}"
+    listed_shares = [f"{share:.3g}" for share in shares[:_MAX_LISTED_SHARES]]
+    if len(shares) > _MAX_LISTED_SHARES:
+        listed_shares.append("…")
+    return f"{len(shares)} opinions, $u$ = {'/'.join(listed_shares)}"
+
+
+def parameter_label(name: str) -> str:
+    """Return the label of an axis that shows a parameter or a user's column."""
+    if name in PARAMETER_TEXTS:
+        return PARAMETER_TEXTS[name].axis_label
+    return escape(name)
+
+
+def measure_label(name: str, table: pd.DataFrame) -> str:
+    """Return the label of an axis that shows a measure from this table."""
+    if name == "rho" and _may_have_many_opinions(table):
+        return _RHO_LABEL_FOR_MANY_OPINIONS
+    return axis_label(name) or escape(name)
+
+
+def _may_have_many_opinions(table: pd.DataFrame) -> bool:
+    """Return whether the runs may have more than two opinions."""
+    if "n2" in table:
+        return True
+    if "initial_share" not in table:
+        return False
+    starts = [str(start) for start in table["initial_share"].unique()]
+    # A summary does not say how many opinions a given network has.
+    return "given" in starts or any(start.count("/") > 1 for start in starts)
+
+
+def opinion_label(graph: Any, opinion: int) -> str:
+    """Return the legend entry of an opinion, with its name from the user's file if it had one."""
+    names = list(graph.gp.get("opinion_names", []))
+    if opinion >= len(names):
+        return f"opinion {opinion}"
+    return f"{opinion}: {escape(names[opinion][:_MAX_OPINION_NAME_LENGTH])}"

@@ -1,0 +1,79 @@
+"""The set of figures that `cvmnet plot` makes for a run folder."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from matplotlib.figure import Figure
+
+from cvmnet._common.errors import InputError
+from cvmnet.plots._arch import arch
+from cvmnet.plots._figures import new_figure, new_panel_grid
+from cvmnet.plots._parameters import run_parameters
+from cvmnet.plots._run import overview
+from cvmnet.plots._time import Clock, over_time
+from cvmnet.plots._titles import ending_subtitle, format_title, set_title
+
+if TYPE_CHECKING:
+    from cvmnet.runs import Run
+
+# The columns of a trajectory that the overview covers.
+_OVERVIEW_COLUMN = re.compile(r"steps|time|l01|n\d+|transitivity")
+
+
+def run_figures(
+    run: "Run", measures: Sequence[str] | None = None, clock: Clock = "steps"
+) -> dict[str, Figure]:
+    """Make the standard figures of a stored run.
+
+    These are the overview if the run has finished, the arch if it has two opinions, and any
+    other measures over time.
+
+    Args:
+        run: a run folder, from `cvmnet.runs.load_run`.
+        measures: plot only these measures over time, in place of the standard figures.
+        clock: ``"steps"`` or ``"time"``, for the x axis of the measures.
+
+    Returns:
+        The figures, each under a name that suits its file.
+    """
+    trajectory = run.trajectory
+    figures = {}
+    if measures is None:
+        if run.result is not None:
+            figures["overview"] = overview(trajectory, run.graph(), run.result, network=run.source)
+        has_two_opinions = "n2" not in trajectory
+        if has_two_opinions:
+            figures["arch"] = _arch_figure(run)
+        measures = [name for name in trajectory if not _OVERVIEW_COLUMN.fullmatch(name)]
+    if measures:
+        figures[f"measures_over_{clock}"] = _measures_figure(run, measures, clock)
+    if not figures:
+        raise InputError(f"the run in {run.folder} is unfinished. Run `cvmnet resume` first")
+
+    title = format_title(run_parameters(run))
+    subtitle = ending_subtitle(trajectory, run.model.noise)
+    for name, figure in figures.items():
+        if name != "overview":  # the overview has its title already
+            set_title(figure, title, subtitle)
+    return figures
+
+
+def _arch_figure(run: "Run") -> Figure:
+    figure, (ax,) = new_figure()
+    arch(run.trajectory.assign(gamma=run.model.gamma), ax=ax)
+    return figure
+
+
+def _measures_figure(run: "Run", measures: Sequence[str], clock: Clock) -> Figure:
+    trajectory = run.trajectory
+    for name in measures:
+        if name not in trajectory and run.result is not None and name in run.result.summary():
+            raise InputError(
+                f"this run measured {name} only at its end. To follow it over time, simulate "
+                f"with --measure {name}"
+            )
+    figure, axes = new_panel_grid(len(measures))
+    for name, ax in zip(measures, axes, strict=True):
+        over_time(trajectory, name, clock, ax=ax)
+    return figure
