@@ -1,4 +1,4 @@
-"""The figures and claims of the paper, on the public API of cvmnet alone."""
+"""Reproduces the figures of the paper and checks its claims, using only cvmnet's public API."""
 
 from cvmnet_analyses._reproduce import Reproduction, reproduce
 

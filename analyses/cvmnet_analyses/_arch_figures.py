@@ -1,6 +1,4 @@
-"""The figures of the arches, the collapse of ρ, and the master equations."""
-
-from typing import Any
+"""The figures of the arches, of the collapse of ρ, and of the master equations."""
 
 import numpy as np
 import pandas as pd
@@ -10,142 +8,186 @@ from matplotlib.lines import Line2D
 
 from cvmnet import plots
 from cvmnet_analyses import _refits
-from cvmnet_analyses._data import AME_ALPHA, AME_TIMES, Data, arched, at
+from cvmnet_analyses._data import Data, ame_apexes, points_with_arch, select
 from cvmnet_analyses._panels import (
-    GAMMA,
-    RESCALED,
-    RHO,
-    THEORY,
+    GAMMA_LABEL,
+    THEORY_LINE,
+    add_gamma_legend,
     alpha_title,
-    by_gamma,
-    finish,
-    look,
+    gamma_style,
+    gamma_title,
+    letter_panels,
+    plot_by_gamma,
 )
+from cvmnet_analyses._paper import AME_ALPHA, AME_TIMES, CRITICAL_BASE, RATE, RATIO_POWER
 from cvmnet_analyses._plan import GAMMAS
-from cvmnet_analyses._refits import rescaled
+from cvmnet_analyses._refits import rescaled_alpha
 
-_N1 = np.linspace(0, 1, 201)
-_PLANE = {"xlabel": "share of opinion 1, $n_1$", "ylabel": "discordant edges, $l_{01}$"}
-_SIGMAS = 3  # as in the paper's error bars
-
-
-def _fitted_arch(ax: Axes, data: Data, alpha: float, gamma: float) -> None:
-    for row in arched(at(data.points, alpha, gamma)).itertuples():
-        arch = row.c1 * _N1 * (1 - _N1) + row.c2
-        ax.plot(_N1, arch, color=plots.gamma_color(gamma), linewidth=0.8, zorder=3)
-    ax.set(xlim=(0, 1), ylim=(0, 0.36), **_PLANE)
-
-
-def _samples(ax: Axes, data: Data, alpha: float, gamma: float) -> None:
-    n1, l01 = pd.concat(data.runs(alpha, gamma))[["n1", "l01"]].to_numpy().T
-    dots: dict[str, Any] = {
-        "markersize": 1.5,
-        "markeredgewidth": 0,
-        "alpha": 0.35,
-        "rasterized": True,
-    }
-    ax.plot(n1, l01, "o", color=plots.gamma_color(gamma), **dots)
-    _fitted_arch(ax, data, alpha, gamma)
+_RESCALED_ALPHA_LABEL = r"$\alpha^{\exp(-0.75\gamma)}$"
+_AME_LABEL = "AME as printed"
+_GAMMAS_WITH_ARCH = GAMMAS[:-1]  # there is no arch at γ = 1
+_L01_LIMITS = (0, 0.36)
+_SIGMAS = 3  # the paper's error bars show three standard errors
 
 
 def arches(data: Data) -> Figure:
+    """Draw Figure 4: the runs with their arches, and ρ against the rescaled α."""
     figure, axes = plots.new_figure(2, 2, panel=(3.5, 2.6))
     for ax, gamma in zip(axes[:2], (0, 0.4), strict=True):
         for alpha in (0.2, 0.5, 0.6, 0.7):
-            _samples(ax, data, alpha, gamma)
-            for apex in arched(at(data.points, alpha, gamma))["apex"]:
+            _draw_samples_and_arch(ax, data, alpha, gamma)
+            for apex in _fitted_arches(data, alpha, gamma)["apex"]:
                 ax.text(0.525, apex + 0.008, alpha_title(alpha), fontsize=7)
     for gamma in GAMMAS:
-        _samples(axes[2], data, 0.4, gamma)
-    _collapse(axes[3], data.points, rescaled(data.points, 0.75), RESCALED)
-    axes[3].axvline(0.72, **THEORY)
-    return finish(figure, axes, [r"$\gamma$ = 0", r"$\gamma$ = 0.4", alpha_title(0.4), ""])
-
-
-def _collapse(ax: Axes, points: pd.DataFrame, x: np.ndarray, label: str) -> None:
-    by_gamma(ax, points.assign(x=x), "x", "rho", markersize=2.5)
-    ax.set(xlabel=label, ylabel=RHO, ylim=(0, 0.53))
+        _draw_samples_and_arch(axes[2], data, 0.4, gamma)
+    _draw_collapse(axes[3], data.points, rescaled_alpha(data.points, RATE), _RESCALED_ALPHA_LABEL)
+    letter_panels(axes, [gamma_title(0), gamma_title(0.4), alpha_title(0.4), ""])
+    add_gamma_legend(figure)
+    return figure
 
 
 def coefficients(data: Data) -> Figure:
+    """Draw Figure S4: the coefficients c₁ and c₂ of the arches against the rescaled α."""
     figure, axes = plots.new_figure(1, 2, panel=(3.5, 2.7))
-    rows = arched(data.points)
-    for ax, name in zip(axes, ("c1", "c2"), strict=True):
-        by_gamma(ax, rows.assign(x=rescaled(rows, 0.75)), "x", name, _SIGMAS)
-        ax.set(xlabel=RESCALED, ylabel=f"$c_{name[1]}$")
-    return finish(figure, axes, gammas=GAMMAS[:-1])
+    points = points_with_arch(data.points)
+    points = points.assign(x=rescaled_alpha(points, RATE))
+    for ax, number in zip(axes, (1, 2), strict=True):
+        plot_by_gamma(ax, points, "x", f"c{number}", sigmas=_SIGMAS)
+        ax.set(xlabel=_RESCALED_ALPHA_LABEL, ylabel=f"$c_{number}$")
+    letter_panels(axes)
+    add_gamma_legend(figure, _GAMMAS_WITH_ARCH)
+    return figure
 
 
 def coefficient_ratio(data: Data) -> Figure:
+    """Draw Figure S5: c₂/c₁ against the rescaled α, and against the power that makes it linear."""
     figure, axes = plots.new_figure(1, 2, panel=(3.5, 2.7), sharey=True)
-    rows, x = arched(data.points), np.linspace(0, 0.75, 76)
-    labels = RESCALED, r"$\alpha^{2.1\exp(-0.75\gamma)}$"
-    law = r"$-\frac{1}{2}\,\alpha^{2.1\exp(-0.75\gamma)}$"
-    for ax, power, label in zip(axes, (1, 2.1), labels, strict=True):
-        ax.plot(x**power, -(x**2.1) / 2, label=law, **THEORY)
-        by_gamma(ax, rows.assign(x=rescaled(rows, 0.75) ** power), "x", "ratio", _SIGMAS)
-        ax.set_xlabel(label)
+    points = points_with_arch(data.points)
+    law_x = np.linspace(0, 0.75, 76)
+    law_ratio = -(law_x**RATIO_POWER) / 2
+    law_label = r"$-\frac{1}{2}\,\alpha^{2.1\exp(-0.75\gamma)}$"
+    for ax, power, x_label in (
+        (axes[0], 1, _RESCALED_ALPHA_LABEL),
+        (axes[1], RATIO_POWER, r"$\alpha^{2.1\exp(-0.75\gamma)}$"),
+    ):
+        ax.plot(law_x**power, law_ratio, label=law_label, **THEORY_LINE)
+        x = rescaled_alpha(points, RATE) ** power
+        plot_by_gamma(ax, points.assign(x=x), "x", "ratio", sigmas=_SIGMAS)
+        ax.set_xlabel(x_label)
     axes[0].set_ylabel("$c_2/c_1$")
     axes[1].legend(fontsize=9)
-    return finish(figure, axes, gammas=GAMMAS[:-1])
+    letter_panels(axes)
+    add_gamma_legend(figure, _GAMMAS_WITH_ARCH)
+    return figure
 
 
 def rival_scalings(data: Data) -> Figure:
-    points, below = data.points, _refits.collapsing(data.points)
-    best = _refits.collapse_rate(below)
+    """Draw Figure S6: how well ρ collapses under the paper's scaling of α, and under others."""
+    collapse_points = _refits.collapse_points(data.points)
+    best_rate = _refits.collapse_rate(collapse_points)
+    best_label = rf"$\alpha^{{\exp(-{best_rate:.2f}\gamma)}}$ (best fit)"
     scalings = {
-        r"$\alpha$": lambda rows: rescaled(rows, 0),
+        r"$\alpha$": lambda rows: rescaled_alpha(rows, 0),
         r"$\alpha^{1/(1+\gamma)}$": lambda rows: rows["alpha"] ** (1 / (1 + rows["gamma"])),
-        r"$\alpha^{\exp(-0.5\gamma)}$": lambda rows: rescaled(rows, 0.5),
-        f"{RESCALED} (paper)": lambda rows: rescaled(rows, 0.75),
-        rf"$\alpha^{{\exp(-{best:.2f}\gamma)}}$ (best fit)": lambda rows: rescaled(rows, best),
-        r"$\alpha^{\exp(-1.25\gamma)}$": lambda rows: rescaled(rows, 1.25),
+        r"$\alpha^{\exp(-0.5\gamma)}$": lambda rows: rescaled_alpha(rows, 0.5),
+        f"{_RESCALED_ALPHA_LABEL} (paper)": lambda rows: rescaled_alpha(rows, RATE),
+        best_label: lambda rows: rescaled_alpha(rows, best_rate),
+        r"$\alpha^{\exp(-1.25\gamma)}$": lambda rows: rescaled_alpha(rows, 1.25),
     }
-    figure, axes = plots.new_figure(2, 3, panel=(2.35, 2.4), sharey=True)
+    columns = 3
+    figure, axes = plots.new_figure(2, columns, panel=(2.35, 2.4), sharey=True)
     titles = []
-    for index, (ax, (label, scaling)) in enumerate(zip(axes, scalings.items(), strict=True)):
-        _collapse(ax, points, np.asarray(scaling(points)), label)
-        ax.axvline(0.72, **THEORY)
-        ax.set_ylabel("" if index % 3 else RHO)
-        titles.append(f"scatter {_refits.scatter(below, np.asarray(scaling(below))):.3f}")
-    return finish(figure, axes, titles)
-
-
-def _master_equations(ax: Axes, data: Data, gamma: float) -> None:
-    """Each solution and its mirror image, as the equations treat both opinions alike."""
-    for _, rows in at(data.ame, gamma=gamma).groupby("initial_share"):
-        sampled = np.flatnonzero(rows["time"].isin(AME_TIMES)).tolist()
-        options = look(gamma)
-        options |= {"markevery": sampled, "markerfacecolor": "none", "markersize": 4}
-        for n1 in (rows["n1"], 1 - rows["n1"]):
-            ax.plot(n1.to_numpy(), rows["l01"].to_numpy(), linestyle=":", linewidth=0.7, **options)
-
-
-def _explain_lines(ax: Axes) -> None:
-    solved = Line2D([], [], color="black", linestyle=":", marker="o", markerfacecolor="none")
-    fitted = Line2D([], [], color="black", linewidth=0.8)
-    ax.legend([solved, fitted], ["AME as printed", "simulation"], loc="lower center", fontsize=7)
+    for index, (x_label, scaling) in enumerate(scalings.items()):
+        _draw_collapse(axes[index], data.points, np.asarray(scaling(data.points)), x_label)
+        if index % columns != 0:  # only the left column keeps its label
+            axes[index].set_ylabel("")
+        scatter = _refits.collapse_scatter(collapse_points, np.asarray(scaling(collapse_points)))
+        titles.append(f"scatter {scatter:.3f}")
+    letter_panels(axes, titles)
+    add_gamma_legend(figure)
+    return figure
 
 
 def ame_against_arches(data: Data) -> Figure:
+    """Draw Figure 5: the master equations beside the fitted arches, and the heights of both."""
     figure, axes = plots.new_figure(1, 2, panel=(3.5, 2.7))
-    for gamma in GAMMAS[:-1]:
-        _fitted_arch(axes[0], data, AME_ALPHA, gamma)
-        _master_equations(axes[0], data, gamma)
-    _explain_lines(axes[0])
-    apexes = data.ame.query(f"initial_share == 0.5 and time == {AME_TIMES[-1]}")
-    axes[1].plot(*apexes[["gamma", "l01"]].to_numpy().T, label="AME as printed", **THEORY)
-    by_gamma(axes[1], arched(at(data.points, AME_ALPHA)), "gamma", "apex", markersize=4.5)
-    axes[1].set(xlabel=GAMMA, ylabel="apex of the arch", ylim=(0, 0.36))
-    axes[1].legend(loc="lower left")
-    return finish(figure, axes, gammas=GAMMAS[:-1])
+    plane_ax, apex_ax = axes
+    for gamma in _GAMMAS_WITH_ARCH:
+        _draw_arch(plane_ax, data, AME_ALPHA, gamma)
+        _draw_master_equations(plane_ax, data, gamma)
+    _add_line_style_legend(plane_ax)
+
+    gammas, heights = ame_apexes(data.ame)[["gamma", "l01"]].to_numpy().T
+    apex_ax.plot(gammas, heights, label=_AME_LABEL, **THEORY_LINE)
+    simulated_arches = points_with_arch(select(data.points, alpha=AME_ALPHA))
+    plot_by_gamma(apex_ax, simulated_arches, "gamma", "apex", markersize=4.5)
+    apex_ax.set(xlabel=GAMMA_LABEL, ylabel="apex of the arch", ylim=_L01_LIMITS)
+    apex_ax.legend(loc="lower left")
+    letter_panels(axes)
+    add_gamma_legend(figure, _GAMMAS_WITH_ARCH)
+    return figure
 
 
 def ame_against_runs(data: Data) -> Figure:
+    """Draw Figure S8: the master equations beside the samples of the runs, for each γ."""
     figure, axes = plots.new_figure(2, 3, panel=(2.35, 2.2), sharex=True, sharey=True)
     for ax, gamma in zip(axes, GAMMAS, strict=True):
-        _samples(ax, data, AME_ALPHA, gamma)
-        _master_equations(ax, data, gamma)
+        _draw_samples_and_arch(ax, data, AME_ALPHA, gamma)
+        _draw_master_equations(ax, data, gamma)
         ax.label_outer()
-    _explain_lines(axes[0])
-    return finish(figure, axes, [rf"$\gamma$ = {gamma:g}" for gamma in GAMMAS], gammas=())
+    _add_line_style_legend(axes[0])
+    letter_panels(axes, [gamma_title(gamma) for gamma in GAMMAS])
+    return figure
+
+
+def _fitted_arches(data: Data, alpha: float, gamma: float) -> pd.DataFrame:
+    """Return the row of the arch at this point, or no row if the point has no arch."""
+    return points_with_arch(select(data.points, alpha=alpha, gamma=gamma))
+
+
+def _draw_arch(ax: Axes, data: Data, alpha: float, gamma: float) -> None:
+    n1 = np.linspace(0, 1, 201)
+    for arch in _fitted_arches(data, alpha, gamma).itertuples():
+        l01 = arch.c1 * n1 * (1 - n1) + arch.c2
+        ax.plot(n1, l01, color=plots.gamma_color(gamma), linewidth=0.8, zorder=3)
+    ax.set(xlim=(0, 1), xlabel="share of opinion 1, $n_1$")
+    ax.set(ylim=_L01_LIMITS, ylabel="discordant edges, $l_{01}$")
+
+
+def _draw_samples_and_arch(ax: Axes, data: Data, alpha: float, gamma: float) -> None:
+    n1, l01 = pd.concat(data.trajectories(alpha, gamma))[["n1", "l01"]].to_numpy().T
+    color = plots.gamma_color(gamma)
+    ax.plot(
+        n1, l01, "o", color=color, markersize=1.5, markeredgewidth=0, alpha=0.35, rasterized=True
+    )
+    _draw_arch(ax, data, alpha, gamma)
+
+
+def _draw_collapse(ax: Axes, points: pd.DataFrame, x: np.ndarray, x_label: str) -> None:
+    """Plot ρ against a rescaled α, and mark the paper's critical value."""
+    plot_by_gamma(ax, points.assign(x=x), "x", "rho", markersize=2.5)
+    ax.set(xlabel=x_label, ylabel=r"minority share, $\rho$", ylim=(0, 0.53))
+    ax.axvline(CRITICAL_BASE, **THEORY_LINE)
+
+
+def _draw_master_equations(ax: Axes, data: Data, gamma: float) -> None:
+    """Draw each solution and its mirror image, because the equations treat both opinions alike."""
+    for _, solution in select(data.ame, gamma=gamma).groupby("initial_share"):
+        marked_rows = np.flatnonzero(solution["time"].isin(AME_TIMES)).tolist()
+        for n1 in (solution["n1"], 1 - solution["n1"]):
+            ax.plot(
+                n1.to_numpy(),
+                solution["l01"].to_numpy(),
+                linestyle=":",
+                linewidth=0.7,
+                markevery=marked_rows,
+                markerfacecolor="none",
+                markersize=4,
+                **gamma_style(gamma),
+            )
+
+
+def _add_line_style_legend(ax: Axes) -> None:
+    dotted = Line2D([], [], color="black", linestyle=":", marker="o", markerfacecolor="none")
+    solid = Line2D([], [], color="black", linewidth=0.8)
+    ax.legend([dotted, solid], [_AME_LABEL, "simulation"], loc="lower center", fontsize=7)

@@ -1,66 +1,90 @@
-"""Which runs the reproduction makes. All start as in the paper and go on to consensus."""
+"""Which runs the reproduction makes. All of them start as in the paper."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-MEAN_DEGREE = 4
-ALPHAS = tuple(tenth / 10 for tenth in range(11))
-GAMMAS = ALPHAS[::2]
+ALPHAS = tuple(tenths / 10 for tenths in range(11))  # 0, 0.1, … 1
+GAMMAS = ALPHAS[::2]  # 0, 0.2, … 1
 
-# For each γ, more values of α around the transition, in hundredths.
-_FINE = {
-    0.0: (65, 68, 72, 73, 74, 76),
-    0.2: (55, 63, 66, 67, 68, 72),
-    0.4: (55, 58, 61, 62, 64, 66),
-    0.6: (45, 53, 55, 56, 58, 62),
-    0.8: (45, 48, 52, 53, 54, 56),
-    1.0: (42, 44, 46, 48, 52, 54),
+# For each γ, further values of α around the transition.
+_ALPHAS_NEAR_TRANSITION = {
+    0.0: (0.65, 0.68, 0.72, 0.73, 0.74, 0.76),
+    0.2: (0.55, 0.63, 0.66, 0.67, 0.68, 0.72),
+    0.4: (0.55, 0.58, 0.61, 0.62, 0.64, 0.66),
+    0.6: (0.45, 0.53, 0.55, 0.56, 0.58, 0.62),
+    0.8: (0.45, 0.48, 0.52, 0.53, 0.54, 0.56),
+    1.0: (0.42, 0.44, 0.46, 0.48, 0.52, 0.54),
 }
-_SEGREGATED = 0.8  # from this α up, a run takes a few steps per node
-_SEGREGATED_REPLICATES = 5
+
+# From this α up, a run takes only a few steps per node, so more replicates are cheap.
+_SHORT_RUN_ALPHA = 0.8
+_SHORT_RUN_REPLICATES = 5
+
+MIN_NODES = 1000  # the smallest network that `cvmnet.studies.critical` accepts
 
 
 @dataclass(frozen=True)
 class Size:
-    """`replicates` is for the long runs; `critical_runs` is for each γ and size."""
+    """How large a reproduction is.
+
+    Attributes:
+        nodes: the size of the networks.
+        replicates: the number of runs at each point of the grid where runs are long.
+        critical_runs: the number of runs for each γ and size in the search for α_c.
+    """
 
     nodes: int
     replicates: int
     critical_runs: int
 
 
-SIZES = {"quick": Size(10_000, 2, 32), "paper": Size(100_000, 1, 48)}
-MIN_NODES = 1000  # as `cvmnet.studies.critical` demands
+SIZES = {
+    "quick": Size(nodes=10_000, replicates=2, critical_runs=32),
+    "paper": Size(nodes=100_000, replicates=1, critical_runs=48),
+}
 
 
-def replicates(size: Size) -> dict[tuple[float, float], int]:
-    """How many runs each α and γ gets."""
-    fine = [(n / 100, gamma) for gamma, hundredths in _FINE.items() for n in hundredths]
+def grid_arguments(size: Size, alphas: Collection[float] | None = None) -> dict[str, Any]:
+    """Return the arguments of `cvmnet.studies.sweep` for the runs at these α, or at all α.
+
+    The points have different numbers of replicates, but one sweep keeps the workers busier than
+    several would. So this asks for a full grid, and selects from it with `only`.
+    """
+    replicates = _replicates_by_point(size)
+    if alphas is None:
+        alphas = {alpha for alpha, _ in replicates}
+
+    def is_planned(run: dict[str, Any]) -> bool:
+        return run["replicate"] < replicates.get((run["alpha"], run["gamma"]), 0)
+
     return {
-        (alpha, gamma): _SEGREGATED_REPLICATES if alpha >= _SEGREGATED else size.replicates
-        for alpha, gamma in (*product(ALPHAS, GAMMAS), *fine)
+        "alpha": sorted(alphas),
+        "gamma": GAMMAS,
+        "nodes": size.nodes,
+        "replicates": max(replicates.values()),
+        "only": is_planned,
     }
 
 
-def grid(size: Size, alphas: Collection[float] | None = None) -> dict[str, Any]:
-    """Arguments of `sweep` for the runs at these α, or at all. One sweep leaves no worker idle."""
-    counts = replicates(size)
+def _replicates_by_point(size: Size) -> dict[tuple[float, float], int]:
+    """Return the number of runs for each pair of α and γ."""
+    points = list(product(ALPHAS, GAMMAS))
+    for gamma, alphas in _ALPHAS_NEAR_TRANSITION.items():
+        points += [(alpha, gamma) for alpha in alphas]
     return {
-        "alpha": sorted({alpha for alpha, _ in counts} if alphas is None else alphas),
-        "gamma": GAMMAS,
-        "nodes": size.nodes,
-        "replicates": max(counts.values()),
-        "only": lambda run: run["replicate"] < counts.get((run["alpha"], run["gamma"]), 0),
+        (alpha, gamma): _SHORT_RUN_REPLICATES if alpha >= _SHORT_RUN_ALPHA else size.replicates
+        for alpha, gamma in points
     }
 
 
 def critical_sizes(size: Size) -> list[int]:
-    return sorted({max(size.nodes * tenths // 10, MIN_NODES) for tenths in (1, 3, 10)})
+    """Return the network sizes from which α_c is extrapolated: N/10, 3N/10 and N."""
+    sizes = [size.nodes // 10, 3 * size.nodes // 10, size.nodes]
+    return sorted({max(nodes, MIN_NODES) for nodes in sizes})
 
 
-def growth_batch(size: Size) -> dict[str, Any]:
-    """Runs that show how the time to a segregated consensus grows with the network."""
-    nodes = [size.nodes // 10, size.nodes]
-    return {"alpha": 0.9, "gamma": 0.4, "nodes": nodes, "replicates": 8}
+def growth_arguments(size: Size) -> dict[str, Any]:
+    """Return the arguments of the sweep that shows how the time to segregation grows with N."""
+    return {"alpha": 0.9, "gamma": 0.4, "nodes": [size.nodes // 10, size.nodes], "replicates": 8}

@@ -1,8 +1,9 @@
-"""From the runs to the figures and the table of claims."""
+"""`reproduce`, which makes the runs, then the figures, and then the table of claims."""
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,40 +12,50 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cvmnet import InputError, plots
-from cvmnet_analyses import _arch_figures as arch
-from cvmnet_analyses import _record
-from cvmnet_analyses import _structure_figures as structure
-from cvmnet_analyses._claims import claims
-from cvmnet_analyses._data import AME_ALPHA, Data
+from cvmnet_analyses import _arch_figures as arch_figures
+from cvmnet_analyses import _structure_figures as structure_figures
+from cvmnet_analyses._claims import claims_table
+from cvmnet_analyses._data import Data
+from cvmnet_analyses._paper import AME_ALPHA
 from cvmnet_analyses._plan import MIN_NODES, SIZES
+from cvmnet_analyses._record import open_record, write_atomically, write_record
+from cvmnet_analyses._report import claims_report
+from cvmnet_analyses._structure_figures import DEGREE_ALPHAS, TRANSITIVITY_ALPHAS
 
 
-class _Recipe(NamedTuple):
+class _FigureRecipe(NamedTuple):
+    """The function that draws a figure, and the α of the grid that it needs. None means all."""
+
     draw: Callable[[Data], Figure]
-    alphas: tuple[float, ...] | None = None  # the part of the grid that it needs; None is all
+    alphas: tuple[float, ...] | None = None
 
 
-_CRITICAL = "critical"
 _FIGURES = {
-    "1": _Recipe(structure.phase_diagrams),
-    "2": _Recipe(structure.transitivity_without_votes, (1.0,)),
-    "3": _Recipe(structure.degrees, structure.SHOWN_ALPHAS),
-    "4": _Recipe(arch.arches),
-    "5": _Recipe(arch.ame_against_arches, (AME_ALPHA,)),
-    "S1": _Recipe(structure.transitivity_at_each_alpha, structure.SHOWN_ALPHAS[1:-1]),
-    "S2": _Recipe(structure.degree_fits, structure.SHOWN_ALPHAS),
-    "S3": _Recipe(structure.weibull_shapes),
-    "S4": _Recipe(arch.coefficients),
-    "S5": _Recipe(arch.coefficient_ratio),
-    "S6": _Recipe(arch.rival_scalings),
-    "S8": _Recipe(arch.ame_against_runs, (AME_ALPHA,)),
-    _CRITICAL: _Recipe(structure.critical_points, ()),
+    "1": _FigureRecipe(structure_figures.phase_diagrams),
+    "2": _FigureRecipe(structure_figures.transitivity_without_votes, alphas=(1.0,)),
+    "3": _FigureRecipe(structure_figures.degrees, alphas=DEGREE_ALPHAS),
+    "4": _FigureRecipe(arch_figures.arches),
+    "5": _FigureRecipe(arch_figures.ame_against_arches, alphas=(AME_ALPHA,)),
+    "S1": _FigureRecipe(structure_figures.transitivity_at_each_alpha, alphas=TRANSITIVITY_ALPHAS),
+    "S2": _FigureRecipe(structure_figures.degree_fits, alphas=DEGREE_ALPHAS),
+    "S3": _FigureRecipe(structure_figures.weibull_shapes),
+    "S4": _FigureRecipe(arch_figures.coefficients),
+    "S5": _FigureRecipe(arch_figures.coefficient_ratio),
+    "S6": _FigureRecipe(arch_figures.rival_scalings),
+    "S8": _FigureRecipe(arch_figures.ame_against_runs, alphas=(AME_ALPHA,)),
+    "critical": _FigureRecipe(structure_figures.critical_points, alphas=()),
 }
 
 
 @dataclass(frozen=True)
 class Reproduction:
-    """The `files` written, and the table of `claims` if everything was asked for."""
+    """The result of `reproduce`.
+
+    Attributes:
+        files: the figures and tables that were written.
+        claims: a row for each test of a claim, or None if `figures` or `runs_only` was given. A
+            claim `holds` if `ours` ± 2 `ours_se` lies between `low` and `high`.
+    """
 
     files: list[Path]
     claims: pd.DataFrame | None
@@ -62,84 +73,153 @@ def reproduce(
     scheduler: str | None = None,
     progress: Callable[[int, int, float | None], object] | None = None,
 ) -> Reproduction:
-    """Make the paper's figures and check its claims, in the folder `out`.
+    """Make the figures of the paper, and check its claims against new runs.
 
-    Runs that the folder holds are not repeated. Figures and tables are made afresh from them.
+    Runs that the folder already holds are not repeated. The figures and tables are always made
+    again from them.
 
     Args:
-        size: ``"quick"`` or ``"paper"``.
-        figures: only these, such as ``["2", "S1"]``, from only the runs that they need.
-        nodes: another network size than that of `size`.
+        out: the folder for the runs, figures and tables.
+        size: ``"quick"`` for networks of 10,000 nodes, or ``"paper"`` for 100,000.
+        figures: make only these, such as ``["2", "S1"]``, and only the runs that they need. The
+            claims are then not checked.
+        nodes: another network size than that of `size`, from 1,000 up.
+        seed: the seed of all runs.
         runs_only: stop before the figures and tables.
         jobs, scheduler, progress: as in `cvmnet.studies.sweep`. Progress restarts for each study.
+
+    Returns:
+        The files that were written, and the table of claims.
     """
     if size not in SIZES:
         raise InputError(f"size must be one of {', '.join(SIZES)}, not {size!r}")
-    nodes = SIZES[size].nodes if nodes is None else nodes
-    counts = {
-        "nodes": (nodes, MIN_NODES),
-        "seed": (seed, 0),
-        "jobs": (1 if jobs is None else jobs, 1),
-    }
-    for name, (value, least) in counts.items():
-        if not isinstance(value, int) or value < least:
-            raise InputError(f"{name} must be an integer, {least} or more, not {value!r}")
-    names = list(_FIGURES) if figures is None else _figure_names(figures)
-    needs = [_FIGURES[name].alphas for name in names]
-    alphas = None if None in needs else {alpha for need in needs for alpha in need or ()}
+    if nodes is None:
+        nodes = SIZES[size].nodes
+    _require_integer("nodes", nodes, minimum=MIN_NODES)
+    _require_integer("seed", seed, minimum=0)
+    if jobs is not None:
+        _require_integer("jobs", jobs, minimum=1)
+    with_claims = figures is None
+    figure_names = list(_FIGURES) if figures is None else _parse_figure_names(figures)
 
     folder = Path(out)
-    record = _record.open_record(folder, size, nodes, seed)
-    where = {"seed": seed, "jobs": jobs, "scheduler": scheduler, "progress": progress}
-    data = Data(folder / "runs", replace(SIZES[size], nodes=nodes), alphas, where)
-    wanted = {"grid": alphas != set(), "critical": _CRITICAL in names, "growth": figures is None}
-    runs = _make_runs(folder, record, data, [study for study in wanted if wanted[study]])
+    record = open_record(folder, size, nodes, seed)
+    data = Data(
+        folder=folder / "runs",
+        size=replace(SIZES[size], nodes=nodes),
+        alphas=_required_alphas(figure_names),
+        study_options={"seed": seed, "jobs": jobs, "scheduler": scheduler, "progress": progress},
+    )
+    with _recording_time(folder, record, data):
+        run_count = _make_runs(data, figure_names, with_claims)
     if runs_only:
-        return Reproduction([], None)
+        return Reproduction(files=[], claims=None)
 
-    files = []
+    files = _write_figures(folder / "figures", data, figure_names)
+    if not with_claims:
+        return Reproduction(files, claims=None)
+    claims = claims_table(data)
+    report = claims_report(record, claims, run_count)
+    files += _write_tables(folder / "tables", data, claims, report)
+    return Reproduction(files, claims)
+
+
+def _require_integer(name: str, value: object, minimum: int) -> None:
+    if not isinstance(value, int) or value < minimum:
+        raise InputError(f"{name} must be an integer, {minimum} or more, not {value!r}")
+
+
+def _parse_figure_names(figures: str | Iterable[str]) -> list[str]:
+    """Return the names as `_FIGURES` spells them, without repeats."""
+    names_by_lower_case = {name.lower(): name for name in _FIGURES}
+    requests = figures.split(",") if isinstance(figures, str) else list(figures)
+    keys = [str(request).strip().lower() for request in requests]
+    if not keys or any(key not in names_by_lower_case for key in keys):
+        raise InputError(f"the figures are {', '.join(_FIGURES)}, not {figures!r}")
+    return [names_by_lower_case[key] for key in dict.fromkeys(keys)]
+
+
+def _required_alphas(figure_names: list[str]) -> set[float] | None:
+    """Return the α of the grid that these figures need, or None if they need all."""
+    required: set[float] = set()
+    for name in figure_names:
+        alphas = _FIGURES[name].alphas
+        if alphas is None:
+            return None
+        required.update(alphas)
+    return required
+
+
+def _make_runs(data: Data, figure_names: list[str], with_claims: bool) -> int:
+    """Complete the studies that are needed, and return how many runs they have.
+
+    Using a study of `data` for the first time makes its missing runs.
+    """
+    run_count = 0
+    if data.alphas is None or len(data.alphas) > 0:
+        run_count += len(data.grid.runs)
+    if "critical" in figure_names:
+        run_count += len(data.critical.runs)
+    if with_claims:
+        run_count += len(data.growth.runs)
+    return run_count
+
+
+@contextmanager
+def _recording_time(folder: Path, record: dict[str, Any], data: Data) -> Iterator[None]:
+    """Add the duration of the block to the record, even if the block is interrupted.
+
+    The time does not count if the block only reads runs that were stored before.
+    """
+    write_record(folder, record)
+    files_before = _visible_files(data.folder)
+    start_time = time.monotonic()
+    try:
+        yield
+    finally:
+        made_runs = _visible_files(data.folder) != files_before
+        if made_runs or "workers" not in record:
+            options = data.study_options
+            record["workers"] = _describe_workers(options["jobs"], options["scheduler"])
+            record["seconds"] = round(record["seconds"] + time.monotonic() - start_time, 1)
+            write_record(folder, record)
+
+
+def _visible_files(folder: Path) -> set[Path]:
+    return set(folder.rglob("[!.]*"))
+
+
+def _describe_workers(jobs: int | None, scheduler: str | None) -> str:
+    if scheduler:
+        return "a Dask cluster"
+    if jobs is None:
+        return "all local cores"
+    return "1 local worker" if jobs == 1 else f"{jobs} local workers"
+
+
+def _write_figures(folder: Path, data: Data, names: list[str]) -> list[Path]:
+    paths = []
     for name in names:
         with plots.style():
             figure = _FIGURES[name].draw(data)
         for suffix in ("png", "pdf"):
-            files.append(folder / "figures" / f"figure-{name}.{suffix}")
-            plots.save(figure, files[-1], overwrite=True)
-    if figures is not None:
-        return Reproduction(files, None)
-    table = claims(data)
-    tables = {"claims": table, "points": data.points, "critical": data.critical.table}
+            path = folder / f"figure-{name}.{suffix}"
+            plots.save(figure, path, overwrite=True)
+            paths.append(path)
+    return paths
+
+
+def _write_tables(folder: Path, data: Data, claims: pd.DataFrame, report: str) -> list[Path]:
     texts = {
-        f"{name}.csv": t.to_csv(index=False, float_format="%.5g") for name, t in tables.items()
+        folder / "claims.csv": _as_csv(claims),
+        folder / "points.csv": _as_csv(data.points),
+        folder / "critical.csv": _as_csv(data.critical.table),
+        folder / "claims.md": report,
     }
-    for name, text in (texts | {"claims.md": _record.report(record, table, runs)}).items():
-        files.append(folder / "tables" / name)
-        _record.write_text(files[-1], text)
-    return Reproduction(files, table)
+    for path, text in texts.items():
+        write_atomically(path, text)
+    return list(texts)
 
 
-def _figure_names(figures: str | Iterable[str]) -> list[str]:
-    known = {name.lower(): name for name in _FIGURES}
-    given = figures.split(",") if isinstance(figures, str) else list(figures)
-    names = [known.get(str(name).strip().lower(), "") for name in given]
-    if not names or not all(names):
-        raise InputError(f"the figures are {', '.join(_FIGURES)}, not {figures!r}")
-    return list(dict.fromkeys(names))
-
-
-def _make_runs(folder: Path, record: dict[str, Any], data: Data, studies: list[str]) -> int:
-    """Complete these studies, add the time to the record, and count their runs."""
-
-    def stored() -> set[Path]:
-        return set(data.folder.rglob("[!.]*"))
-
-    _record.write_record(folder, record)
-    before, started = stored(), time.monotonic()
-    try:
-        return sum(len(getattr(data, study).runs) for study in studies)
-    finally:
-        if stored() != before or "workers" not in record:  # merely reading runs is not making them
-            jobs, scheduler = data.where["jobs"], data.where["scheduler"]
-            local = f"{jobs} local worker{'s' * (jobs != 1)}" if jobs else "all local cores"
-            record["workers"] = "a Dask cluster" if scheduler else local
-            record["seconds"] = round(record["seconds"] + time.monotonic() - started, 1)
-            _record.write_record(folder, record)
+def _as_csv(table: pd.DataFrame) -> str:
+    return table.to_csv(index=False, float_format="%.5g")

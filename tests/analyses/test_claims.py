@@ -57,12 +57,14 @@ def test_verdicts(value, error, verdict):
 
 
 def test_the_paper_size_covers_the_grid_and_the_transition_finely():
-    plan = _plan.grid(_plan.SIZES["paper"])
-    offered = product(plan["alpha"], plan["gamma"], range(plan["replicates"]))
-    made = [(a, g) for a, g, r in offered if plan["only"]({"alpha": a, "gamma": g, "replicate": r})]
+    plan = _plan.grid_arguments(_plan.SIZES["paper"])
+    runs = []
+    for alpha, gamma, replicate in product(plan["alpha"], plan["gamma"], range(plan["replicates"])):
+        if plan["only"]({"alpha": alpha, "gamma": gamma, "replicate": replicate}):
+            runs.append((alpha, gamma))
     assert plan["nodes"] == 100_000
-    assert {(a / 10, g / 5) for a in range(11) for g in range(6)} < set(made)
-    assert (len(set(made)), len(made)) == (66 + 36, 174)
+    assert {(a / 10, g / 5) for a in range(11) for g in range(6)} < set(runs)
+    assert (len(set(runs)), len(runs)) == (66 + 36, 174)
 
 
 def test_only_the_public_api_is_imported():
@@ -74,6 +76,6 @@ def test_only_the_public_api_is_imported():
         if isinstance(node, ast.Import | ast.ImportFrom)
         for alias in node.names
     ]
-    ours = [name for name in imported if name.startswith("cvmnet.")]
-    assert ours
-    assert [name for name in ours if "._" in name] == []
+    from_cvmnet = [name for name in imported if name.startswith("cvmnet.")]
+    assert from_cvmnet
+    assert [name for name in from_cvmnet if "._" in name] == []
