@@ -1,7 +1,18 @@
 """The classes (k, m) of the master equations, and the moves of a node between them.
 
-Throughout the package, s is the opinion of a node, t, u and v those of neighbours, and c a class.
-Arrays have their axes in the order of their comment, so x[s, c] is S and I.
+This is the part that all closures share: the table of moves under "The equations" in
+docs/theory.md. A closure only supplies three estimates for the rates of those moves.
+
+Throughout the package, a comment such as [s, t, c] gives the axes of an array:
+
+    s         the opinion of a node
+    t, u, v   the opinions of neighbours
+    c         a class: a degree k, with m neighbours of opinion 1
+    move      a row of `MOVES`
+
+The unknowns are `shares` [s, c], the share of all nodes that hold opinion s and are in class c.
+They are x_s(n) in docs/theory.md, and S and I in the paper. A neighbour is *like* if it holds the
+node's opinion, and *unlike* otherwise.
 """
 
 from functools import lru_cache
@@ -13,121 +24,167 @@ from scipy import sparse
 from cvmnet.model import Model
 from cvmnet.theory._grid import Grid
 
-SAME = np.eye(2)  # [s, t]: 1 if the opinions agree
-OTHER = 1 - SAME
+SAME = np.eye(2)  # [s, t]: 1 if the opinions agree, else 0
+OTHER = 1 - SAME  # [s, t]: 1 if they differ, else 0
+
+# `array[OPINIONS, OPPOSITE]` picks the entries [s, 1 − s]. `array[::-1]` replaces s by 1 − s.
+OPINIONS = [0, 1]
+OPPOSITE = [1, 0]
 
 # A move changes (opinion, neighbours of opinion 0, neighbours of opinion 1) by these amounts.
 MOVES = np.array(
     [
-        (1, 0, 0),  # the node flips
-        *[(0, -1, 1), (0, 1, -1)],  # a neighbour of opinion 0, 1 gives way to one of the other
-        *[(0, -1, 0), (0, 0, -1)],  # it loses a neighbour of opinion 0, 1
-        *[(0, 1, 0), (0, 0, 1)],  # it gains one
+        (1, 0, 0),  # FLIP: the node changes its opinion
+        (0, -1, 1),  # SWAP: a neighbour of opinion 0 flips, or is replaced by one of opinion 1
+        (0, 1, -1),  # SWAP: the reverse
+        (0, -1, 0),  # LOSE: a neighbour of opinion 0 leaves
+        (0, 0, -1),  # LOSE: a neighbour of opinion 1 leaves
+        (0, 1, 0),  # GAIN: a neighbour of opinion 0 arrives
+        (0, 0, 1),  # GAIN: a neighbour of opinion 1 arrives
     ]
 )
-FLIP, SWAP, LOSE, GAIN = 0, slice(1, 3), slice(3, 5), slice(5, 7)
+FLIP = 0
+SWAP = slice(1, 3)
+LOSE = slice(3, 5)
+GAIN = slice(5, 7)
 
 
-def ratio(above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
-    """above / below, or 0 where there is nothing to average over."""
-    return above / np.where(below > 1e-30, below, np.inf)
+def ratio(numerator: np.ndarray, denominator: np.ndarray | float) -> np.ndarray:
+    """numerator / denominator, or 0 where the denominator vanishes, as in a mean over no nodes."""
+    return numerator / np.where(denominator > 1e-30, denominator, np.inf)
 
 
-class Pace(NamedTuple):
-    """The rates at which a node copies or leaves one unlike neighbour, and flips by noise."""
+class EventRates(NamedTuple):
+    """The rates of the model's three events. Without noise they are 1 − α, α and 0."""
 
-    vote: float
-    rewire: float
-    noise: float
-
-
-def pace(model: Model, classes: "Classes", x: np.ndarray) -> Pace:
-    """Noise takes its share of the steps, and those come at the rate l₀₁ + l₁₀."""
-    rest, steps = 1 - model.noise, float((classes.unlike * x).sum())
-    return Pace(rest * (1 - model.alpha), rest * model.alpha, model.noise * steps)
+    vote: float  # a node copies one given unlike neighbour
+    rewire: float  # a node cuts its edge to one given unlike neighbour
+    noise: float  # a node flips by itself
 
 
-def landing(model: Model, x: np.ndarray) -> np.ndarray:
-    """[s, t]: the chance that a uniform legal partner for opinion s holds opinion t."""
-    return SAME if model.target == "same" else np.tile(x.sum(1) / x.sum(), (2, 1))
+def event_rates(model: Model, classes: "Classes", shares: np.ndarray) -> EventRates:
+    """Noise takes its share of the steps, which come at the rate l₀₁ + l₁₀ per node."""
+    step_rate = float((classes.unlike * shares).sum())
+    return EventRates(
+        vote=(1 - model.noise) * (1 - model.alpha),
+        rewire=(1 - model.noise) * model.alpha,
+        noise=model.noise * step_rate,
+    )
+
+
+def uniform_partner_chances(model: Model, shares: np.ndarray) -> np.ndarray:
+    """[s, t]: the chance that a node of opinion s that rewires uniformly picks opinion t."""
+    if model.target == "same":
+        return SAME
+    return np.tile(shares.sum(1) / shares.sum(), (2, 1))
 
 
 class Classes:
-    """The pairs (k, m) of a `Grid`, in a row."""
+    """The classes of a `Grid`, and the flows between them. The arguments are those of the grid.
 
-    def __init__(self, k_max: int, resolution: float | None = None, exact: int = 0) -> None:
-        self.k_max, self.grid = k_max, Grid(k_max, resolution, exact)
-        self.k, self.m = self.grid.k, self.grid.m
+    Attributes:
+        k, m: [c], the degree and the number of neighbours of opinion 1.
+        neighbors: [t, c], n_t, the number of neighbours of opinion t.
+        unlike: [s, c], n_s̄, the number of unlike neighbours of a node of opinion s.
+        other_neighbors: [t, u, c], a^t_u, the neighbours of opinion u if one of opinion t is
+            left out.
+    """
+
+    def __init__(
+        self, k_max: int, resolution: float | None = None, complete_up_to: int = 0
+    ) -> None:
+        self.k_max = k_max
+        self.grid = Grid(k_max, resolution, complete_up_to)
+        self.k = self.grid.k
+        self.m = self.grid.m
         self.size = len(self.k)
-        self.neighbours = np.array([self.k - self.m, self.m], float)  # [t, c]
-        self.unlike = self.neighbours[::-1]  # [s, c]
-        self.besides = np.maximum(self.neighbours - SAME[..., None], 0)  # [t, u, c]: but one t
-        self.room = (self.k < k_max).astype(float)  # [c]: can take another edge
-        # What passes k_max is lost.
-        shifts = [
-            self.grid.shared(self.k + zeros + ones, self.m + ones) for _, zeros, ones in MOVES
-        ]
-        self._balance = sparse.hstack(
-            [
-                sparse.kron(OTHER if flip else SAME, shift) - sparse.identity(2 * self.size)
-                for flip, shift in zip(MOVES[:, 0], shifts, strict=True)
-            ],
-            format="csr",
-        )
-        # [move, c]: the mean squared jump in m, which is 1 for a swap where every m is a class
-        jumps = [self.m**2 @ x - 2 * self.m * (self.m @ x) + self.m**2 for x in shifts[SWAP]]
-        self._excess = np.where(self.neighbours > 0, np.array(jumps) - 1, 0)
+        self.neighbors = np.array([self.k - self.m, self.m], float)
+        self.unlike = self.neighbors[::-1]
+        self.other_neighbors = np.maximum(self.neighbors - SAME[..., None], 0)
+        self._can_gain_edge = (self.k < k_max).astype(float)  # [c]
 
-    def rates(
-        self, pace: Pace, neighbour_unlike: np.ndarray, to_like: np.ndarray, gain: np.ndarray
+        # For each move, [c after, c before]. A node that would pass k_max is lost.
+        destinations = [
+            self.grid.interpolation_matrix(self.k + zeros + ones, self.m + ones)
+            for _, zeros, ones in MOVES
+        ]
+        # [(s c), (move s c)]: a flow adds to the class that it enters, and takes from its source.
+        blocks = []
+        for is_flip, destination in zip(MOVES[:, 0], destinations, strict=True):
+            inflow = sparse.kron(OTHER if is_flip else SAME, destination)
+            blocks.append(inflow - sparse.identity(2 * self.size))
+        self._flows_to_change = sparse.hstack(blocks, format="csr")
+
+        # [t, c]: by how much the mean squared jump in m of a swap exceeds its true value, 1.
+        squared_jumps = [
+            self.m**2 @ destination - 2 * self.m * (self.m @ destination) + self.m**2
+            for destination in destinations[SWAP]
+        ]
+        self._excess_variance = np.where(self.neighbors > 0, np.array(squared_jumps) - 1, 0)
+
+    def move_rates(
+        self,
+        events: EventRates,
+        neighbor_unlike: np.ndarray,
+        rewiring_to_like: np.ndarray,
+        arrivals: np.ndarray,
     ) -> np.ndarray:
-        """The rate [move, s, c] of each move, from the three things that a closure estimates.
+        """[move, s, c]: the rate of each move, from the three estimates of a closure.
 
         Args:
-            neighbour_unlike: [s, t, c], how many unlike neighbours a neighbour of opinion t has.
-            to_like: [s, c], the rate at which the node rewires to one of its own opinion.
-            gain: [s, t, c], the rate at which nodes of opinion t rewire to it.
+            events: the rates of voting, rewiring and noise.
+            neighbor_unlike: [s, t, c], b_st, how many unlike neighbours a neighbour of opinion t
+                has.
+            rewiring_to_like: [s, c], r_s, the rate at which the node rewires to a like node.
+            arrivals: [s, t, c], g_st, the rate at which nodes of opinion t rewire to it.
         """
-        of_unlike = OTHER[..., None]
-        swap = self.neighbours * (pace.vote * neighbour_unlike + pace.noise)
-        swap = swap + of_unlike * to_like[:, None]
-        lose = of_unlike * pace.rewire * self.neighbours
-        flip = pace.vote * self.unlike[:, None] + pace.noise
-        return np.concatenate([flip, swap, lose, gain], axis=1).swapaxes(0, 1)
+        is_unlike = OTHER[..., None]
+        flip = events.vote * self.unlike[:, None] + events.noise
+        neighbor_flips = self.neighbors * (events.vote * neighbor_unlike + events.noise)
+        swap = neighbor_flips + is_unlike * rewiring_to_like[:, None]
+        lose = is_unlike * events.rewire * self.neighbors
+        return np.concatenate([flip, swap, lose, arrivals], axis=1).swapaxes(0, 1)
 
-    def _on_grid(self, rates: np.ndarray) -> np.ndarray:
-        """A coarse grid's long jumps would spread m too fast, so opposite swaps partly cancel.
+    def derivative(self, move_rates: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """[(s c)]: dx/dt, the flows into each class less the flows out of it."""
+        flows = self._corrected_for_grid(move_rates) * shares
+        return self._flows_to_change @ flows.ravel()
 
-        That keeps m's drift, and its true variance wherever that needs no negative rate.
+    def rate_matrix(self, move_rates: np.ndarray) -> sparse.spmatrix:
+        """[(s c), (s c)]: the matrix that takes x to dx/dt while the rates stay as they are."""
+        diagonals = [sparse.diags(rate.ravel()) for rate in self._corrected_for_grid(move_rates)]
+        return self._flows_to_change @ sparse.vstack(diagonals)
+
+    def distribute_arrivals(
+        self, shares: np.ndarray, totals: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """[s, t, c]: rates in proportion to `weights`, whose flows add up to `totals` [s, t].
+
+        Nodes at k_max get no arrivals, so that no edge is lost.
+        """
+        weights = weights * self._can_gain_edge
+        weight_sums = (shares[:, None] * weights).sum(-1)
+        # If all nodes that have weight are at k_max, the edges go to the others uniformly.
+        has_no_taker = (weight_sums == 0) & (totals > 0)
+        if has_no_taker.any():
+            weights = np.where(has_no_taker[..., None], self._can_gain_edge, weights)
+            weight_sums = (shares[:, None] * weights).sum(-1)
+        return ratio(totals, weight_sums)[..., None] * weights
+
+    def _corrected_for_grid(self, move_rates: np.ndarray) -> np.ndarray:
+        """Lower both swap rates alike, as a coarse grid's long jumps would spread m too fast.
+
+        That keeps the drift of m, and gives its true variance wherever no rate turns negative.
         """
         if self.grid.is_full:
-            return rates
-        swaps = rates[SWAP]
-        surplus = (swaps * self._excess[:, None]).sum(0) / (self._excess.sum(0) + 2)
-        cancelled = rates.copy()
-        cancelled[SWAP] -= np.clip(surplus, 0, np.maximum(swaps.min(0), 0))
-        return cancelled
-
-    def change(self, rates: np.ndarray, x: np.ndarray) -> np.ndarray:
-        """dx/dt: for each class, the flows in less the flows out."""
-        return self._balance @ (self._on_grid(rates) * x).ravel()
-
-    def generator(self, rates: np.ndarray) -> sparse.spmatrix:
-        """The matrix that takes x to dx/dt while the rates stay as they are."""
-        flows = [sparse.diags(rate.ravel()) for rate in self._on_grid(rates)]
-        return self._balance @ sparse.vstack(flows)
-
-    def spread(self, x: np.ndarray, arrivals: np.ndarray, weight: np.ndarray) -> np.ndarray:
-        """Rates [s, t, c] in proportion to `weight` that add up to `arrivals` [s, t].
-
-        Nodes at k_max get none, so that no edge is lost.
-        """
-        weight = weight * self.room
-        total = (x[:, None] * weight).sum(-1)
-        if (stuck := (total == 0) & (arrivals > 0)).any():  # all that have weight are at k_max
-            weight = np.where(stuck[..., None], self.room, weight)
-            total = (x[:, None] * weight).sum(-1)
-        return ratio(arrivals, total)[..., None] * weight
+            return move_rates
+        swaps = move_rates[SWAP]
+        excess = (swaps * self._excess_variance[:, None]).sum(0)
+        reduction = excess / (self._excess_variance.sum(0) + 2)
+        corrected = move_rates.copy()
+        corrected[SWAP] -= np.clip(reduction, 0, np.maximum(swaps.min(0), 0))
+        return corrected
 
 
-classes = lru_cache(maxsize=8)(Classes)
+# Searches solve the equations many times on the same classes, which are slow to build.
+cached_classes = lru_cache(maxsize=8)(Classes)

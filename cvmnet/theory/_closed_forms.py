@@ -1,4 +1,4 @@
-"""What needs no solver: the mean field of section S1, the paper's fits, the pair approximation.
+"""Formulas that need no solver: the mean field, the paper's fits and the pair approximation.
 
 Arguments broadcast as in numpy, and a result is a float if they are all numbers.
 """
@@ -12,22 +12,37 @@ from cvmnet._common.checks import positive
 from cvmnet._common.errors import InputError
 
 
-def fractions(name: str, value: ArrayLike, top: float = 1.0) -> np.ndarray:
+def checked_array(name: str, value: ArrayLike, largest: float = 1.0) -> np.ndarray:
+    """The argument as an array of floats, all of which must lie from 0 to `largest`."""
     array = np.asarray(value)
-    if array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array <= top)):
-        raise InputError(f"{name} must be numbers from 0 to {top:g}")
+    if array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array <= largest)):
+        raise InputError(f"{name} must be numbers from 0 to {largest:g}")
     return array.astype(float)
 
 
-def above_one(mean_degree: float) -> float:
+def check_mean_degree(mean_degree: float) -> None:
     if positive("mean_degree", mean_degree) <= 1:
         raise InputError(f"this formula needs a mean_degree above 1, not {mean_degree:g}")
-    return mean_degree
 
 
 def mean_field_transitivity(gamma: ArrayLike, mean_degree: float = 4.0) -> Any:
-    """The steady transitivity of section S1, 3γ / (3⟨k⟩ − 2)."""
-    return 3 * fractions("gamma", gamma) / (3 * above_one(mean_degree) - 2)
+    """The steady transitivity in the mean field of the paper's section S1.
+
+    Args:
+        gamma: the model's γ.
+        mean_degree: ⟨k⟩, which must be above 1.
+
+    Returns:
+        3γ / (3⟨k⟩ − 2), with the shape of `gamma`.
+
+    Example:
+        >>> import cvmnet
+        >>> print(cvmnet.theory.mean_field_transitivity(0.5))
+        0.15
+    """
+    gamma = checked_array("gamma", gamma)
+    check_mean_degree(mean_degree)
+    return 3 * gamma / (3 * mean_degree - 2)
 
 
 def mean_field_transitivity_course(
@@ -39,43 +54,102 @@ def mean_field_transitivity_course(
     initial: float = 0.0,
     triples_per_node: float | None = None,
 ) -> Any:
-    """Transitivity after so many steps per node: the exact solution of section S1's equations.
+    """The transitivity over time: the exact solution of the equations of the paper's section S1.
 
-    Per step, connected triples τ grow by α, and triangles by αγ − αC(⟨k⟩ − 1). So C = 3T/τ
-    closes in on its steady value as (τ/τ₀)^−(3⟨k⟩−2). By default τ₀ is a Poisson network's.
+    Per step, the connected triples τ grow by α, and the triangles T by αγ − αC(⟨k⟩ − 1). So the
+    distance of C = 3T/τ from its steady value shrinks as (τ/τ₀)^−(3⟨k⟩−2).
+
+    Args:
+        steps_per_node: the number of steps so far, divided by the number of nodes.
+        alpha, gamma: the model's α and γ.
+        mean_degree: ⟨k⟩, which must be above 1.
+        initial: the transitivity at the start.
+        triples_per_node: τ₀, the connected triples at the start. By default it is ⟨k⟩²/2, as in a
+            Poisson network.
+
+    Returns:
+        The transitivity, with the shape of `steps_per_node`.
     """
     steady = mean_field_transitivity(gamma, mean_degree)
-    triples = mean_degree**2 / 2 if triples_per_node is None else triples_per_node
-    rewirings = fractions("alpha", alpha) * fractions("steps_per_node", steps_per_node, np.inf)
-    growth = 1 + rewirings / positive("triples_per_node", triples)
-    return steady + (fractions("initial", initial) - steady) * growth ** (2 - 3 * mean_degree)
+    if triples_per_node is None:
+        triples_per_node = mean_degree**2 / 2
+    rewiring_chance = checked_array("alpha", alpha)
+    rewirings = rewiring_chance * checked_array("steps_per_node", steps_per_node, largest=np.inf)
+    growth_of_triples = 1 + rewirings / positive("triples_per_node", triples_per_node)
+    initial_distance = checked_array("initial", initial) - steady
+    return steady + initial_distance * growth_of_triples ** (2 - 3 * mean_degree)
 
 
 def arch_ratio_law(alpha: ArrayLike, gamma: ArrayLike) -> Any:
-    """The paper's fit to its simulations at ⟨k⟩ = 4: c₂/c₁ = −½ α^(2.1 exp(−0.75γ))."""
-    return -0.5 * fractions("alpha", alpha) ** (2.1 * np.exp(-0.75 * fractions("gamma", gamma)))
+    """The paper's fit of c₂/c₁ to its simulated arches l01 = c₁ n1 (1 − n1) + c₂, at ⟨k⟩ = 4.
+
+    Args:
+        alpha, gamma: the model's α and γ, as numbers or arrays.
+
+    Returns:
+        c₂/c₁ = −½ α^(2.1 exp(−0.75γ)).
+    """
+    alpha = checked_array("alpha", alpha)
+    gamma = checked_array("gamma", gamma)
+    return -0.5 * alpha ** (2.1 * np.exp(-0.75 * gamma))
 
 
 def rho_law(alpha: ArrayLike, gamma: ArrayLike) -> Any:
-    """The lower root of the arch with the paper's fitted c₂/c₁, or ½ where it has none."""
-    return (1 - np.sqrt(np.maximum(1 + 4 * arch_ratio_law(alpha, gamma), 0))) / 2
+    """The minority's share at consensus that follows from `arch_ratio_law`.
+
+    Args:
+        alpha, gamma: the model's α and γ, as numbers or arrays.
+
+    Returns:
+        The lower root of the arch, or ½ where it has none.
+    """
+    discriminant = 1 + 4 * arch_ratio_law(alpha, gamma)
+    return (1 - np.sqrt(np.maximum(discriminant, 0))) / 2
 
 
 def alpha_c_law(gamma: ArrayLike) -> Any:
-    """The paper's fit to its simulations at ⟨k⟩ = 4: α_c = 0.72^exp(0.75γ)."""
-    return 0.72 ** np.exp(0.75 * fractions("gamma", gamma))
+    """The paper's fit of the critical point to its simulations at ⟨k⟩ = 4.
+
+    Args:
+        gamma: the model's γ, as a number or an array.
+
+    Returns:
+        α_c = 0.72^exp(0.75γ).
+    """
+    return 0.72 ** np.exp(0.75 * checked_array("gamma", gamma))
 
 
 def pair_arch(n1: ArrayLike, alpha: ArrayLike, mean_degree: float = 4.0) -> Any:
-    """The steady l01 of the pair approximation at γ = 0 (Durrett et al. 2012), or 0 beyond it."""
-    n1, alpha = fractions("n1", n1), fractions("alpha", alpha)
-    mixed = 2 * n1 * (1 - n1)
-    with np.errstate(divide="ignore"):
-        rewiring = alpha / (1 - alpha) * (1 - mixed)
-    return mixed * np.maximum(above_one(mean_degree) - 1 - rewiring, 0) / mean_degree
+    """The arch of the pair approximation at γ = 0 (Durrett et al. 2012).
+
+    Args:
+        n1: the share of nodes with opinion 1, as a number or an array.
+        alpha: the model's α, as a number or an array.
+        mean_degree: ⟨k⟩, which must be above 1.
+
+    Returns:
+        The steady l01, or 0 beyond the ends of the arch.
+    """
+    n1 = checked_array("n1", n1)
+    alpha = checked_array("alpha", alpha)
+    check_mean_degree(mean_degree)
+    random_l01 = 2 * n1 * (1 - n1)  # h in docs/theory.md
+    with np.errstate(divide="ignore"):  # α = 1 gives infinity, and so l01 = 0
+        loss_by_rewiring = alpha / (1 - alpha) * (1 - random_l01)
+    return random_l01 * np.maximum(mean_degree - 1 - loss_by_rewiring, 0) / mean_degree
 
 
 def pair_alpha_c(initial_share: ArrayLike = 0.5, mean_degree: float = 4.0) -> Any:
-    """The α at which `pair_arch` reaches 0: (⟨k⟩ − 1) / (⟨k⟩ − 1 + u² + (1 − u)²)."""
-    u, excess = fractions("initial_share", initial_share), above_one(mean_degree) - 1
-    return excess / (excess + u**2 + (1 - u) ** 2)
+    """The critical point of the pair approximation, at which `pair_arch` reaches 0.
+
+    Args:
+        initial_share: u, the share of nodes with opinion 1, as a number or an array.
+        mean_degree: ⟨k⟩, which must be above 1.
+
+    Returns:
+        α_c = (⟨k⟩ − 1) / (⟨k⟩ − 1 + u² + (1 − u)²).
+    """
+    share = checked_array("initial_share", initial_share)
+    check_mean_degree(mean_degree)
+    other_neighbors = mean_degree - 1
+    return other_neighbors / (other_neighbors + share**2 + (1 - share) ** 2)

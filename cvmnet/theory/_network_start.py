@@ -1,7 +1,6 @@
 """Start the master equations from a network that may have no opinions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from cvmnet._common.errors import TheoryWarning
 from cvmnet._common.warnings import warn
 from cvmnet.model._cautions import warn_of_drawn_opinions
-from cvmnet.theory._state import State, refuse_zealots
+from cvmnet.theory._graph_counts import refuse_zealots
+from cvmnet.theory._state import State, with_network_size
 
 
 def start_from_network(graph: Any, initial_share: float | Sequence[float] | None = None) -> State:
@@ -21,13 +21,13 @@ def start_from_network(graph: Any, initial_share: float | Sequence[float] | None
         return State.from_graph(graph)
 
     refuse_zealots(graph)
-    nodes_by_degree = np.bincount(graph.get_out_degrees(graph.get_vertices()).astype(int))
+    degrees = graph.get_out_degrees(graph.get_vertices()).astype(int)
     shares: Any = 0.5 if initial_share is None else initial_share
-    start = replace(State.from_degrees(nodes_by_degree, shares), _nodes=graph.num_vertices())
+    start = State.from_degrees(np.bincount(degrees), shares)
     if initial_share is None:
         warn_of_drawn_opinions(graph)
     warn(
         "with random opinions only the network's degrees count, not its triangles or communities",
         TheoryWarning,
     )
-    return start
+    return with_network_size(start, graph.num_vertices())

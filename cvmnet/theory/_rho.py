@@ -15,16 +15,17 @@ def estimate_rho(n1: np.ndarray, l01: np.ndarray) -> float:
     but is not a parabola. So the smaller root counts.
 
     Args:
-        n1, l01: points of the arch with rising n1, from its lower end to its apex at n1 = ½.
+        n1, l01: points of the arch with increasing n1, from its lower end to its apex at n1 = ½.
     """
     return min(_root_of_tangent(n1, l01), _root_of_parabola(n1, l01))
 
 
 def _root_of_tangent(n1: np.ndarray, l01: np.ndarray) -> float:
     """The largest root of a line through two successive points: the tangent at the inflection."""
-    run, rise = np.diff(n1), np.diff(l01)
-    rising = rise > 0
-    roots = n1[1:][rising] - l01[1:][rising] * run[rising] / rise[rising]
+    n1_steps = np.diff(n1)
+    l01_steps = np.diff(l01)
+    rises = l01_steps > 0
+    roots = n1[1:][rises] - l01[1:][rises] * n1_steps[rises] / l01_steps[rises]
     return float(roots.max(initial=n1[0]))
 
 

@@ -1,64 +1,70 @@
-"""Stiff integration and Newton's method for a Jacobian that is sparse plus low rank."""
+"""Integrate the master equations step by step, or find a steady state by Newton's method.
 
-from collections.abc import Callable, Iterator
+The equations are stiff, because nodes of high degree change much faster than the whole state.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.integrate import BDF
-from scipy.sparse.linalg import splu
 
 from cvmnet._common.errors import CvmnetError
-from cvmnet.theory._equations import Equations, Jacobian
+from cvmnet.theory._bdf import Jacobian, LinearSolver, StiffProblem, bdf_solver
+from cvmnet.theory._equations import Equations
 
 _MAX_STEPS = 5000
 
-
-def _inverse(jacobian: Jacobian, step: float) -> Callable[[np.ndarray], np.ndarray]:
-    """Applies the inverse of 1 − step (A + UM), by Woodbury's identity."""
-    A, U, M = jacobian
-    local = splu(sparse.identity(A.shape[0], format="csc") - step * A)
-    Z = local.solve(step * U)
-    small = linalg.lu_factor(np.eye(len(M)) - M @ Z)
-
-    def apply(b: np.ndarray) -> np.ndarray:
-        x = local.solve(b)
-        return x + Z @ linalg.lu_solve(small, M @ x, check_finite=False)
-
-    return apply
+# Newton's method
+_NEWTON_STEPS_PER_NODE = 1e3  # the length of its implicit Euler step, in steps of the model
+_MAX_JACOBIANS = 4
+_MAX_ITERATIONS_PER_JACOBIAN = 12
+_REQUIRED_CONTRACTION = 0.7  # a correction must be this much smaller than the one before
+_CONVERGED = 1e-5  # the size of the last correction, as a share of the nodes
+_LARGEST_L01_FACTOR = 3  # if l01 changes by more, the iteration has left the guess
 
 
-class _Solver(BDF):
-    """SciPy's BDF with our linear algebra. Its vector is y, then the steps per node."""
+@dataclass(frozen=True)
+class _JacobianWithCounter:
+    """A Jacobian with one more row and column, of zeros, for the count of steps per node."""
 
-    def __init__(self, equations: Equations, y: np.ndarray, time: float, tolerance: float) -> None:
-        super().__init__(
-            lambda _, z: np.append(equations(z[:-1]), equations.discordant(z)),
-            0,
-            np.append(y, 0),
-            time,
-            rtol=tolerance,
-            atol=tolerance * np.append(equations.scale(y), 1),
-            jac=sparse.identity(len(y) + 1),
-        )
-        self._equations = equations
-        # BDF asks for lu(I − step × J). With I = 0 and J = −1, that tells us the step.
-        self.I, self.J, self.jac = 0.0, self._linearise(0, self.y), self._linearise
-        self.lu = lambda step: _inverse(self._jacobian, step)
-        self.solve_lu = lambda inverse, b: np.append(inverse(b[:-1]), b[-1])
+    jacobian: Jacobian
 
-    def _linearise(self, _: float, z: np.ndarray) -> float:
-        self._jacobian = self._equations.jacobian(z[:-1])
-        return -1.0
+    def factorize(self, step: float) -> LinearSolver:
+        solve = self.jacobian.factorize(step)
+        return lambda b: np.append(solve(b[:-1]), b[-1])
+
+    def to_matrix(self) -> np.ndarray | sparse.spmatrix:
+        matrix = self.jacobian.to_matrix()
+        if sparse.issparse(matrix):
+            return sparse.block_diag([matrix, sparse.csc_matrix((1, 1))], format="csc")
+        return linalg.block_diag(matrix, 0.0)
 
 
-def integrate(equations: Equations, y: np.ndarray, time: float, tolerance: float) -> Iterator[BDF]:
-    """Yield the solver after each step."""
-    solver = _Solver(equations, y, time, tolerance)
+def solver_steps(
+    equations: Equations, y: np.ndarray, end_time: float, tolerance: float
+) -> Iterator[BDF]:
+    """Yield the solver after each of its steps.
+
+    The solver's vector is y with one more entry at the end: the model's steps per node so far.
+    """
+
+    def derivative(time: float, vector: np.ndarray) -> np.ndarray:
+        return np.append(equations(vector[:-1]), equations.step_rate(vector[:-1]))
+
+    def jacobian(time: float, vector: np.ndarray) -> Jacobian:
+        return _JacobianWithCounter(equations.jacobian(vector[:-1]))
+
+    atol = tolerance * np.append(equations.scale(y), 1)
+    problem = StiffProblem(derivative, jacobian, np.append(y, 0), end_time, tolerance, atol)
+    solver = bdf_solver(problem)
     for _ in range(_MAX_STEPS):
         try:
-            with np.errstate(over="ignore", invalid="ignore"):  # in trial steps, which it rejects
+            # A trial step can overflow. The solver then rejects it.
+            with np.errstate(over="ignore", invalid="ignore"):
                 solver.step()
-        except (RuntimeError, ValueError):  # a Jacobian that is singular or not finite
+        except (RuntimeError, ValueError):  # the Jacobian is singular or not finite
             break
         if solver.status == "failed" or not np.isfinite(solver.y).all():
             break
@@ -68,27 +74,34 @@ def integrate(equations: Equations, y: np.ndarray, time: float, tolerance: float
     model = equations.model
     raise CvmnetError(
         f"the solver failed at time {solver.t:.4g} (alpha {model.alpha:g}, gamma {model.gamma:g}, "
-        f"closure {equations.closure}); try a shorter time, another k_max or another closure"
+        f"closure {equations.closure}). Try a shorter time (--time), another k_max (--k-max) or "
+        "another closure (--closure)"
     )
 
 
-def settle(equations: Equations, y: np.ndarray) -> np.ndarray | None:
-    """The steady state near y with the same n1 and edges, or None if Newton's method strays.
+def newton_steady_state(equations: Equations, guess: np.ndarray) -> np.ndarray | None:
+    """The steady state near `guess` with the same n1 and edges, or None if none is found.
 
     Each iteration is one very long implicit Euler step, as that keeps what the equations conserve.
     """
-    expected = equations.discordant(y)
-    step = 1e3 / expected
-    for _ in range(4):
-        inverse, last = _inverse(equations.jacobian(y), step), np.inf
-        for _ in range(12):
-            correction = inverse(step * equations(y))
-            length = np.abs(correction[: 2 * equations.classes.size]).sum()
-            if not length < 0.7 * last:
+    y = guess
+    step_rate = equations.step_rate(guess)
+    lowest_rate = step_rate / _LARGEST_L01_FACTOR
+    highest_rate = step_rate * _LARGEST_L01_FACTOR
+    time_step = _NEWTON_STEPS_PER_NODE / step_rate
+    for _ in range(_MAX_JACOBIANS):
+        solve = equations.jacobian(y).factorize(time_step)
+        previous_size = np.inf
+        for _ in range(_MAX_ITERATIONS_PER_JACOBIAN):
+            correction = solve(time_step * equations(y))
+            size = np.abs(correction[: equations.share_count]).sum()
+            is_converging = size < _REQUIRED_CONTRACTION * previous_size  # False for NaN too
+            if not is_converging:
                 break
-            y, last = y + correction, length
-            if not expected / 3 < equations.discordant(y) < 3 * expected:
+            y = y + correction
+            previous_size = size
+            if not lowest_rate < equations.step_rate(y) < highest_rate:
                 return None
-            if length < 1e-5:
+            if size < _CONVERGED:
                 return y
     return None

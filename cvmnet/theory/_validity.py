@@ -10,14 +10,23 @@ import numpy as np
 from cvmnet._common.errors import TheoryWarning
 from cvmnet._common.warnings import warn
 from cvmnet.model import Model
-from cvmnet.theory._state import State
+from cvmnet.theory._state import State, largest_degree
 
+# The range in which the error of the closures has been measured
 _MEAN_DEGREES = 3, 12
 _LARGEST_GAMMA = 0.7
 _LARGEST_DEGREE = 1400
 _SMALLEST_SHARE = 0.1
 _LARGEST_NOISE = 0.05
 _LARGEST_NOISE_WITH_TARGET_SAME = 0.02
+
+# The same for the `paper` closure at γ > 0
+_PAPER_MEAN_DEGREE = 4
+_PAPER_ALPHA = 0.4
+_PAPER_LARGEST_GAMMA = 0.6
+_PAPER_SMALLEST_SHARE = 0.2
+
+# The same for the estimate of ρ
 _LARGEST_GAMMA_FOR_RHO = 0.6
 _LARGEST_ACCURATE_RHO = 0.15
 
@@ -25,18 +34,20 @@ _LARGEST_ACCURATE_RHO = 0.15
 _DEGREE_MARGIN = 0.1
 _SHARE_MARGIN = 0.01
 
-# A start has hubs if the variance of its degrees is this many times that of a Poisson distribution.
-_HUB_VARIANCE = 4
-_SMALLEST_VARIANCE = 0.5
+# Degree variances, in units of that of a Poisson distribution with the same mean
+_HUB_VARIANCE = 4  # above it, a start has hubs
+_SMALLEST_VARIANCE = 0.5  # below it, a start is nearly regular
+_POISSON_VARIANCE_MARGIN = 0.2  # within this distance of 1, a start counts as Poisson
 
 
 def warn_outside_measured_range(model: Model, start: State, closure: str) -> None:
     """Give one TheoryWarning that names all that lies outside the range of docs/closures.md."""
     if start.l01 == 0:  # nothing happens, so nothing is approximated
         return
-    outside = _outside_for_every_closure(model, start)
     if closure == "paper" and model.gamma > 0:  # at γ = 0 it agrees with `conserving`
-        outside = _outside_for_paper_closure(model, start)
+        outside = _outside_paper_range(model, start)
+    else:
+        outside = _outside_general_range(model, start)
     if not outside:
         return
     message = f"the error of the {closure} closure has not been measured for {' or '.join(outside)}"
@@ -49,7 +60,7 @@ def warn_outside_measured_range(model: Model, start: State, closure: str) -> Non
 
 
 def warn_outside_local_range(mean_degree: float, target: str) -> None:
-    """The same for the local approximation, which was measured with the paper's rule only."""
+    """Warn outside the range of the local approximation, which was measured for target any."""
     outside = _mean_degree_outside(mean_degree, *_MEAN_DEGREES)
     if target != "any":
         outside.append(f"target {target}")
@@ -66,7 +77,7 @@ def warn_of_error_in_rho(rho: float, model: Model, start: State, closure: str) -
         unmeasured.append(f"gamma above {_LARGEST_GAMMA_FOR_RHO}")
     if model.target != "any":
         unmeasured.append(f"target {model.target}")
-    if not math.isclose(_variance_over_mean(start), 1, abs_tol=0.2):
+    if not math.isclose(_variance_over_mean(start), 1, abs_tol=_POISSON_VARIANCE_MARGIN):
         unmeasured.append("degrees that are far from a Poisson distribution")
 
     if closure != "clustered":
@@ -90,13 +101,15 @@ def warn_of_error_in_rho(rho: float, model: Model, start: State, closure: str) -
     )
 
 
-def _outside_for_every_closure(model: Model, start: State) -> list[str]:
+def _outside_general_range(model: Model, start: State) -> list[str]:
+    """A phrase for each property of the model or the start that is outside the measured range."""
     outside = _mean_degree_outside(start.mean_degree, *_MEAN_DEGREES)
     if model.gamma > _LARGEST_GAMMA and model.alpha > 0:  # γ acts only through rewiring
         outside.append(f"gamma = {model.gamma:g} (measured up to {_LARGEST_GAMMA})")
     outside += _share_outside(start, _SMALLEST_SHARE)
-    if start._reach > _LARGEST_DEGREE:
-        outside.append(f"a largest degree of {start._reach:,} (measured up to {_LARGEST_DEGREE:,})")
+    degree = largest_degree(start)
+    if degree > _LARGEST_DEGREE:
+        outside.append(f"a largest degree of {degree:,} (measured up to {_LARGEST_DEGREE:,})")
     if _variance_over_mean(start) < _SMALLEST_VARIANCE:
         outside.append("degrees that are nearly all equal")
 
@@ -112,13 +125,16 @@ def _outside_for_every_closure(model: Model, start: State) -> list[str]:
     return outside
 
 
-def _outside_for_paper_closure(model: Model, start: State) -> list[str]:
-    outside = _mean_degree_outside(start.mean_degree, 4, 4)
-    if not math.isclose(model.alpha, 0.4):
-        outside.append(f"alpha = {model.alpha:g} with gamma above 0 (measured at alpha = 0.4)")
-    if model.gamma > 0.6:
-        outside.append(f"gamma = {model.gamma:g} (measured up to 0.6)")
-    outside += _share_outside(start, 0.2)
+def _outside_paper_range(model: Model, start: State) -> list[str]:
+    """The same phrases for the narrower range of the `paper` closure."""
+    outside = _mean_degree_outside(start.mean_degree, _PAPER_MEAN_DEGREE, _PAPER_MEAN_DEGREE)
+    if not math.isclose(model.alpha, _PAPER_ALPHA):
+        outside.append(
+            f"alpha = {model.alpha:g} with gamma above 0 (measured at alpha = {_PAPER_ALPHA})"
+        )
+    if model.gamma > _PAPER_LARGEST_GAMMA:
+        outside.append(f"gamma = {model.gamma:g} (measured up to {_PAPER_LARGEST_GAMMA})")
+    outside += _share_outside(start, _PAPER_SMALLEST_SHARE)
     if _has_hubs(start):
         outside.append("hubs")
     return outside
@@ -142,7 +158,7 @@ def _has_hubs(start: State) -> bool:
 
 
 def _variance_over_mean(start: State) -> float:
-    """Of the degrees. It is 1 for a Poisson distribution."""
-    shares = start.degree_distribution
-    variance = shares @ (np.arange(len(shares)) - start.mean_degree) ** 2
+    """The variance of the degrees over their mean, which is 1 for a Poisson distribution."""
+    distribution = start.degree_distribution
+    variance = distribution @ (np.arange(len(distribution)) - start.mean_degree) ** 2
     return float(variance / start.mean_degree)

@@ -1,3 +1,5 @@
+"""The master equations against the means of seeded simulations."""
+
 from functools import cache
 
 import numpy as np

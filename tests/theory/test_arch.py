@@ -1,3 +1,5 @@
+"""Arches and the critical point."""
+
 import numpy as np
 import pytest
 
@@ -19,7 +21,7 @@ def test_the_arch_passes_through_the_steady_states(arch):
 
 
 @pytest.mark.parametrize(("offset", "status"), [(0.003, "steady"), (-0.003, "consensus")])
-def test_the_arch_ends_where_solutions_stop_lasting(arch, offset, status):
+def test_the_arch_ends_where_solutions_stop_staying_active(arch, offset, status):
     start = State.poisson(4, arch.n1[0] + offset)
     assert theory.steady_state(Model(0.4), start, **TREE).status == status
 
@@ -37,7 +39,7 @@ def test_alpha_c_is_that_of_the_literature():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "gamma"), [(0, 0), (0.4, 0.4), (0.2, 0.6), (0.6, 0.2)])
-def test_the_clustered_arch_ends_where_solutions_stop_lasting(alpha, gamma):
+def test_the_clustered_arch_ends_where_solutions_stop_staying_active(alpha, gamma):
     model = Model(alpha, gamma)
     end = theory.arch(model).n1[0]
     inside, outside = (
@@ -48,6 +50,6 @@ def test_the_clustered_arch_ends_where_solutions_stop_lasting(alpha, gamma):
 
 
 @pytest.mark.slow
-def test_without_triadic_closure_the_print_has_the_same_arch(arch):
-    printed = theory.arch(Model(0.4), closure="paper", k_max=24)  # the print leaks at k_max
+def test_without_triadic_closure_the_paper_closure_has_the_same_arch(arch):
+    printed = theory.arch(Model(0.4), closure="paper", k_max=24)  # it loses nodes at k_max
     assert printed(arch.n1) == pytest.approx(arch.l01, abs=0.006)

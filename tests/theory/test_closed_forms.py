@@ -1,3 +1,5 @@
+"""The formulas that need no solver."""
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp

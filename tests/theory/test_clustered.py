@@ -11,15 +11,16 @@ import cvmnet
 from cvmnet import Model
 from cvmnet.theory import State
 from cvmnet.theory._classes import SWAP
-from cvmnet.theory._clustered import _Clustered
-from cvmnet.theory._ends import unpack
+from cvmnet.theory._clustered import ClusteredTerms
 from cvmnet.theory._equations import Equations
+from cvmnet.theory._state import edge_correlations, network_size
 
 BOTH = (0, 1)
 PAIRS, TRIPLES = list(product(BOTH, repeat=2)), list(product(BOTH, repeat=3))
 
 
 def moved(n, lose=None, gain=None):
+    """The neighbour counts after losing a neighbour of one opinion and gaining one of another."""
     return tuple(n[t] - (t == lose) + (t == gain) for t in BOTH)
 
 
@@ -29,9 +30,13 @@ def phi(a):
 
 
 class Documented:
+    """Each method is a symbol of docs/theory.md. A class n is a pair of neighbour counts."""
+
     def __init__(self, state, model):
         self.alpha, self.gamma, self.k_max = model.alpha, model.gamma, state.k_max
-        self.K, self.T, self.nodes = state._correlations, state.triangles, state._nodes
+        self.K = edge_correlations(state)
+        self.T = state.triangles
+        self.nodes = network_size(state)
         self.x = [
             {(k - m, m): part[k, m] for k, m in zip(*np.nonzero(part), strict=True)}
             for part in (state.S, state.I)
@@ -216,7 +221,8 @@ class Documented:
 
 
 def test_the_clustered_closure_is_as_documented(monkeypatch):
-    monkeypatch.setattr(_Clustered, "siblings", lambda _: 0)  # held against a simulation below
+    # The term `siblings` has no closed formula. The next test checks it against a simulation.
+    monkeypatch.setattr(ClusteredTerms, "siblings", lambda _: 0)
     model, graph = Model(0.4, 0.7), cvmnet.erdos_renyi(400, 4, seed=1)
     cvmnet.Simulation(graph, model, seed=1, initial_share=0.4).advance(2000)
     state = State.from_graph(graph)
@@ -231,7 +237,7 @@ def test_the_clustered_closure_is_as_documented(monkeypatch):
         assert [rate.S[k, m], rate.I[k, m]] == pytest.approx(expected, **close)
     assert rate.triangles == pytest.approx(documented.dT(), **close)
     H = np.array([[documented.H(s, t) for t in BOTH] for s in BOTH])
-    assert rate._correlations == pytest.approx(H + H.transpose(1, 0, 3, 2), rel=1e-3, **close)
+    assert edge_correlations(rate) == pytest.approx(H + H.transpose(1, 0, 3, 2), rel=1e-3, **close)
 
 
 def test_siblings_supply_what_independent_neighbours_miss():
@@ -241,26 +247,24 @@ def test_siblings_supply_what_independent_neighbours_miss():
     run = cvmnet.Simulation(graph, model, seed=1)
     for steps in (10**6, *[300_000] * 7):
         run.advance(steps)
-        held, (near, far) = (
-            graph.vp["opinion"].a,
-            np.r_[graph.get_edges(), graph.get_edges()[:, ::-1]].T.astype(int),
-        )
-        ones, unlike = (
-            np.bincount(near, x, len(held)) for x in (held[far], held[far] != held[near])
-        )
-        push = (1 - model.alpha) * unlike * (1 - 2 * held)
-        drift = np.bincount(near, push[far], len(held))[near] - push[far]
-        both = (held[near] == 0) & (held[far] == 0)
-        exact = drift[both] @ (ones[far[both]] - ones[far[both]].mean()) / len(held)
+        opinion = graph.vp["opinion"].a
+        nodes = len(opinion)
+        near, far = np.r_[graph.get_edges(), graph.get_edges()[:, ::-1]].T.astype(int)
+        ones = np.bincount(near, opinion[far], nodes)
+        unlike = np.bincount(near, opinion[far] != opinion[near], nodes)
+        opinion_drift = (1 - model.alpha) * unlike * (1 - 2 * opinion)
+        drift_of_a1 = np.bincount(near, opinion_drift[far], nodes)[near] - opinion_drift[far]
+        is_00 = (opinion[near] == 0) & (opinion[far] == 0)
+        exact = drift_of_a1[is_00] @ (ones[far[is_00]] - ones[far[is_00]].mean()) / nodes
 
         state = State.from_graph(graph)
         equations = Equations(model, "clustered", state.k_max)
-        x, more = equations._parts(equations.vector(state))
-        now = _Clustered(equations.classes, model, x, more[:4], unpack(more[4:]))
-        flips = (1 - model.alpha) * equations.classes.neighbours * now.partner_unlike
-        closed = np.einsum("uc,uc->c", flips[0], now.tables.drift[SWAP][:, 0, 1])
-        missed.append(exact - now.ends.count[0, 0] * closed @ now.ends.partner_deviation[0, 0, 1])
-        supplied.append(now.siblings()[0, 0, 1, 1])
+        terms = ClusteredTerms(equations.classes, model, *equations.split(equations.vector(state)))
+        flips = (1 - model.alpha) * equations.classes.neighbors * terms.partner_unlike
+        drift = np.einsum("uc,uc->c", flips[0], terms.tables.jump_if_edge_stays[SWAP][:, 0, 1])
+        independent = terms.ends.count[0, 0] * drift @ terms.ends.partner_deviation[0, 0, 1]
+        missed.append(exact - independent)
+        supplied.append(terms.siblings()[0, 0, 1, 1])
     noise = 4 * np.std(missed, ddof=1) / np.sqrt(len(missed))
     assert np.mean(missed) > 2 * noise
     assert abs(np.mean(supplied) - np.mean(missed)) < np.mean(missed) / 4 + noise

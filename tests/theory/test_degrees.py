@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,10 +10,12 @@ from scipy import stats
 import cvmnet
 from cvmnet import Model, structure, theory
 from cvmnet._common.errors import TheoryWarning
-from cvmnet.theory import State, _solve
-from cvmnet.theory._degree_cautions import warn_of_wandering
-from cvmnet.theory._degrees import variance
+from cvmnet.theory import State
+from cvmnet.theory._degree_cautions import warn_of_wandering_n1
+from cvmnet.theory._degrees import degree_variance
 from cvmnet.theory._equations import Equations
+from cvmnet.theory._integration import integrate
+from cvmnet.theory._state import grouped_distribution, with_network_size
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvmnet.CvmnetWarning")
 
@@ -43,7 +44,7 @@ def messages(*arguments, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         solve(*arguments, **options)
-    return " ".join(str(each.message) for each in caught if each.category is TheoryWarning)
+    return " ".join(str(warning.message) for warning in caught if warning.category is TheoryWarning)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +68,7 @@ def test_without_rewiring_every_degree_keeps_its_share(shares):
 def test_a_thin_tail_of_hubs_keeps_its_part_of_the_variance():
     shares = np.bincount([4, 500], [1, 5e-9])
     found = solve(Model(0), State.from_degrees(shares), 0).state.degree_distribution
-    assert variance(found) == pytest.approx(5e-9 * 496**2)
+    assert degree_variance(found) == pytest.approx(5e-9 * 496**2)
 
 
 @pytest.mark.parametrize("closure", ["paper", "conserving", "clustered"])
@@ -95,7 +96,9 @@ def test_a_hub_loses_its_edges_one_by_one():
     assert hub @ np.arange(100, state.k_max + 1) == pytest.approx(
         degree * (1 - leaves) + gained, rel=0.005
     )
-    assert variance(hub / hub.sum()) == pytest.approx(degree * leaves * (1 - leaves), rel=0.1)
+    assert degree_variance(hub / hub.sum()) == pytest.approx(
+        degree * leaves * (1 - leaves), rel=0.1
+    )
 
 
 def test_grouped_degrees_give_the_distribution_of_the_full_equations():
@@ -103,20 +106,26 @@ def test_grouped_degrees_give_the_distribution_of_the_full_equations():
     grouped, full = (solve(model, start, 3, k_max=k_max).state for k_max in (None, 61))
     expected = full.degree_distribution
     assert grouped.degree_distribution[20:41] == pytest.approx(expected[20:41], rel=0.05)
-    assert variance(grouped.degree_distribution) == pytest.approx(variance(expected), rel=0.005)
-    assert variance(grouped._by_degree) != pytest.approx(variance(expected), rel=0.02)
+    assert degree_variance(grouped.degree_distribution) == pytest.approx(
+        degree_variance(expected), rel=0.005
+    )
+    assert degree_variance(grouped_distribution(grouped)) != pytest.approx(
+        degree_variance(expected), rel=0.02
+    )
 
 
 def test_a_steady_state_has_its_distribution_without_its_history():
     """Such as the states on an arch, which Newton's method finds."""
     model, start = Model(0.3), State.poisson(6)
     equations = Equations(model, "conserving", 26, 0.5)
-    steady = _solve.run(equations, equations.vector(start), np.array([200.0]), 1e-4).state
-    found = equations.state(equations.vector(steady))
+    solution, _ = integrate(equations, equations.vector(start), np.array([200.0]), 1e-4)
+    found = equations.state(equations.vector(solution.state))
     expected = solve(model, start, 200, k_max=26).state.degree_distribution
     assert distance(found.degree_distribution, expected) < 0.02
-    assert variance(found.degree_distribution) == pytest.approx(variance(expected), rel=0.02)
-    assert distance(found._by_degree, expected) > 0.02
+    assert degree_variance(found.degree_distribution) == pytest.approx(
+        degree_variance(expected), rel=0.02
+    )
+    assert distance(grouped_distribution(found), expected) > 0.02
 
 
 def test_a_solution_can_go_on_from_its_last_state():
@@ -146,12 +155,12 @@ def test_variance_and_transitivity_are_within_a_tenth_of_simulation(network, mea
     assert np.all(error < 0.03 * mean)
 
     solution = solve(model, start, time, "clustered")
-    found = variance(solution.state.degree_distribution), solution.transitivity
+    found = degree_variance(solution.state.degree_distribution), solution.transitivity
     assert found == pytest.approx(mean, rel=0.1)
 
     # The same network, taken for an infinite one, has too few triangles.
     if model.gamma == 0:
-        infinite = State(start.S, start.I, start.triangles, start._correlations)
+        infinite = with_network_size(start, math.inf)
         assert solve(model, infinite, time, "clustered").transitivity < mean[1] / 2
 
 
@@ -194,8 +203,8 @@ def test_a_warning_where_a_wandering_n1_changes_the_variance():
 def test_n1_wanders_with_more_effect_away_from_a_half():
     steps_per_node = np.linspace(0, 320, 50)
     course = steps_per_node, 38 + 2000 * np.exp(-steps_per_node / 57)
-    even, uneven = (replace(State.poisson(40, share), _nodes=20_000) for share in (0.5, 0.3))
+    even, uneven = (with_network_size(State.poisson(40, share), 20_000) for share in (0.5, 0.3))
     with pytest.warns(TheoryWarning, match="n1 wanders"):
-        warn_of_wandering(Model(0.63), uneven, *course)
+        warn_of_wandering_n1(Model(0.63), uneven, *course)
     with warnings.catch_warnings(action="error"):
-        warn_of_wandering(Model(0.63), even, *course)
+        warn_of_wandering_n1(Model(0.63), even, *course)

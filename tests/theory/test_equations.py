@@ -9,6 +9,7 @@ import cvmnet
 from cvmnet import Model
 from cvmnet.theory import State
 from cvmnet.theory._equations import CLOSURES, Equations
+from cvmnet.theory._state import edge_correlations
 
 unit = st.sampled_from([0, 1]) | st.floats(0, 1)
 models = st.builds(Model, unit, unit)
@@ -54,7 +55,7 @@ def test_nodes_edges_and_l01_minus_l10_are_conserved_and_only_noise_moves_n1(
     assert leaks(rate) == pytest.approx([-pull, pull, 0, 0], abs=1e-10)
 
 
-def test_the_print_is_not_conservative():
+def test_the_paper_closure_is_not_conservative():
     equations = Equations(Model(0.4, 0.4), "paper", 30)
     rate = equations.state(equations(equations.vector(State.poisson(4, 0.3))))
     assert max(map(abs, leaks(rate))) > 1e-3
@@ -71,7 +72,7 @@ def test_the_opinions_are_symmetric(closure, graph, model):
     assert mirrored.S[k, k - m] == pytest.approx(rate.I[k, m], abs=1e-8)
     assert mirrored.triangles[::-1] == pytest.approx(rate.triangles, abs=1e-8)
     swap = np.ix_([1, 0], [1, 0], [1, 0, 3, 2], [1, 0, 3, 2])
-    assert mirrored._correlations[swap] == pytest.approx(rate._correlations, abs=1e-6)
+    assert edge_correlations(mirrored)[swap] == pytest.approx(edge_correlations(rate), abs=1e-6)
 
 
 @pytest.mark.parametrize(("closure", "bound"), [("conserving", 1e-2), ("clustered", 5e-2)])
@@ -80,7 +81,8 @@ def test_the_jacobian_is_close_to_finite_differences(closure, bound):
     start = equations.vector(State.poisson(3, 0.4))
     y = start + 0.05 * equations(start)
     direction = equations(y)
-    A, U, M = equations.jacobian(y)
+    jacobian = equations.jacobian(y)
+    A, U, M = jacobian.moves, jacobian.responses, jacobian.averages
     exact = (equations(y + 1e-6 * direction) - equations(y - 1e-6 * direction)) / 2e-6
     error = A @ direction + U @ (M @ direction) - exact
     assert np.linalg.norm(error) < bound * np.linalg.norm(exact)

@@ -87,7 +87,7 @@ def printed(state, alpha, gamma):
 
 
 @pytest.mark.parametrize(("alpha", "gamma"), [(0, 0), (1, 0), (1, 1), (0.4, 0.3)])
-def test_the_paper_closure_is_the_print(alpha, gamma):
+def test_the_paper_closure_is_as_printed(alpha, gamma):
     x = np.tril(np.random.default_rng(1).random((2, K_MAX + 1, K_MAX + 1)) ** 3)
     x[1] *= 0.5
     state = State(*x / x.sum())
@@ -96,7 +96,7 @@ def test_the_paper_closure_is_the_print(alpha, gamma):
     assert equations(equations.vector(state)) == pytest.approx(expected, abs=1e-13)
 
 
-def test_without_triadic_closure_the_repair_changes_nothing():
+def test_without_triadic_closure_the_conserving_closure_is_as_printed():
     state = State.from_degrees([1, 2, 3, 2, 1, 1, 1, 1e-14], 0.3)
     equations = Equations(Model(0.4, 0), "conserving", K_MAX)
     assert equations(equations.vector(state)) == pytest.approx(printed(state, 0.4, 0), abs=1e-12)

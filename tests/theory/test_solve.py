@@ -1,3 +1,5 @@
+"""Solutions over time: known values, corner cases and refusals."""
+
 import warnings
 
 import numpy as np
@@ -15,13 +17,13 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
     ("gamma", "share", "l01"),
     [(0, 0.5, 0.2997), (0, 0.3, 0.2388), (0.4, 0.5, 0.2982), (1, 0.5, 0.2955)],
 )
-def test_the_print_gives_the_values_of_an_independent_solver(gamma, share, l01):
+def test_the_paper_closure_gives_the_values_of_an_independent_solver(gamma, share, l01):
     start = State.poisson(4, share)
     solution = theory.solve(Model(0.4, gamma), start, time=500, closure="paper", k_max=20)
     assert solution.l01 == pytest.approx(l01, abs=1e-4)
 
 
-def test_the_print_reports_its_drift():
+def test_the_paper_closure_reports_its_drift():
     start = State.poisson(4, 0.3)
     with pytest.warns(CvmnetWarning, match="n1 drifted by [+]0.19"):
         solution = theory.solve(Model(0.4, 0.4), start, time=500, closure="paper", k_max=20)
@@ -84,7 +86,7 @@ def test_k_max_follows_the_start_and_is_watched():
             return theory.solve(Model(0.4), start, time=1, closure="conserving").state.k_max
 
     assert k_max(2) < k_max(4) < k_max(10)
-    with pytest.warns(CvmnetWarning, match="reached k_max = 8; raise k_max"):
+    with pytest.warns(CvmnetWarning, match="reached k_max = 8, .* Raise k_max"):
         theory.solve(Model(0.4), time=1, closure="conserving", k_max=8)
 
 
@@ -102,7 +104,7 @@ def test_a_solver_failure_is_an_error(monkeypatch):
         (Model(0.4), {"k_max": 10**6}, "the largest k_max for this start is 300"),
         (Model(0.4), {"closure": "best"}, "paper, conserving, clustered"),
         (Model(0.4), {"time": -1}, "time must be"),
-        (Model(0.4), {"time": [2, 1]}, "rising"),
+        (Model(0.4), {"time": [2, 1]}, "increasing"),
         (Model(0.4), {"tolerance": 1}, "tolerance"),
         (Model(0.4), {"start": 0.3}, "must be a State"),
         (0.4, {}, "must be a cvmnet.Model"),

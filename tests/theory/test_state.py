@@ -1,3 +1,5 @@
+"""The three ways to make a State."""
+
 import networkx as nx
 import numpy as np
 import pytest

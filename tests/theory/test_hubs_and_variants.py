@@ -7,23 +7,21 @@ import pytest
 
 import cvmnet
 from cvmnet import CvmnetWarning, InputError, Model, theory
-from cvmnet.theory import State, _solve
+from cvmnet.theory import State
 from cvmnet.theory._equations import Equations
+from cvmnet.theory._integration import integrate
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvmnet.CvmnetWarning")
 
 
 def test_a_grid_converges_to_the_full_equations():
-    start, times = (
-        State.from_degrees(np.r_[0, 0, np.arange(2, 61) ** -2.5], 0.4),
-        np.geomspace(0.1, 10, 6),
-    )
+    start = State.from_degrees(np.r_[0, 0, np.arange(2, 61) ** -2.5], 0.4)
+    times = np.geomspace(0.1, 10, 6)
     courses = []
     for resolution in (None, 0.3, 0.6, 1.2):
         equations = Equations(Model(0.3, 0.4), "conserving", 70, resolution)
-        courses.append(
-            _solve.run(equations, equations.vector(start), times, 1e-7).trajectory["l01"]
-        )
+        solution, _ = integrate(equations, equations.vector(start), times, 1e-7)
+        courses.append(solution.trajectory["l01"])
     coarse, middle, fine = np.abs(np.array(courses[1:]) - courses[0]).max(axis=1)
     assert coarse > 2 * middle > 4 * fine and fine < 1e-3
 
@@ -92,7 +90,7 @@ def test_rare_rewiring_stays_near_the_plain_voter_model(mean_degree, alpha, gamm
     assert 0.7 * pairs < solved.l01 < pairs
 
 
-def test_structure_that_no_closure_sees_gets_a_note():
+def test_structure_that_no_closure_sees_gets_a_warning():
     with pytest.warns(CvmnetWarning, match="communities or a lattice"):
         State.from_graph(cvmnet.networks.generate("two-block", 2000, 10, seed=1, mixing=0.05))
     graph = cvmnet.erdos_renyi(2000, seed=1)
