@@ -1,4 +1,8 @@
-"""An install proves itself: each part does a small job whose answer is known."""
+"""`cvmnet check`: testing an install by giving each part a small job whose answer is known.
+
+`routines.py` has the jobs for graph-tool's routines, and `jobs.py` those for cvmnet's own parts.
+This module imports them late, so that it can still report that graph-tool fails to load.
+"""
 
 import platform
 import time
@@ -12,17 +16,28 @@ from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 
 import cvmnet
+from cvmnet._check.outcomes import NotInstalledError, expect
 from cvmnet._common.errors import CvmnetError, CvmnetWarning
 
 _PACKAGES = "numpy", "scipy", "pandas", "matplotlib", "openpyxl", "zstandard", "distributed"
-_ANOTHER_GRAPH_TOOL = (
+_MAX_PROBLEM_LENGTH = 400
+
+_REINSTALL_GRAPH_TOOL = (
     "install the full graph-tool package again, or another release of it, and then cvmnet"
 )
-_AGAIN = "install cvmnet and its dependencies again, in a fresh environment"
+_REINSTALL_CVMNET = "install cvmnet and its dependencies again, in a fresh environment"
 
 
 class Finding(NamedTuple):
-    """A part that is `absent` is optional, and was not installed."""
+    """The result of checking one part. The fields are the keys in the output of `check --json`.
+
+    Attributes:
+        part: what was checked.
+        status: ``"absent"`` means that the part is optional and is not installed.
+        problem: what went wrong, or why the part is absent.
+        mend: how to fix a failure.
+        seconds: how long the check took.
+    """
 
     part: str
     status: Literal["ok", "failed", "absent"]
@@ -31,79 +46,86 @@ class Finding(NamedTuple):
     seconds: float
 
 
-class Absent(Exception):
-    pass
-
-
-def expect(found: Any, known: Any) -> None:
-    import numpy as np
-
-    if np.shape(found) != np.shape(known) or not (
-        np.allclose(found, known)
-        if np.asarray(known).dtype.kind == "f"
-        else np.array_equal(found, known)
-    ):
-        raise CvmnetError(f"it gave {str(found)[:80]} in place of {str(known)[:80]}")
-
-
 def setup() -> dict[str, Any]:
-    """The versions, the engines and the instruction set. What is missing is None."""
-    versions: dict[str, str | None] = {"cvmnet": cvmnet.__version__}
-    versions |= {"python": platform.python_version(), "graph-tool": None}
-    for package in _PACKAGES:
-        versions[package] = None
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    engines, instruction_set = [], None
-    with suppress(Exception):  # the parts below report it
+    """The installed versions, the engines and the instruction set. What is missing is None."""
+    versions = {
+        "cvmnet": cvmnet.__version__,
+        "python": platform.python_version(),
+        "graph-tool": None,
+        **{package: _installed_version(package) for package in _PACKAGES},
+    }
+    engines = []
+    instruction_set = None
+    with suppress(Exception):  # `findings` reports what fails here
         from cvmnet._common.graph_tool import graph_tool
 
         versions["graph-tool"] = graph_tool.__version__
         from cvmnet.simulation import _cpp_modules
 
         instruction_set = _cpp_modules.instruction_set()
-        engines = ["packed"] + ["graph-tool"] * (not _cpp_modules.in_place_failure())
+        engines = ["packed"] if _cpp_modules.in_place_failure() else ["packed", "graph-tool"]
     return {"versions": versions, "engines": engines, "instruction_set": instruction_set}
 
 
-def findings(starting: Callable[[str], object] = str) -> Iterator[Finding]:
-    """`starting` hears of each part first, so that a crash can be placed."""
-    loaded = _tried("import graph-tool", _load, _ANOTHER_GRAPH_TOOL)
-    yield loaded
-    if loaded.status != "ok":
+def _installed_version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def findings(on_start: Callable[[str], object] | None = None) -> Iterator[Finding]:
+    """Check the parts one by one.
+
+    `on_start` is called with the name of each part first. If the interpreter crashes, the user
+    can then see where.
+    """
+    import_finding = _check_part("import graph-tool", _import_graph_tool, _REINSTALL_GRAPH_TOOL)
+    yield import_finding
+    if import_finding.status != "ok":
         return
-    from cvmnet._check import jobs, routines
-
     with TemporaryDirectory(prefix="cvmnet-") as scratch:
-        parts: list[tuple[str, Callable[[], object], str]] = [
-            (f"graph-tool: {name}", partial(routines.test, name), _ANOTHER_GRAPH_TOOL)
-            for name in routines.KNOWN
-        ]
-        parts += [(name, job, _AGAIN) for name, job in jobs.of_cvmnet(Path(scratch)).items()]
-        for name, job, mend in parts:
-            starting(name)
-            yield _tried(name, job, mend)
+        for part, job, advice in _parts(Path(scratch)):
+            if on_start:
+                on_start(part)
+            yield _check_part(part, job, advice)
 
 
-def _load() -> None:
+def _import_graph_tool() -> None:
     from cvmnet._common.graph_tool import Graph
 
     expect(Graph().num_vertices(), 0)
 
 
-def _tried(part: str, job: Callable[[], object], mend: str) -> Finding:
+def _parts(scratch: Path) -> Iterator[tuple[str, Callable[[], object], str]]:
+    """The name of each part, the job that checks it, and the advice to give if that fails."""
+    from cvmnet._check import jobs, routines
+
+    for name in routines.CHECKS:
+        yield f"graph-tool: {name}", partial(routines.check_routine, name), _REINSTALL_GRAPH_TOOL
+    for name, job in jobs.cvmnet_jobs(scratch).items():
+        yield name, job, _REINSTALL_CVMNET
+
+
+def _check_part(part: str, job: Callable[[], object], advice: str) -> Finding:
     start = time.monotonic()
-    status: Any = "ok"
-    problem = None
+
+    def seconds() -> float:
+        return round(time.monotonic() - start, 3)
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CvmnetWarning)
             job()
-    except Absent as reason:
-        status, problem = "absent", str(reason)
+    except NotInstalledError as reason:
+        return Finding(part, "absent", str(reason), None, seconds())
     except Exception as error:
-        ours = isinstance(error, CvmnetError)
-        status, problem = "failed", str(error) if ours else f"{type(error).__name__}: {error}"
-        problem = " ".join(problem.split())[:400]
-    seconds = round(time.monotonic() - start, 3)
-    return Finding(part, status, problem, mend if status == "failed" else None, seconds)
+        return Finding(part, "failed", _describe_error(error), advice, seconds())
+    return Finding(part, "ok", None, None, seconds())
+
+
+def _describe_error(error: Exception) -> str:
+    """One short line. An error from another library is named by its type."""
+    text = str(error) if isinstance(error, CvmnetError) else f"{type(error).__name__}: {error}"
+    one_line = " ".join(text.split())
+    return one_line[:_MAX_PROBLEM_LENGTH]

@@ -1,4 +1,4 @@
-"""cvmnet's own parts, each at a small job."""
+"""A small job for each of cvmnet's own parts. A job raises an exception if its part fails."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,100 +8,133 @@ from pathlib import Path
 import numpy as np
 
 import cvmnet
-from cvmnet._check import Absent, expect
+from cvmnet._check.outcomes import NotInstalledError, expect
 from cvmnet._check.routines import barbell
 from cvmnet._common.errors import CvmnetError
+from cvmnet._common.graph_tool import Graph
 from cvmnet.io._formats import FORMATS
 from cvmnet.simulation import _cpp_modules
 
-_TABLES, _COMPRESSED = ["csv", "edges"], ["gt.gz", "gt.bz2", "gt.xz", "gt.zst"]
+_TABLE_SUFFIXES = "csv", "edges"
+_COMPRESSED_SUFFIXES = "gt.gz", "gt.bz2", "gt.xz", "gt.zst"
 
 
-def of_cvmnet(scratch: Path) -> dict[str, Callable[[], object]]:
-    written = [each.suffixes.split()[0][1:] for each in FORMATS.values() if each.write]
-    snapshots = {
-        f"snapshot: {suffix}": partial(_round_trip, scratch / f"snapshot.{suffix}")
-        for suffix in ["gt", *written, *_TABLES, *_COMPRESSED]
+def cvmnet_jobs(scratch: Path) -> dict[str, Callable[[], object]]:
+    """The job of each part, by the part's name. The jobs write into the folder `scratch`."""
+    snapshot_jobs = {
+        f"snapshot: {suffix}": partial(_check_snapshot, scratch / f"snapshot.{suffix}")
+        for suffix in _snapshot_suffixes()
     }
     return {
-        "engine: packed": _packed,
-        "engine: graph-tool": _in_place,
-        **snapshots,
-        "workbook": partial(_workbook, scratch / "ties.xlsx"),
-        "master equations": _theory,
-        "picture": partial(_picture, scratch / "picture.png"),
-        "sweep on two workers": partial(_sweep, scratch / "sweep"),
+        "engine: packed": _check_packed_engine,
+        "engine: graph-tool": _check_in_place_engine,
+        **snapshot_jobs,
+        "workbook": partial(_check_workbook, scratch / "ties.xlsx"),
+        "master equations": _check_master_equations,
+        "picture": partial(_check_picture, scratch / "picture.png"),
+        "sweep on two workers": partial(_check_sweep, scratch / "sweep"),
     }
 
 
-def _run(engine: str) -> tuple["cvmnet.Simulation", "cvmnet.Result"]:
+def _snapshot_suffixes() -> list[str]:
+    """One suffix, without its dot, for each format and compression that cvmnet writes."""
+    suffixes = ["gt"]
+    for file_format in FORMATS.values():
+        if file_format.write:
+            first_suffix = file_format.suffixes.split()[0]
+            suffixes.append(first_suffix.removeprefix("."))
+    return [*suffixes, *_TABLE_SUFFIXES, *_COMPRESSED_SUFFIXES]
+
+
+def _run_to_consensus(engine: str) -> tuple[Graph, "cvmnet.Result"]:
+    """The final graph and the result of one fixed run, with 600 edges and α = ½."""
     graph = cvmnet.erdos_renyi(300, 4, seed=1)
     simulation = cvmnet.Simulation(graph, cvmnet.Model(0.5, 0.5), seed=1, engine=engine)
-    return simulation, simulation.run(10**7)
+    result = simulation.run(10**7)
+    return simulation.graph, result
 
 
-def _packed() -> None:
-    """A seed's run changes between releases, but not what the rule keeps and where it ends."""
-    simulation, result = _run("packed")
-    edges, opinions = simulation.graph.get_edges(), simulation.graph.vp["opinion"].a
-    distinct = {frozenset(edge) for edge in edges.tolist() if edge[0] != edge[1]}
-    discordant = np.count_nonzero(opinions[edges[:, 0]] != opinions[edges[:, 1]])
-    expect([len(edges), len(distinct), discordant], [600, 600, 0])
-    expect(abs(result.votes / result.steps - 0.5) < 3 / result.steps**0.5, True)
+def _sorted_edges(graph: Graph) -> list[list[int]]:
+    return sorted(np.sort(graph.get_edges(), axis=1).tolist())
 
 
-def _in_place() -> None:
+def _check_packed_engine() -> None:
+    """The run of a seed may change between releases, so this checks what holds for every run."""
+    graph, result = _run_to_consensus("packed")
+    edges = graph.get_edges()
+    opinions = graph.vp["opinion"].a
+    simple_edges = {frozenset((a, b)) for a, b in edges.tolist() if a != b}
+    discordant_edges = np.count_nonzero(opinions[edges[:, 0]] != opinions[edges[:, 1]])
+    expect([len(edges), len(simple_edges), discordant_edges], [600, 600, 0])
+
+    vote_share = result.votes / result.steps
+    standard_error = 0.5 / result.steps**0.5
+    expect(abs(vote_share - 0.5) < 6 * standard_error, True)
+
+
+def _check_in_place_engine() -> None:
+    """It must give the same run as the packed engine."""
     if not _cpp_modules.in_place_was_built():
-        raise Absent(f"{_cpp_modules.in_place_failure()}; the packed engine gives the same runs")
-    (ours, result), (packed, known) = _run("graph-tool"), _run("packed")
-    expect([result.steps, result.votes], [known.steps, known.votes])
-    expect(*(sorted(np.sort(each.graph.get_edges()).tolist()) for each in (ours, packed)))
+        raise NotInstalledError(
+            f"{_cpp_modules.in_place_failure()}; the packed engine gives the same runs"
+        )
+    graph, result = _run_to_consensus("graph-tool")
+    packed_graph, packed_result = _run_to_consensus("packed")
+    expect([result.steps, result.votes], [packed_result.steps, packed_result.votes])
+    expect(_sorted_edges(graph), _sorted_edges(packed_graph))
 
 
-def _round_trip(path: Path) -> None:
+def _check_snapshot(path: Path) -> None:
+    """Write a snapshot and read it back."""
     if path.suffix == ".zst" and not find_spec("zstandard"):
-        raise Absent("the package zstandard is not installed")
+        raise NotInstalledError("the package zstandard is not installed")
     graph = barbell()
-    graph.vp["label"] = graph.new_vp("string", vals=['Å "1", <&>', *"bcdefghijkl"])
+    label_that_needs_escaping = 'Å "1", <&>'
+    graph.vp["label"] = graph.new_vp("string", vals=[label_that_needs_escaping, *"bcdefghijkl"])
     cvmnet.io.write_snapshot(graph, path, parameters={"alpha": 0.25})
-    found = cvmnet.io.read_network(path)
-    expect(sorted(found.get_edges().tolist()), sorted(graph.get_edges().tolist()))
+
+    loaded = cvmnet.io.read_network(path)
+    expect(sorted(loaded.get_edges().tolist()), sorted(graph.get_edges().tolist()))
     for name in graph.vp:
-        expect(list(found.vp[name]), list(graph.vp[name]))
-    expect(cvmnet.io.snapshot_parameters(found)["alpha"], 0.25)
+        expect(list(loaded.vp[name]), list(graph.vp[name]))
+    expect(cvmnet.io.snapshot_parameters(loaded)["alpha"], 0.25)
 
 
-def _workbook(path: Path) -> None:
+def _check_workbook(path: Path) -> None:
     import openpyxl
 
-    book = openpyxl.Workbook()
+    workbook = openpyxl.Workbook()
     for row in (("source", "target"), (1, 2), (2, 3)):
-        book.active.append(row)
-    book.save(path)
+        workbook.active.append(row)
+    workbook.save(path)
     expect(cvmnet.io.read_network(path).get_edges(), [[0, 1], [1, 2]])
 
 
-def _theory() -> None:
-    """At α = 1 nobody votes, and each discordant edge is resolved at rate 1."""
+def _check_master_equations() -> None:
+    """At α = 1 nobody votes, and l01 decays from ½ at the rate 1."""
     solution = cvmnet.theory.solve(cvmnet.Model(1), time=1)
     expect(abs(solution.l01 - np.exp(-1) / 2) < 1e-3, True)
 
 
-def _picture(path: Path) -> None:
+def _check_picture(path: Path) -> None:
+    """The picture of a network must show the colours of both opinions."""
     from PIL import Image
 
     cvmnet.plots.save(cvmnet.plots.network_panels([barbell()]), path)
     with Image.open(path) as picture:
-        red, _, blue = np.asarray(picture.convert("RGB"), int).T
-    expect([(blue - red > 100).any(), (red - blue > 100).any()], [True, True])  # both opinions
+        red, _green, blue = np.asarray(picture.convert("RGB"), int).T
+    has_blue_pixels = (blue - red > 100).any()
+    has_red_pixels = (red - blue > 100).any()
+    expect([has_blue_pixels, has_red_pixels], [True, True])
 
 
-def _sweep(folder: Path) -> None:
-    done = cvmnet.studies.sweep(folder, alpha=0.8, nodes=200, replicates=4, seed=1, jobs=2)
-    if len(done.failed):
-        raise CvmnetError(f"a run failed: {done.failed['error'][0]}")
-    here = [
-        cvmnet.Simulation(cvmnet.erdos_renyi(200, 4, seed=seed), cvmnet.Model(0.8), seed=seed).run()
-        for seed in done.runs["seed"]
-    ]
-    expect([len(here), *done.runs["steps"]], [4, *(result.steps for result in here)])
+def _check_sweep(folder: Path) -> None:
+    """The workers must give the same runs as this process."""
+    sweep = cvmnet.studies.sweep(folder, alpha=0.8, nodes=200, replicates=4, seed=1, jobs=2)
+    if len(sweep.failed) > 0:
+        raise CvmnetError(f"a run failed: {sweep.failed['error'][0]}")
+    expect(len(sweep.runs), 4)
+    for seed, steps in zip(sweep.runs["seed"], sweep.runs["steps"], strict=True):
+        graph = cvmnet.erdos_renyi(200, 4, seed=seed)
+        result = cvmnet.Simulation(graph, cvmnet.Model(0.8), seed=seed).run()
+        expect(steps, result.steps)

@@ -1,6 +1,7 @@
-"""Each routine of graph-tool that cvmnet calls, on two cliques of six that one edge joins.
+"""A check of each graph-tool routine that cvmnet calls, on a small graph with known answers.
 
-Where cvmnet passes options, the call goes through cvmnet, so that the options are tested too.
+Where cvmnet passes options to a routine, the check calls it through cvmnet, so that the options
+are tested too. A test of cvmnet fails if a routine is called that is missing from `CHECKS`.
 """
 
 from collections.abc import Callable
@@ -10,91 +11,103 @@ from typing import Any
 import numpy as np
 
 from cvmnet import networks, plots, structure
-from cvmnet._check import expect
+from cvmnet._check.outcomes import expect
 from cvmnet._common.graph_tool import Graph, routine
 from cvmnet.structure._centrality import ranked
+from cvmnet.structure._degrees import degrees
 
-_SIDES = np.repeat([0, 1], 6)
-_Q = 30 / 31 - 1 / 2
+_CLIQUE_OF_NODE = np.repeat([0, 1], 6)
+_BRIDGE = [5, 6]
+_MODULARITY = 30 / 31 - 1 / 2  # 30 of the 31 edges lie inside two equal groups
 
 
 def barbell() -> Graph:
+    """Two cliques of six nodes that one edge joins. Each clique has its own opinion."""
     graph = Graph(directed=False)
-    graph.add_edge_list([*combinations(range(6), 2), *combinations(range(6, 12), 2), (5, 6)])
-    graph.vp["opinion"] = graph.new_vp("int32_t", vals=_SIDES)
+    graph.add_edge_list([*combinations(range(6), 2), *combinations(range(6, 12), 2), _BRIDGE])
+    graph.vp["opinion"] = graph.new_vp("int32_t", vals=_CLIQUE_OF_NODE)
     return graph
+
+
+def check_routine(name: str) -> None:
+    """Raise an exception if graph-tool lacks this routine, or if it gives a wrong answer."""
+    routine(name)
+    compute, expected = CHECKS[name]
+    expect(compute(barbell()), expected)
 
 
 def _measure(name: str) -> Callable[[Graph], Any]:
     return lambda graph: structure.measure(graph, name)[name]
 
 
-def _components(graph: Graph) -> Any:
+def _two_most_central(centrality: str) -> Callable[[Graph], Any]:
+    return lambda graph: sorted(ranked(graph, centrality, np.random.default_rng(1))[:2])
+
+
+def _components_with_an_isolated_node(graph: Graph) -> int:
     graph.add_vertex()
-    return structure.measure(graph, "components")["components"]
+    return structure.components(graph)
 
 
-def _shuffled(graph: Graph) -> list[Any]:
-    kept = []
-    for null in ("degrees", "mixing"):
-        (sample,) = structure.null_graphs(graph, null, samples=1, seed=1)
-        kept.append(np.array_equal(*(g.get_out_degrees(range(12)) for g in (sample, graph))))
-        kept.append((structure.transitivity(sample) < 0.7, sample.num_edges())[null == "mixing"])
-    return kept
+def _null_sample_properties(graph: Graph) -> list[bool]:
+    """Whether both null models keep the degrees, and whether the swaps break up the cliques."""
+    (degrees_sample,) = structure.null_graphs(graph, "degrees", samples=1, seed=1)
+    (mixing_sample,) = structure.null_graphs(graph, "mixing", samples=1, seed=1)
+    return [
+        np.array_equal(degrees(degrees_sample), degrees(graph)),
+        np.array_equal(degrees(mixing_sample), degrees(graph)),
+        structure.transitivity(degrees_sample) < 0.7,
+    ]
 
 
-def _grown(_: Graph) -> list[int]:
-    graph = networks.generate("preferential", 200, 4, seed=1)
-    return [graph.num_edges(), structure.degree_histogram(graph).nonzero()[0].min()]
+def _preferential_edges_and_least_degree(_graph: Graph) -> list[int]:
+    network = networks.generate("preferential", 200, 4, seed=1)
+    return [network.num_edges(), degrees(network).min()]
 
 
-def _laid_out(graph: Graph) -> bool:
-    (places,) = plots.layouts([graph])
-    centres = np.array([places[side == _SIDES].mean(axis=0) for side in (0, 1)])
-    nearest = np.linalg.norm(places[:, None] - centres, axis=2).argmin(axis=1)
-    return bool((nearest == _SIDES).all() and len(np.unique(places, axis=0)) == 12)
+def _layout_separates_the_cliques(graph: Graph) -> bool:
+    """Whether the nodes have distinct positions, each nearest to the centre of its own clique."""
+    (positions,) = plots.layouts([graph])
+    centres = np.array([positions[clique == _CLIQUE_OF_NODE].mean(axis=0) for clique in (0, 1)])
+    nearest_centre = np.linalg.norm(positions[:, None] - centres, axis=2).argmin(axis=1)
+    are_distinct = len(np.unique(positions, axis=0)) == graph.num_vertices()
+    return are_distinct and np.array_equal(nearest_centre, _CLIQUE_OF_NODE)
 
 
-def _aligned(_: Graph) -> Any:
-    return routine("align_partition_labels")(*(x.astype(np.int32) for x in (1 - _SIDES, _SIDES)))
+def _align_swapped_labels(_graph: Graph) -> Any:
+    labels = _CLIQUE_OF_NODE.astype(np.int32)
+    return routine("align_partition_labels")(1 - labels, labels)
 
 
-def _information(_: Graph) -> float:
-    sides = _SIDES.astype(np.int32)
-    return float(routine("mutual_information")(sides, sides))
+def _entropy_of_the_cliques(_graph: Graph) -> float:
+    labels = _CLIQUE_OF_NODE.astype(np.int32)
+    return float(routine("mutual_information")(labels, labels))
 
 
-def _most_central(name: str) -> Callable[[Graph], Any]:
-    return lambda graph: sorted(ranked(graph, name, np.random.default_rng(1))[:2])
-
-
-# Each routine, how it is called, and what must come out.
-KNOWN: dict[str, tuple[Callable[[Graph], Any], Any]] = {
+# For each routine: a function of the barbell that calls it, and what that function must return.
+CHECKS: dict[str, tuple[Callable[[Graph], Any], Any]] = {
     "vertex_hist": (structure.degree_histogram, [0, 0, 0, 0, 0, 10, 2]),
-    "label_components": (_components, 2),
-    "global_clustering": (_measure("transitivity"), 120 / 130),
+    "label_components": (_components_with_an_isolated_node, 2),
+    # There are 40 triangles and 130 connected triples.
+    "global_clustering": (_measure("transitivity"), 3 * 40 / 130),
+    # At each end of the bridge, 10 of the 15 pairs of neighbours are linked.
     "local_clustering": (_measure("mean_clustering"), (10 + 2 * 10 / 15) / 12),
     "kcore_decomposition": (_measure("max_core"), 5),
-    "shortest_distance": (_measure("mean_distance"), (30 + 1 + 10 * 2 + 25 * 3) / 66),
+    # Of the 66 pairs of nodes, 31 are at distance 1, 10 at distance 2, and 25 at distance 3.
+    "shortest_distance": (_measure("mean_distance"), (31 + 10 * 2 + 25 * 3) / 66),
     "assortativity": (_measure("opinion_assortativity"), 29 / 31),
     "scalar_assortativity": (_measure("degree_assortativity"), -1 / 30),
-    "modularity": (_measure("opinion_modularity"), _Q),
-    "minimize_blockmodel_dl": (_measure("modularity"), _Q),
-    "ModularityState": (_measure("modularity"), _Q),
+    "modularity": (_measure("opinion_modularity"), _MODULARITY),
+    "minimize_blockmodel_dl": (_measure("modularity"), _MODULARITY),
+    "ModularityState": (_measure("modularity"), _MODULARITY),
     "PPBlockState": (_measure("communities"), 2),
-    "mutual_information": (_information, np.log(2)),
-    "align_partition_labels": (_aligned, _SIDES),
-    "random_rewire": (_shuffled, [True, True, True, 31]),
-    "price_network": (_grown, [400, 2]),
-    "sfdp_layout": (_laid_out, True),
-    **{
-        name: (_most_central(name), [5, 6])
-        for name in ("betweenness", "closeness", "eigenvector", "pagerank")
-    },
+    "mutual_information": (_entropy_of_the_cliques, np.log(2)),
+    "align_partition_labels": (_align_swapped_labels, _CLIQUE_OF_NODE),
+    "random_rewire": (_null_sample_properties, [True, True, True]),
+    "price_network": (_preferential_edges_and_least_degree, [400, 2]),
+    "sfdp_layout": (_layout_separates_the_cliques, True),
+    "betweenness": (_two_most_central("betweenness"), _BRIDGE),
+    "closeness": (_two_most_central("closeness"), _BRIDGE),
+    "eigenvector": (_two_most_central("eigenvector"), _BRIDGE),
+    "pagerank": (_two_most_central("pagerank"), _BRIDGE),
 }
-
-
-def test(name: str) -> None:
-    routine(name)
-    call, known = KNOWN[name]
-    expect(call(barbell()), known)

@@ -21,7 +21,7 @@ def test_a_sound_install_passes(cli):
 def test_every_routine_that_is_called_is_checked():
     sources = (path.read_text("utf-8") for path in Path(cvmnet.__file__).parent.rglob("*.py"))
     assert {name for text in sources for name in re.findall(r'routine\("(\w+)"', text)} == set(
-        routines.KNOWN
+        routines.CHECKS
     )
 
 
@@ -34,12 +34,12 @@ def replace(monkeypatch, name, other):
 
 @pytest.fixture
 def failures(monkeypatch):
-    monkeypatch.setattr(jobs, "of_cvmnet", lambda _: {})
+    monkeypatch.setattr(jobs, "cvmnet_jobs", lambda _: {})
     yield lambda: {each.part: each for each in _check.findings() if each.status == "failed"}
     _graph_tool.routine.cache_clear()
 
 
-@pytest.mark.parametrize("name", routines.KNOWN)
+@pytest.mark.parametrize("name", routines.CHECKS)
 def test_a_missing_routine_fails(monkeypatch, failures, name):
     replace(monkeypatch, name, None)
     failure = failures()[f"graph-tool: {name}"]

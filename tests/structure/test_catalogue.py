@@ -25,7 +25,8 @@ def test_it_has_every_scalar_of_describe_with_the_same_value(club):
 
 def test_each_measure_is_a_public_function_with_a_meaning(club):
     assert set(NAMES) <= set(structure.__all__)
-    assert structure.catalogue()["meaning"].str.endswith(".").all()
+    is_one_short_sentence = structure.catalogue()["meaning"].str.fullmatch(r"[^.]{10,80}\.")
+    assert is_one_short_sentence.all()
     assert structure.measure(club, NAMES) == {n: getattr(structure, n)(club) for n in NAMES}
 
 

@@ -9,6 +9,7 @@ import cvmnet
 import exact_chain
 from cvmnet import CvmnetWarning, InputError, Model, Simulation
 from cvmnet._sweeps.stages import open_stages
+from cvmnet.runs._event_reader import EventReader
 from cvmnet.studies import fit
 from cvmnet.studies._fit import data, events, network, waves
 from small_graphs import make_graph
@@ -23,19 +24,19 @@ def settled(model, steps=32_000, seed=1, **start):
 
 
 @pytest.fixture(scope="module")
-def here():
+def fit_options():
     with ThreadPoolExecutor(1) as thread:
         yield {"executor": thread, "seed": 1}
 
 
 @pytest.fixture(scope="module")
-def fitter(here):
+def fitter(fit_options):
     with (
-        open_stages(None, 1, None, None, here["executor"], None, 0) as stages,
+        open_stages(None, 1, None, None, fit_options["executor"], None, 0) as stages,
         pytest.MonkeyPatch.context() as patch,
     ):
         patch.setattr(network, "run_count", lambda _: 400)
-        return network.NetworkFit(stages, cvmnet.erdos_renyi(NODES, seed=0))
+        return network.NetworkFitter(stages, cvmnet.erdos_renyi(NODES, seed=0))
 
 
 def errors(found, model):
@@ -51,9 +52,9 @@ def assert_finds(found, model):
 
 def test_one_network_gives_its_parameters_whichever_opinion_is_first(fitter):
     run = settled(Model(0.3, 0.5))
-    assert_finds(found := fitter(run.graph), run.model)
+    assert_finds(found := fitter.fit(run.graph), run.model)
     run.graph.vp["opinion"].a ^= 1
-    assert fitter(run.graph).alpha == pytest.approx(found.alpha) and found.adequate
+    assert fitter.fit(run.graph).alpha == pytest.approx(found.alpha) and found.adequate
     assert len(cvmnet.plots.fit(found).axes) == 2
 
 
@@ -61,19 +62,19 @@ def test_one_network_gives_its_parameters_whichever_opinion_is_first(fitter):
 def test_other_networks_with_planted_opinions_are_inadequate(fitter, kind):
     graph = cvmnet.networks.generate(kind, NODES, 4, seed=1)
     graph.vp["opinion"] = graph.new_vp("int", vals=np.arange(NODES) % 7 < 3)
-    found = fitter(graph)
+    found = fitter.fit(graph)
     assert not found.adequate and "degree_variance" in found.failed
     assert not found.check.loc[found.failed, "used"].all()
 
 
 def test_data_that_say_little_get_a_wide_interval_and_the_reason(fitter):
-    ended = fitter(settled(Model(0.9, 0.5)).graph)
+    ended = fitter.fit(settled(Model(0.9, 0.5)).graph)
     assert (ended.alpha_low, ended.alpha_high) == (0, 1) and "consensus" in ended.notes[0]
-    still = fitter(settled(Model(0, 0.9), 20_000).graph)
+    still = fitter.fit(settled(Model(0, 0.9), 20_000).graph)
     assert still.gamma_high == 1 and "near 0" in still.notes[0]
 
 
-def test_two_waves_are_matched_by_label_and_by_the_names_of_opinions(here, monkeypatch):
+def test_two_waves_are_matched_by_label_and_by_the_names_of_opinions(fit_options, monkeypatch):
     monkeypatch.setattr(waves, "RUNS", 200)
     run = settled(Model(0.4, 0.6), 10)
 
@@ -87,10 +88,10 @@ def test_two_waves_are_matched_by_label_and_by_the_names_of_opinions(here, monke
 
     first = survey(["for", "against"], range(NODES), "leaver")
     run.advance(1500)
-    with pytest.warns(
-        CvmnetWarning, match="1 nodes are in the first wave alone and 1 in the second"
-    ):
-        found = fit(first, survey(["for", "against"], range(NODES)[::-1], "comer"), **here)
+    with pytest.warns(CvmnetWarning, match="one wave only: 1 in the first and 1 in the second"):
+        found = fit(
+            first, survey(["for", "against"], range(NODES)[::-1], "newcomer"), **fit_options
+        )
     assert_finds(found, run.model)
     assert found.nodes == NODES and abs(math.log(found.steps / 1500)) < math.log(
         found.steps_high / found.steps_low
@@ -114,8 +115,10 @@ def test_a_logs_likelihood_is_that_of_the_chain(tmp_path, target):
             for g in (0, 0.7)
         ]
         exact.append(chance[1] / chance[0])
-    odds = np.array(list(events._odds(run, 60)))
-    assert len(odds) > 10 and np.prod(1 + 0.7 * (odds - 1)) == pytest.approx(np.prod(exact))
+    windows = EventReader(tmp_path).windows(0, 60)
+    ratios = np.array(list(events.closure_ratios(run.initial_graph(), windows, target)))
+    assert len(ratios) > 10
+    assert np.prod(1 + 0.7 * (ratios - 1)) == pytest.approx(np.prod(exact))
 
 
 def test_a_log_is_fitted_from_the_command_line_and_resumes(cli, tmp_path):
@@ -134,4 +137,4 @@ def test_waves_that_share_no_node_are_refused():
     first, second = (make_graph([(0, 1)], [0, 1]) for _ in range(2))
     second.vp["label"] = second.new_vp("string", vals=["a", "b"])
     with pytest.raises(InputError, match="share no node"):
-        data.matched(first, second)
+        data.match_waves(first, second)

@@ -10,8 +10,9 @@ import pytest
 import cvmnet
 from cvmnet import InputError, InterpretationWarning, StatisticsWarning
 from cvmnet.studies._fit import waves
-from cvmnet.studies._fit.regression import Neighbourhood
-from cvmnet.studies._fit.result import interval, verdict
+from cvmnet.studies._fit.adequacy import check_adequacy
+from cvmnet.studies._fit.regression import Neighborhood
+from cvmnet.studies._fit.result import interval_from_draws
 from small_graphs import make_graph
 
 OPINIONS = np.arange(60) % 2
@@ -41,16 +42,16 @@ def test_an_adjustment_that_overshoots_gives_no_impossible_value():
     rows = pd.DataFrame(
         {"changed_opinions": 10 * (distance - 1), "s1": 2 - distance, "l01": np.nan}
     )
-    near = Neighbourhood(distance[:, np.newaxis])
-    assert list(near.adjusted(rows).mean()) == pytest.approx([-10, 2, 0])
-    check = verdict({"changed_opinions": 0, "s1": 0.5, "l01": 0.1}, rows, (), 60, near)
+    near = Neighborhood(distance[:, np.newaxis])
+    assert list(near.adjust(rows).mean()) == pytest.approx([-10, 2, 0])
+    check = check_adequacy({"changed_opinions": 0, "s1": 0.5, "l01": 0.1}, rows, (), 60, near)
     np.testing.assert_array_equal(check["simulated"], [0, 1, np.nan])
     np.testing.assert_allclose(check["z"], (check["observed"] - check["simulated"]) / check["sd"])
 
 
 @pytest.mark.parametrize("centre", [-0.3, 1.3])
 def test_draws_beyond_a_bound_do_not_seem_certain(centre):
-    estimate, low, high = interval(pd.Series(centre + np.linspace(-0.2, 0.2, 201)))
+    estimate, low, high = interval_from_draws(pd.Series(centre + np.linspace(-0.2, 0.2, 201)))
     assert low <= estimate == round(centre) <= high
     assert high - low == pytest.approx(0.19, abs=0.005)
 

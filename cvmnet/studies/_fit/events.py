@@ -1,12 +1,19 @@
-"""A run with an event log, whose likelihood is exact and has one factor for α and one for γ."""
+"""Fitting a run's event log by its exact likelihood, which has one factor for α and one for γ.
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+A step is a rewiring with probability α, and otherwise a vote. A rewiring chooses a friend of a
+friend with probability γ, and otherwise any allowed node. The run's variant of the rule is taken
+as known, but its α and γ are not used.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+from scipy import special
 
+from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._common.errors import InputError
 from cvmnet._common.seeds import generator
 from cvmnet._sweeps import grid
@@ -15,134 +22,159 @@ from cvmnet.model._variants import variants_in_use
 from cvmnet.model._zealots import read_zealots
 from cvmnet.runs._event_log import REWIRE, VOTE
 from cvmnet.runs._event_reader import EventReader
-from cvmnet.studies._fit.result import Fit, Interval, verdict
+from cvmnet.studies._fit.adequacy import check_adequacy
+from cvmnet.studies._fit.likelihood import LogLikelihood, likelihood_interval, posterior_draws
+from cvmnet.studies._fit.result import Fit, make_fit
 from cvmnet.studies._fit.survey import Survey, Wave, measured, size_of
 
 if TYPE_CHECKING:
+    from cvmnet._common.graph_tool import Graph
     from cvmnet.runs import Run
 
-RUNS = 60
-_CHECKED = 20  # steps per edge
-_MOST_REWIRINGS = 500_000  # which fix γ to about 0.001
+# The check of adequacy simulates so many runs, each for at most so many steps per edge.
+_CHECK_RUNS = 60
+_CHECK_STEPS_PER_EDGE = 20
 
-LogLikelihood = Callable[[float], float]
+_MAX_REWIRINGS = 500_000  # these determine γ to about 0.001
+_FEW_REWIRINGS = 30
 
 
 def fit_events(stages: Stages, run: "Run") -> Fit:
-    """The log's run gives the rule's variant, but neither α nor γ."""
+    """Estimate α and γ from the run's log, and check them by simulating from its initial graph."""
     if run.model.keep_degrees:
-        raise InputError("fit has no likelihood for swaps (keep_degrees); fit a run without them")
-    graph, last, notes = run.initial_graph(), EventReader(run.folder).last_step(), []
-    votes, rewirings = _acts(run, last)
-    if not votes + rewirings:
+        raise InputError("fit has no likelihood for swaps (keep_degrees). Fit a run without them")
+    graph = run.initial_graph()
+    log = EventReader(run.folder)
+    last_step = log.last_step()
+
+    votes, rewirings = _count_votes_and_rewirings(run, graph, log, last_step)
+    if votes + rewirings == 0:
         raise InputError(f"the log in {run.folder} has no vote or rewiring to fit")
-    odds = np.fromiter(_odds(run, last), float)
-    if len(odds) >= _MOST_REWIRINGS:
-        notes.append(
-            f"gamma is from the first {_MOST_REWIRINGS:,} rewirings that could close a triangle"
-        )
-    elif len(odds) < 30:
-        notes.append(f"gamma rests on only {len(odds)} rewirings that could close a triangle")
-    odds, times = np.unique(odds, return_counts=True)
-    likelihoods: dict[str, LogLikelihood] = {
-        "alpha": lambda x: special.xlogy(rewirings, x) + special.xlog1py(votes, -x),
-        "gamma": lambda x: special.xlog1py(times, x * (odds - 1)).sum(),
-    }
-    alpha, gamma = map(_interval, likelihoods.values())
+    all_ratios = closure_ratios(graph, log.windows(0, last_step), run.model.target)
+    ratios = np.fromiter(islice(all_ratios, _MAX_REWIRINGS), float)
+
+    alpha_likelihood = _alpha_log_likelihood(votes, rewirings)
+    gamma_likelihood = _gamma_log_likelihood(ratios)
+    alpha = likelihood_interval(alpha_likelihood)
+    gamma = likelihood_interval(gamma_likelihood)
     rng = generator(stages.seed, "posterior")
     samples = pd.DataFrame(
         {
-            name: _draws(x, found, rng)
-            for (name, x), found in zip(likelihoods.items(), (alpha, gamma), strict=True)
+            "alpha": posterior_draws(alpha_likelihood, alpha, rng),
+            "gamma": posterior_draws(gamma_likelihood, gamma, rng),
         }
     )
 
-    steps = min(last - EventReader(run.folder).first_step, _CHECKED * graph.num_edges())
-    later = run.graph_at(EventReader(run.folder).first_step + steps)
-    observed = measured(later) | Wave(graph).changes(Wave(later))
-    variant = variants_in_use(
-        vars(run.model) | {"zealots": grid.GIVEN if len(read_zealots(graph)) else 0}
+    steps = min(last_step - log.first_step, _CHECK_STEPS_PER_EDGE * graph.num_edges())
+    later_graph = run.graph_at(log.first_step + steps)
+    observed = measured(later_graph) | Wave(graph).changes(Wave(later_graph))
+    survey = Survey(steps, steps, 1, changes=True)
+    simulated = survey.table(stages, _runs_for_check(run, graph, samples), graph)
+    check = check_adequacy(observed, simulated, used=(), nodes=graph.num_vertices())
+
+    notes = _notes_on_rewirings(len(ratios))
+    return make_fit(
+        "events", graph, stages.seed, alpha, gamma, check=check, notes=notes, samples=samples
     )
-    (nodes, degree), further = size_of(graph), tuple(variant.items())
-    runs = [
-        grid.Run(grid.tidy(a), grid.tidy(g), nodes, degree, grid.GIVEN, number, further)
-        for number, (a, g) in enumerate(samples.head(RUNS).to_numpy().tolist())
-    ]
-    simulated = Survey(steps, steps, 1, changes=True).table(stages, runs, graph)
-    check = verdict(observed, simulated, (), graph.num_vertices())
-    about: tuple[Any, Any, Any, Any] = (
-        "events",
-        graph.num_vertices(),
-        graph.num_edges(),
-        stages.seed,
-    )
-    return Fit(*about, *alpha, *gamma, check=check, notes=notes, samples=samples)
 
 
-def _acts(run: "Run", last: int) -> tuple[int, int]:
-    """The steps that were votes, and those that were rewirings, even if they found nobody."""
-    zealots = np.flatnonzero(read_zealots(run.initial_graph()))
-    counts = np.zeros(3, int)
-    for rows in EventReader(run.folder).windows(0, last):
-        counts += np.bincount(rows["kind"][~np.isin(rows["node"], zealots)], minlength=3)
-    if len(zealots) or run.model.noise:  # then a step without an event may be anything
-        return counts[VOTE], counts[REWIRE]
-    return counts[VOTE], last - EventReader(run.folder).first_step - counts[VOTE]
+def _alpha_log_likelihood(votes: int, rewirings: int) -> LogLikelihood:
+    """The logarithm of α^rewirings (1 − α)^votes."""
+    return lambda alpha: special.xlogy(rewirings, alpha) + special.xlog1py(votes, -alpha)
 
 
-def _odds(run: "Run", last: int) -> Iterator[float]:
-    """For each rewiring with a choice: its chance among friends of friends, over that among all."""
-    graph, same, count = run.initial_graph(), run.model.target == "same", 0
-    opinion = graph.vp["opinion"].a.tolist()
-    neighbours: list[set[int]] = [set() for _ in opinion]
+def _gamma_log_likelihood(ratios: np.ndarray) -> LogLikelihood:
+    """The logarithm of the product of γ × ratio + (1 − γ) over the `closure_ratios`."""
+    distinct_ratios, counts = np.unique(ratios, return_counts=True)
+    return lambda gamma: special.xlog1py(counts, gamma * (distinct_ratios - 1)).sum()
+
+
+def _count_votes_and_rewirings(
+    run: "Run", graph: "Graph", log: EventReader, last_step: int
+) -> tuple[int, int]:
+    """The number of steps that were votes, and the number that were rewirings."""
+    zealots = np.flatnonzero(read_zealots(graph))
+    votes = 0
+    rewirings = 0
+    for events in log.windows(0, last_step):
+        # A zealot's votes are never logged, so its rewirings must not count either.
+        kinds = events["kind"][~np.isin(events["node"], zealots)]
+        votes += int(np.count_nonzero(kinds == VOTE))
+        rewirings += int(np.count_nonzero(kinds == REWIRE))
+    if len(zealots) > 0 or run.model.noise:  # then a step without an event may be of either kind
+        return votes, rewirings
+    # A step without an event was a rewiring that found no new partner.
+    return votes, last_step - log.first_step - votes
+
+
+def closure_ratios(graph: "Graph", windows: Iterator[np.ndarray], target: str) -> Iterator[float]:
+    """Replay a log, and give a likelihood ratio for each rewiring that could close a triangle.
+
+    The ratio is the probability of the chosen partner in a draw among the friends of friends,
+    divided by its probability in a draw among all allowed nodes.
+
+    Args:
+        graph: the initial graph.
+        windows: the events, in arrays.
+        target: the model's `target`. With "same", only nodes of the same opinion are allowed.
+    """
+    opinions = graph.vp["opinion"].a.tolist()
+    holders = np.bincount(opinions, minlength=MAX_OPINIONS).tolist()
+    neighbors: list[set[int]] = [set() for _ in opinions]
     for a, b in graph.get_edges().tolist():
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    holders = np.bincount(opinion, minlength=256).tolist()
-    for rows in EventReader(run.folder).windows(0, last):
-        for kind, a, b, new in rows[["kind", "node", "other", "new"]].tolist():
-            if kind != REWIRE:
-                holders[opinion[a]] -= 1
+        neighbors[a].add(b)
+        neighbors[b].add(a)
+
+    for events in windows:
+        for kind, node, old_partner, new in events[["kind", "node", "other", "new"]].tolist():
+            if kind != REWIRE:  # `new` is the node's new opinion
+                holders[opinions[node]] -= 1
                 holders[new] += 1
-                opinion[a] = new
+                opinions[node] = new
                 continue
-            known = neighbours[a] | {a}
-            close = set().union(*(neighbours[via] for via in neighbours[a] if via != b)) - known
-            legal = len(opinion) - len(known)
-            if same:
-                close = {w for w in close if opinion[w] == opinion[a]}
-                legal = holders[opinion[a]] - sum(opinion[w] == opinion[a] for w in known)
-            if close:
-                yield legal / len(close) * (new in close)
-                if (count := count + 1) == _MOST_REWIRINGS:
-                    return
-            neighbours[a] ^= {b, new}
-            neighbours[b].remove(a)
-            neighbours[new].add(a)
+
+            # `new` is the node's new partner.
+            excluded = neighbors[node] | {node}
+            friends_of_friends: set[int] = set()
+            for friend in neighbors[node]:
+                if friend != old_partner:
+                    friends_of_friends |= neighbors[friend]
+            friends_of_friends -= excluded
+            if target == "same":
+                opinion = opinions[node]
+                friends_of_friends = {w for w in friends_of_friends if opinions[w] == opinion}
+                allowed_count = holders[opinion] - sum(opinions[w] == opinion for w in excluded)
+            else:
+                allowed_count = len(opinions) - len(excluded)
+
+            if new in friends_of_friends:
+                yield allowed_count / len(friends_of_friends)
+            elif friends_of_friends:
+                yield 0.0
+
+            neighbors[node].remove(old_partner)
+            neighbors[old_partner].remove(node)
+            neighbors[node].add(new)
+            neighbors[new].add(node)
 
 
-def _interval(likelihood: LogLikelihood) -> Interval:
-    """The maximum, and the values that a likelihood-ratio test would keep."""
-    options = {"xatol": 1e-9}
-    peak = optimize.minimize_scalar(
-        lambda x: -likelihood(x), bounds=(0, 1), method="bounded", options=options
-    ).x
-    best = (
-        0.5
-        if likelihood(0) == likelihood(1) == likelihood(0.5)
-        else max((0.0, 1.0, peak), key=likelihood)
-    )
-    level = likelihood(best) - stats.chi2.ppf(0.95, 1) / 2
-    low, high = (
-        end
-        if likelihood(end) >= level
-        else optimize.bisect(lambda x: likelihood(x) - level, end, best)
-        for end in (0.0, 1.0)
-    )
-    return float(best), low, high
+def _runs_for_check(run: "Run", graph: "Graph", samples: pd.DataFrame) -> list[grid.Run]:
+    """Runs from the initial graph under the run's own variant, at the first draws of α and γ."""
+    zealots = grid.GIVEN if len(read_zealots(graph)) > 0 else 0
+    variant = tuple(variants_in_use(vars(run.model) | {"zealots": zealots}).items())
+    nodes, mean_degree = size_of(graph)
+    draws = samples.head(_CHECK_RUNS).to_numpy().tolist()
+    return [
+        grid.Run(
+            grid.tidy(alpha), grid.tidy(gamma), nodes, mean_degree, grid.GIVEN, number, variant
+        )
+        for number, (alpha, gamma) in enumerate(draws)
+    ]
 
 
-def _draws(likelihood: LogLikelihood, found: Interval, rng: np.random.Generator) -> np.ndarray:
-    _, low, high = found
-    values = np.linspace(max(2 * low - high, 0), min(2 * high - low, 1), 400)
-    return rng.choice(values, 250, p=special.softmax([likelihood(x) for x in values]))
+def _notes_on_rewirings(count: int) -> list[str]:
+    if count >= _MAX_REWIRINGS:
+        return [f"gamma is from the first {count:,} rewirings that could close a triangle"]
+    if count < _FEW_REWIRINGS:
+        return [f"gamma rests on only {count} rewirings that could close a triangle"]
+    return []

@@ -1,28 +1,38 @@
-"""From simulated data sets to a posterior and a predictive check.
+"""From simulated data sets with known parameters to a posterior for the observed one.
 
-This is approximate Bayesian computation with regression: a learned estimator summarises each data
-set (Fearnhead and Prangle 2012), and its errors on the nearest simulated ones, corrected linearly,
-give the posterior (Beaumont, Zhang and Balding 2002).
+This is approximate Bayesian computation with regression, in two steps:
+
+1. An `Estimator` learns to predict the parameters from the features of a data set. Its prediction
+   serves as the summary of the data set (Fearnhead and Prangle 2012).
+2. A `Neighborhood` holds the simulated data sets whose predictions are nearest to the observed
+   one. Their true parameters, corrected linearly for the remaining difference, are draws from the
+   posterior (Beaumont, Zhang and Balding 2002).
 """
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from scipy import linalg
 from scipy.spatial.distance import cdist
 
-_LENGTH = 1.8  # of the kernel, in standard deviations for each feature
-_RIDGE = 1e-3
-_NEAREST = 250
-_FALSE_ALARMS = 0.02
-_LEAST_Z = 3.5
+_KERNEL_WIDTH = 1.8  # in standard deviations of a feature
+_RIDGE_PENALTY = 1e-3
+
+# A neighborhood is a third of the data sets, within these limits.
+_MIN_NEIGHBORS = 30
+_MAX_NEIGHBORS = 250
 
 
 class Estimator:
-    """Kernel ridge regression of the parameters on the features.
+    """Kernel ridge regression of the parameters on the features, with a Gaussian kernel.
 
     Args:
-        runs: rows of one run share their parameters, so they are left out together.
-        weights: a column for each parameter: low where the data cannot tell it.
+        features: one row for each simulated data set. The first column should be the feature that
+            sets how much a data set can say, because neighbors are matched on it too.
+        parameters: the true parameters of each data set.
+        runs: the number of the run that each data set comes from.
+        weights: for some parameters, by name, how much each data set counts. The default is 1.
     """
 
     def __init__(
@@ -30,70 +40,84 @@ class Estimator:
         features: pd.DataFrame,
         parameters: pd.DataFrame,
         runs: pd.Series,
-        weights: np.ndarray | None = None,
+        weights: Mapping[str, np.ndarray] | None = None,
     ) -> None:
         self.parameters = parameters
-        self._features, self._mean = features.to_numpy(float), parameters.mean().to_numpy()
-        self._scale = _LENGTH * np.sqrt(2 * features.shape[1]) * _spread(self._features)
-        kernel, truth = self._kernel(self._features), parameters.to_numpy(float)
-        self._coefficients, self.unseen = np.empty_like(truth), np.empty_like(truth)
-        for column, weight in enumerate((np.ones_like(truth) if weights is None else weights).T):
-            inverse = linalg.inv(kernel + np.diag(_RIDGE / weight), overwrite_a=True)
-            self._coefficients[:, column] = own = inverse @ (truth - self._mean)[:, column]
-            for rows in runs.groupby(runs.to_numpy()).indices.values():
-                error = np.linalg.solve(inverse[np.ix_(rows, rows)], own[rows])
-                self.unseen[rows, column] = truth[rows, column] - error
+        self._features = features.to_numpy(float)
+        self._parameter_means = parameters.mean().to_numpy()
+        # Distances grow with the root of the number of features, and so does the kernel.
+        width = _KERNEL_WIDTH * np.sqrt(2 * features.shape[1])
+        self._feature_scales = width * _standard_deviations(self._features)
+
+        kernel = self._kernel(self._features)
+        true_values = parameters.to_numpy(float)
+        centered_values = true_values - self._parameter_means
+        rows_of_each_run = list(runs.groupby(runs.to_numpy()).indices.values())
+        self._coefficients = np.empty_like(true_values)
+        # The prediction for each data set by a regression that has not seen its run. The data sets
+        # of one run share their parameters, so leaving out only one would flatter the estimator.
+        self._held_out_predictions = np.empty_like(true_values)
+
+        for column, name in enumerate(parameters.columns):
+            row_weights = (weights or {}).get(name, np.ones(len(parameters)))
+            inverse = linalg.inv(kernel + np.diag(_RIDGE_PENALTY / row_weights), overwrite_a=True)
+            coefficients = inverse @ centered_values[:, column]
+            self._coefficients[:, column] = coefficients
+            for rows in rows_of_each_run:
+                # In ridge regression this gives the errors on left-out rows without a new fit.
+                errors = np.linalg.solve(inverse[np.ix_(rows, rows)], coefficients[rows])
+                self._held_out_predictions[rows, column] = true_values[rows, column] - errors
+
+    def neighborhood(self, features: pd.DataFrame) -> "Neighborhood":
+        """The simulated data sets that are nearest to an observed one, given as a single row."""
+        observed = _clip_to_range(features.to_numpy(float), self._features)
+        prediction = (self._kernel(observed) @ self._coefficients + self._parameter_means)[0]
+        simulated_points = np.column_stack([self._held_out_predictions, self._features[:, 0]])
+        observed_point = _clip_to_range(np.append(prediction, observed[0, 0]), simulated_points)
+        offsets = (simulated_points - observed_point) / _standard_deviations(simulated_points)
+        return Neighborhood(offsets)
 
     def _kernel(self, features: np.ndarray) -> np.ndarray:
-        return np.exp(-cdist(features / self._scale, self._features / self._scale, "sqeuclidean"))
-
-    def near(self, features: pd.DataFrame) -> "Neighbourhood":
-        """The first feature is kept close too, as it sets how much the data can say."""
-        observed = features.to_numpy(float).clip(self._features.min(0), self._features.max(0))
-        estimate = (self._kernel(observed) @ self._coefficients + self._mean)[0]
-        places = np.column_stack([self.unseen, self._features[:, 0]])
-        here = np.append(estimate, observed[0, 0]).clip(places.min(0), places.max(0))
-        return Neighbourhood((places - here) / _spread(places))
+        """The similarity of each of these rows to each simulated data set."""
+        scales = self._feature_scales
+        return np.exp(-cdist(features / scales, self._features / scales, "sqeuclidean"))
 
 
-class Neighbourhood:
-    """The simulated data sets that the estimator can hardly tell from the observed one."""
-
-    def __init__(self, offsets: np.ndarray) -> None:
-        count = min(_NEAREST, max(len(offsets) // 3, 30))
-        self._rows = np.argsort((offsets**2).sum(axis=1), kind="stable")[:count]
-        self._design = np.column_stack([np.ones(len(self._rows)), offsets[self._rows]])
-
-    def adjusted(self, table: pd.DataFrame) -> pd.DataFrame:
-        """Their rows of the table, as each would be with the observed estimate."""
-        values = table.iloc[self._rows].astype(float)
-        values = values.fillna(values.mean()).fillna(0)
-        slopes = linalg.lstsq(self._design, values.to_numpy())[0]
-        rows, terms = self._design.shape
-        residuals = (values - self._design @ slopes) * np.sqrt((rows + terms) / (rows - terms))
-        return (residuals + slopes[0]).reset_index(drop=True)
-
-
-def _spread(columns: np.ndarray) -> np.ndarray:
-    return np.where(np.ptp(columns, axis=0) > 0, columns.std(axis=0), 1)
-
-
-def predictive_check(
-    observed: pd.Series, simulated: pd.DataFrame, grain: pd.Series, unadjusted: pd.DataFrame
-) -> pd.DataFrame:
-    """A measure is not `reproduced` if its `z` is beyond the largest of nearly every simulated set.
+class Neighborhood:
+    """The simulated data sets that the estimator can hardly tell from the observed one.
 
     Args:
-        simulated: the data sets to compare with, which may have been adjusted to the estimate.
-        grain: the least spread of each measure, as a count cannot differ by less than 1.
-        unadjusted: all the data sets, as the simulations gave them.
+        offsets: one row for each simulated data set, with its differences from the observed one.
     """
-    mean, spread = simulated.mean(), np.hypot(simulated.std(), grain)
-    own = ((simulated - mean) / spread).abs().max(axis=1)
-    # For data far from every simulation, the linear adjustment can overshoot, even to a negative
-    # count. The model is never credited with a value beyond those that it really gave.
-    mean = mean.clip(unadjusted.min(), unadjusted.max()).where(unadjusted.notna().any())
-    z, bound = (observed - mean) / spread, max(own.quantile(1 - _FALSE_ALARMS), _LEAST_Z)
-    columns = {"observed": observed, "simulated": mean, "sd": spread, "z": z}
-    table = pd.DataFrame(columns | {"reproduced": ~(z.abs() > bound)})
-    return table.loc[simulated.columns].rename_axis("measure")
+
+    def __init__(self, offsets: np.ndarray) -> None:
+        size = min(max(len(offsets) // 3, _MIN_NEIGHBORS), _MAX_NEIGHBORS)
+        squared_distances = (offsets**2).sum(axis=1)
+        self._rows = np.argsort(squared_distances, kind="stable")[:size]
+        self._design_matrix = np.column_stack([np.ones(len(self._rows)), offsets[self._rows]])
+
+    def adjust(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Take the neighbors' rows of a table, and correct them to an offset of zero.
+
+        Each column is regressed linearly on the offsets. The corrected values are the intercept
+        plus the residuals.
+        """
+        values = table.iloc[self._rows].astype(float)
+        values = values.fillna(values.mean()).fillna(0)
+        coefficients = linalg.lstsq(self._design_matrix, values.to_numpy())[0]
+        intercepts = coefficients[0]
+        residuals = values - self._design_matrix @ coefficients
+        # Residuals are smaller than the errors of a prediction would be, by this factor.
+        rows, terms = self._design_matrix.shape
+        inflation = np.sqrt((rows + terms) / (rows - terms))
+        return (residuals * inflation + intercepts).reset_index(drop=True)
+
+
+def _standard_deviations(table: np.ndarray) -> np.ndarray:
+    """The standard deviation of each column. A constant column gets 1, so that it can divide."""
+    return np.where(np.ptp(table, axis=0) > 0, table.std(axis=0), 1)
+
+
+def _clip_to_range(values: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Limit the values to the range of each column of the table, to avoid extrapolating."""
+    return values.clip(table.min(axis=0), table.max(axis=0))
