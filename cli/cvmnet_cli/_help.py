@@ -1,16 +1,14 @@
-"""The layout of `--help`: commands and flags in groups, and an example for each command."""
+"""The list of commands, an example of each, and the sections into which `--help` sorts flags."""
 
-from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
 
-from typer.core import TyperCommand, TyperGroup
-
+from cvmnet.model._parameters import flag
 from cvmnet.model._variants import VARIANTS
-from cvmnet_cli._reading import Reading
+from cvmnet_cli._flags.reading import ReadingFlags
 
-# The arguments of an example, which needs nothing but the examples above it.
-_GROUPS = {
+# The commands under their headings, each with the arguments of its example. The command NAME is
+# the function NAME in _commands/NAME.py. An example may use files that an earlier one has written.
+COMMAND_GROUPS = {
     "Run the model": {
         "simulate": "--alpha 0.5 --gamma 0.5 --nodes 1000 --events --out run",
         "resume": "run",
@@ -30,57 +28,64 @@ _GROUPS = {
         "ame": "--alpha 0.4 --gamma 0.4",
         "compare": "--alpha 0.4 --gamma 0.2 --nodes 2000 --no-arch",
     },
-    "Verify": {"reproduce": "--figure 2 --nodes 1000 --out paper", "check": ""},
+    "Verify": {
+        "reproduce": "--figure 2 --nodes 1000 --out paper",
+        "check": "",
+    },
 }
-# Each is the function of that name in its own file.
 EXAMPLES = {
-    name: f"cvmnet {name} {words}".strip()
-    for group in _GROUPS.values()
-    for name, words in group.items()
+    name: f"cvmnet {name} {arguments}".strip()
+    for group in COMMAND_GROUPS.values()
+    for name, arguments in group.items()
+}
+COMMAND_NAMES = list(EXAMPLES)
+
+# A command with fewer arguments and flags than this lists all its flags under one heading.
+_MIN_FLAGS_FOR_SECTIONS = 16
+
+_ARGUMENTS = "Arguments"
+_OTHER_FLAGS = "Options"
+
+# The sections of a command's help, in the order in which they are printed.
+FLAG_SECTIONS = {
+    _ARGUMENTS: [],
+    "The model, e.g. --alpha 0.4 --gamma 0.5": ["--alpha", "--gamma"],
+    _OTHER_FLAGS: [],
+    "The initial network and opinions, e.g. --initial-share 0.3": [
+        "--graph",
+        "--nodes",
+        "--mean-degree",
+        "--network",
+        "--rewiring",
+        "--mixing",
+        "--initial-share",
+    ],
+    "Variants of the model, e.g. --target same": [*map(flag, VARIANTS), "--zealots-from"],
+    "Output": ["--out", "--csv", "--figure", "--format", "--overwrite", "--json"],
+    "What to save in the folder, e.g. --sample-every 1e4": [
+        "--sample-every",
+        "--checkpoint-every",
+        "--snapshot-at",
+        "--snapshot-every",
+        "--snapshot-format",
+        "--events",
+        "--events-limit",
+        "--save-graphs",
+    ],
+    "Where to run, e.g. --jobs 4": ["--jobs", "--scheduler", "--engine"],
+    "Reading a network file, e.g. --opinions-from party": [
+        flag(field.name) for field in fields(ReadingFlags)
+    ],
 }
 
-_LONG = 16  # flags, from which they are grouped
-_SECTIONS = {
-    "The model, e.g. --alpha 0.4 --gamma 0.5": ["alpha", "gamma"],
-    "The start, e.g. --initial-share 0.3": [
-        *("graph", "nodes", "mean_degree", "network", "rewiring", "mixing", "initial_share"),
-    ],
-    "Variants, e.g. --target same": [*VARIANTS, "zealots_from"],
-    "Output": ["out", "csv", "figure", "overwrite", "as_json"],
-    "What a folder keeps, e.g. --sample-every 1e4": [
-        *("sample_every", "checkpoint_every", "snapshot_at", "snapshot_every", "snapshot_format"),
-        *("events", "events_limit", "save_graphs"),
-    ],
-    "Where to run, e.g. --jobs 4": ["jobs", "scheduler", "engine"],
-    "Reading a network file, e.g. --opinions-from party": [each.name for each in fields(Reading)],
-}
-_FIRST, *_OTHERS = _SECTIONS
 
-
-def _write(formatter: Any, sections: Mapping[str, list[Any]]) -> None:
-    for title, rows in sections.items():
-        if rows:
-            with formatter.section(title):
-                formatter.write_dl(rows)
-
-
-class Commands(TyperGroup):
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
-        def summary(name: str) -> tuple[str, str]:
-            return name.ljust(max(map(len, EXAMPLES))), self.commands[name].get_short_help_str(200)
-
-        _write(formatter, {title: list(map(summary, names)) for title, names in _GROUPS.items()})
-        formatter.write("\n`cvmnet COMMAND --help` has the flags and an example.\n")
-
-
-class HelpfulCommand(TyperCommand):
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        formatter.write(f"\nExample:\n  {EXAMPLES[str(self.name)]}\n")
-        flags = self.get_params(ctx)
-        homes = {name: title for title, names in _SECTIONS.items() for name in names}
-        sections: dict[str, list[Any]] = {x: [] for x in ("Arguments", _FIRST, "Options", *_OTHERS)}
-        for flag in flags:
-            if row := flag.get_help_record(ctx):
-                home = homes.get(str(flag.name), "Options") if len(flags) >= _LONG else "Options"
-                sections["Arguments" if flag.param_type_name == "argument" else home].append(row)
-        _write(formatter, sections)
+def section_of(spelling: str, num_flags: int) -> str:
+    """Return the heading for a flag or an argument, in a command that has `num_flags` of them."""
+    if not spelling.startswith("--"):
+        return _ARGUMENTS
+    if num_flags < _MIN_FLAGS_FOR_SECTIONS:
+        return _OTHER_FLAGS
+    for heading, flags in FLAG_SECTIONS.items():
+        if spelling in flags:
+            return heading
+    return _OTHER_FLAGS

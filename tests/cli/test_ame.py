@@ -10,15 +10,15 @@ import cvmnet
 def test_summary_csv_and_figure_need_no_graph_tool(tmp_path):
     program = "import sys, cvmnet_cli; sys.modules['graph_tool'] = None; cvmnet_cli.main()"
     words = "ame --alpha 0.4 --closure conserving --arch --csv a.csv --figure a.png"
-    done = subprocess.run(
+    process = subprocess.run(
         [sys.executable, "-c", program, *words.split()],
         cwd=tmp_path,
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0, done.stderr
-    assert "rho too low" in done.stderr
-    summary = dict(line.split() for line in done.stdout.splitlines())
+    assert process.returncode == 0, process.stderr
+    assert "rho too low" in process.stderr
+    summary = dict(line.split() for line in process.stdout.splitlines())
     assert (summary["status"], summary["l01"], summary["apex"]) == ("steady", "0.2997", "0.2997")
     last = pd.read_csv(tmp_path / "a.csv").iloc[-1]
     assert (last["time"], last["l01"]) == pytest.approx((2000, 0.2997), abs=1e-4)
@@ -26,11 +26,11 @@ def test_summary_csv_and_figure_need_no_graph_tool(tmp_path):
 
 
 def test_json_is_the_librarys_default_solution(cli):
-    found = cli.json("ame --alpha 0.4 --gamma 0.4 --initial-share 0.3 --mean-degree 3 --time 1")
+    printed = cli.json("ame --alpha 0.4 --gamma 0.4 --initial-share 0.3 --mean-degree 3 --time 1")
     start = cvmnet.theory.State.poisson(3, 0.3)
     solution = cvmnet.theory.solve(cvmnet.Model(0.4, 0.4), start, time=1)
-    assert found.pop("degree_distribution") == pytest.approx(solution.state.degree_distribution)
-    assert found == pytest.approx(solution.summary())
+    assert printed.pop("degree_distribution") == pytest.approx(solution.state.degree_distribution)
+    assert printed == pytest.approx(solution.summary())
 
 
 def test_a_network_gives_its_opinions_or_else_its_degrees(cli):
@@ -49,8 +49,8 @@ def test_the_share_may_be_a_fraction(cli):
 
 
 def test_a_warning_is_printed_once(cli):
-    done = cli("ame --alpha 0.4 --mean-degree 2 --closure conserving --arch")
-    assert done.stderr.count("has not been measured for a mean degree") == 1
+    process = cli("ame --alpha 0.4 --mean-degree 2 --closure conserving --arch")
+    assert process.stderr.count("has not been measured for a mean degree") == 1
 
 
 @pytest.mark.parametrize(

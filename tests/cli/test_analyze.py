@@ -10,10 +10,10 @@ from small_graphs import make_graph
 
 
 def test_a_real_network_with_real_opinions(cli):
-    found = cli.json("analyze polblogs --opinions-from value --figure blogs.png")
-    assert (found["nodes"], found["edges"], found["isolated"]) == (1490, 16715, 266)
-    assert [row["nodes"] for row in found["by_opinion"]] == [758, 732]
-    assert found["end_state"] is None
+    printed = cli.json("analyze polblogs --opinions-from value --figure blogs.png")
+    assert (printed["nodes"], printed["edges"], printed["isolated"]) == (1490, 16715, 266)
+    assert [row["nodes"] for row in printed["by_opinion"]] == [758, 732]
+    assert printed["end_state"] is None
     assert (cli.folder / "blogs.png").read_bytes().startswith(b"\x89PNG")
     assert "exists already" in cli.error("analyze polblogs --figure blogs.png")
 
@@ -38,22 +38,22 @@ def test_a_file_without_opinions(cli):
 )
 def test_a_run_folder_gives_what_the_run_reported(cli, start):
     result = cli.json("simulate --nodes 300 --seed 1 --out run --alpha", start)
-    for found in (cli.json("analyze run"), cli.json("analyze run/final.gt")):
+    for printed in (cli.json("analyze run"), cli.json("analyze run/final.gt")):
         for key in ("shares", "rho", "s1", "transitivity", "end_state"):
-            assert found[key] == result[key]
+            assert printed[key] == result[key]
     assert "--opinions-from" in cli.error("analyze run --opinions-from value")
 
 
 def test_more_measures_and_a_null_model(cli):
-    asked = "--measure transitivity,communities --measure max_core --null mixing --samples 3"
-    found = cli.json("analyze polbooks --opinions-from value --seed 4", asked)
+    flags = "--measure transitivity,communities --measure max_core --null mixing --samples 3"
+    printed = cli.json("analyze polbooks --opinions-from value --seed 4", flags)
     graph = cvmnet.io.read_network("polbooks", opinions_from="value")
     expected = structure.null_test(graph, "transitivity", "mixing", samples=3, seed=4)
-    assert list(found["null"]) == ["transitivity", "communities", "max_core"]
-    assert found["null"]["transitivity"] == expected.iloc[0, 1:].to_dict()
-    assert found["community_alignment"] == structure.community_alignment(graph, seed=4)
-    assert len(found["community_table"]) == found["communities"]
-    assert (found["max_core"], found["seed"]) == (6, 4)
+    assert list(printed["null"]) == ["transitivity", "communities", "max_core"]
+    assert printed["null"]["transitivity"] == expected.iloc[0, 1:].to_dict()
+    assert printed["community_alignment"] == structure.community_alignment(graph, seed=4)
+    assert len(printed["community_table"]) == printed["communities"]
+    assert (printed["max_core"], printed["seed"]) == (6, 4)
 
 
 def test_files_and_snapshots_give_a_row_each(cli):
@@ -66,9 +66,9 @@ def test_files_and_snapshots_give_a_row_each(cli):
     assert (rows[-1]["modularity"], rows[-1]["end_state"]) == (result.modularity, result.end_state)
 
     (cli.folder / "=sum.txt").write_text("a b\nb c\n")
-    done = cli("analyze =sum.txt run --measure mixed_triangles --csv rows.csv")
-    assert "=sum.txt has no opinions" in done.stderr
-    assert len(done.stdout.splitlines()) == 3
+    process = cli("analyze =sum.txt run --measure mixed_triangles --csv rows.csv")
+    assert "=sum.txt has no opinions" in process.stderr
+    assert len(process.stdout.splitlines()) == 3
     table = pd.read_csv(cli.folder / "rows.csv")
     assert (list(table.file), list(table.nodes)) == (["./=sum.txt", "run"], [3, 80])
     assert "exists already" in cli.error("analyze run --csv rows.csv")
@@ -96,7 +96,7 @@ def test_a_sweep_stands_for_its_saved_graphs(cli):
     assert sorted(row["gamma"] for row in cli.json("analyze s/graphs")["table"]) == [0, 0.5]
 
 
-def test_each_caution_is_one_note_however_many_networks(cli):
+def test_each_warning_is_printed_once_for_many_networks(cli):
     notes = cli("analyze karate polbooks --measure modularity,l01").stderr
     assert notes.count("high modularity too") == notes.count("has no opinions") == 1
     notes = cli("analyze karate polbooks --measure modularity --null degrees --samples 3").stderr
@@ -108,7 +108,7 @@ def test_rho_counts_an_opinion_that_has_died_out_and_says_so(cli):
     graph.vp["side"] = graph.new_vp("int", vals=[0, 0, 1, 1])
     start = {"initial_share": "0.4/0.3/0.3"}
     cvmnet.io.write_snapshot(graph, cli.folder / "end.gt", parameters=start)
-    done = cli("analyze end.gt --json")
-    assert (json.loads(done.stdout)["rho"], done.stderr.count("dies out")) == (0, 1)
-    done = cli("analyze end.gt --opinions-from side --json")
-    assert (json.loads(done.stdout)["rho"], done.stderr.count("dies out")) == (0.5, 0)
+    process = cli("analyze end.gt --json")
+    assert (json.loads(process.stdout)["rho"], process.stderr.count("dies out")) == (0, 1)
+    process = cli("analyze end.gt --opinions-from side --json")
+    assert (json.loads(process.stdout)["rho"], process.stderr.count("dies out")) == (0.5, 0)

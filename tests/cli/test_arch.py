@@ -24,15 +24,16 @@ def test_a_sweep_says_where_there_is_no_arch(cli):
 
 
 @pytest.mark.slow
-def test_the_short_way(cli):
+def test_the_short_run_estimate_is_the_librarys(cli):
     flags = "--gamma 0.2 --nodes 3000 --seed 1 --jobs 1"
-    found = cli.json("arch --alpha 0.4", flags)
-    assert found["rho"] == studies.short_arch(0.4, 0.2, nodes=3000, seed=1, jobs=1).rho
+    printed = cli.json("arch --alpha 0.4", flags)
+    assert printed["rho"] == studies.short_arch(0.4, 0.2, nodes=3000, seed=1, jobs=1).rho
     assert cli("arch --alpha 0.9", flags).stdout.startswith("there is no arch")
 
 
 @pytest.mark.parametrize(
-    ("flags", "message"), [("", "--alpha"), (". --gamma 1", "short way"), (".", "not the --out")]
+    ("flags", "message"),
+    [("", "--alpha"), (". --gamma 1", "is for the short-run estimate"), (".", "not the --out")],
 )
 def test_bad_input_gets_one_line(cli, flags, message):
     assert message in cli.error("arch", flags)

@@ -6,9 +6,9 @@ QUICK = "--closure conserving --no-arch --time 2"
 
 def test_parameters(cli):
     flags = "--alpha 0.5 --nodes 2000 --seed 1 --closure conserving --csv c.csv --figure c.svg"
-    done = cli("compare", flags)
-    assert done.returncode == 0, done.stderr
-    rows = {name: rest for name, *rest in map(str.split, filter(None, done.stdout.splitlines()))}
+    process = cli("compare", flags)
+    assert process.returncode == 0, process.stderr
+    rows = {name: rest for name, *rest in map(str.split, filter(None, process.stdout.splitlines()))}
     simulated, predicted, error = map(float, rows["apex"])
     assert error == pytest.approx(predicted - simulated, abs=2e-4) and 0 < error < 0.06
     assert {"time", "l01", "l01_theory"} <= set(pd.read_csv(cli.folder / "c.csv"))
@@ -17,10 +17,12 @@ def test_parameters(cli):
 
 def test_a_run_folder_and_its_snapshot(cli):
     run = cli.json("simulate --alpha 0.3 --gamma 0.2 --nodes 999 --seed 1 --max-steps 5e3 --out r")
-    found = cli.json("compare r", QUICK)
-    assert (found["l01"], found["transitivity"]) == pytest.approx((run["l01"], run["transitivity"]))
-    found = cli.json("compare r/final.gt --gamma 0.5 --csv c.csv", QUICK)
-    assert (found["alpha"], found["gamma"]) == (0.3, 0.5)
+    printed = cli.json("compare r", QUICK)
+    assert (printed["l01"], printed["transitivity"]) == pytest.approx(
+        (run["l01"], run["transitivity"])
+    )
+    printed = cli.json("compare r/final.gt --gamma 0.5 --csv c.csv", QUICK)
+    assert (printed["alpha"], printed["gamma"]) == (0.3, 0.5)
     assert pd.read_csv(cli.folder / "c.csv")["l01_theory"][0] == pytest.approx(run["l01"])
     assert "the seed has no effect" in cli("compare r --seed 2", QUICK).stderr
     assert "leave out --alpha" in cli.error("compare r --alpha 0.5")

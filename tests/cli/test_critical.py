@@ -4,8 +4,8 @@ import pytest
 @pytest.mark.slow
 def test_the_table_the_json_and_the_figure(cli):
     flags = "critical --gamma 0,0.4 --nodes 1000,2000 --runs 32 --jobs 1 --out out"
-    found = cli.json(flags, "--seed 1 --figure critical.pdf")
-    plain, clustered = found["table"]
+    printed = cli.json(flags, "--seed 1 --figure critical.pdf")
+    plain, clustered = printed["table"]
     assert clustered["low"] < clustered["alpha_c"] < clustered["high"] < plain["low"]
     assert (cli.folder / "critical.pdf").read_bytes().startswith(b"%PDF")
     assert f"{plain['alpha_c']:.4g}" in cli(flags).stdout

@@ -22,12 +22,12 @@ def test_one_network_and_no_overwriting(cli):
     assert "run folder" in cli.error("draw polbooks --out books.gif")
 
 
-def test_a_large_network_gets_a_clear_word(cli):
+def test_a_large_network_is_refused_with_advice(cli):
     assert "--max-nodes" in cli.error("draw as-22july06")
     assert not list(cli.folder.iterdir())
 
 
 def test_a_network_without_opinions_gets_a_note_and_its_name_as_the_title(cli):
-    done = cli("draw polbooks --out books.svg")
-    assert done.stderr.startswith("note: ") and "'value'" in done.stderr
+    process = cli("draw polbooks --out books.svg")
+    assert process.stderr.startswith("note: ") and "'value'" in process.stderr
     assert "polbooks -->" in (cli.folder / "books.svg").read_text()

@@ -7,7 +7,7 @@ import cvmnet
 SWEEP = Path(__file__).parents[1] / "studies" / "sweep_v1"
 
 
-def test_a_sweep_gets_its_figures_and_none_is_overwritten_unasked(cli):
+def test_a_sweep_gets_its_figures_and_none_is_overwritten_by_default(cli):
     assert cli("plot", SWEEP, "--out figures --format svg").returncode == 0
     names = {path.name for path in (cli.folder / "figures").iterdir()}
     assert names == {"phase.svg", "transitivity.svg", "arches.svg", "degrees.svg"}
@@ -31,8 +31,8 @@ def test_bad_input_gets_one_line(cli):
 
 def test_any_stored_measure_is_drawn_at_the_end_and_over_time(cli):
     (cli.folder / "grid.toml").write_text('measure = ["s2"]\nmeasure_end = "max_core,s1"\n')
-    done = cli("sweep grid.toml --alpha 0.8,0.9 --gamma 0,1 --nodes 50 --jobs 1 --out out")
-    assert done.stdout.split()[4:8] == ["s2", "s2_se", "max_core", "max_core_se"]
+    process = cli("sweep grid.toml --alpha 0.8,0.9 --gamma 0,1 --nodes 50 --jobs 1 --out out")
+    assert process.stdout.split()[4:8] == ["s2", "s2_se", "max_core", "max_core_se"]
     assert cli("plot out --measure s2,max_core --clock time").returncode == 0
     names = {path.stem for path in cli.folder.glob("out/figures/*")}
     assert names == {"s2", "s2_over_time", "max_core"}

@@ -12,14 +12,14 @@ SAMPLE = Path(__file__).parents[1] / "analyses" / "sample"
 
 
 def test_one_figure_makes_only_its_runs_and_is_remade_from_them(cli):
-    made = cli.json("reproduce --figure 2 --nodes 1000 --jobs 1 --out r")
-    assert made["files"] == ["r/figures/figure-2.png", "r/figures/figure-2.pdf"]
+    printed = cli.json("reproduce --figure 2 --nodes 1000 --jobs 1 --out r")
+    assert printed["files"] == ["r/figures/figure-2.png", "r/figures/figure-2.pdf"]
     assert set(pd.read_csv(cli.folder / "r/runs/grid/runs.csv")["alpha"]) == {1}
-    kept = [cli.folder / made["files"][0], cli.folder / "r/reproduction.json"]
-    before = [path.read_bytes() for path in kept]
-    kept[0].unlink()
+    paths = [cli.folder / printed["files"][0], cli.folder / "r/reproduction.json"]
+    before = [path.read_bytes() for path in paths]
+    paths[0].unlink()
     cvmnet_analyses.reproduce(cli.folder / "r", figures="2", nodes=1000)
-    assert [path.read_bytes() for path in kept] == before
+    assert [path.read_bytes() for path in paths] == before
 
 
 def test_a_stored_record_is_read_and_a_newer_or_damaged_one_refused(tmp_path):
@@ -59,11 +59,11 @@ def test_another_folder_is_left_alone(tmp_path):
 
 @pytest.mark.slow
 def test_every_figure_and_claim(cli):
-    made = cli.json("reproduce --size paper --nodes 1000 --jobs 1 --out r")
+    printed = cli.json("reproduce --size paper --nodes 1000 --jobs 1 --out r")
     assert len(list(cli.folder.glob("r/figures/*.pdf"))) == 13
     assert set(pd.read_csv(cli.folder / "r/runs/grid/runs.csv")["status"]) == {"consensus"}
-    verdicts = {claim["claim"]: claim["holds"] for claim in made["claims"]}
+    verdicts = {claim["claim"]: claim["holds"] for claim in printed["claims"]}
     assert verdicts["α_c falls as γ rises"] == "yes"
     assert verdicts["A larger b₁ means a larger spread"] == "no"
     report = (cli.folder / "r/tables/claims.md").read_text()
-    assert report.count("\n| ") == len(made["claims"]) + 1
+    assert report.count("\n| ") == len(printed["claims"]) + 1

@@ -32,9 +32,9 @@ def test_the_reported_seed_gives_the_same_run_in_the_library(cli):
 
 
 def test_a_run_folder(cli):
-    done = cli(SMALL, "--seed 0 --out run --snapshot-at 100 --snapshot-format graphml")
+    process = cli(SMALL, "--seed 0 --out run --snapshot-at 100 --snapshot-format graphml")
     expected, folder = library_run(500, 0.5, 0), cli.folder / "run"
-    assert f"{expected.steps:,}" in done.stdout and "consensus" in done.stdout
+    assert f"{expected.steps:,}" in process.stdout and "consensus" in process.stdout
     pd.testing.assert_frame_equal(pd.read_csv(folder / "trajectory.csv"), expected.trajectory)
     manifest = json.loads((folder / "run.json").read_text())
     assert (manifest["seed"], manifest["versions"]["cvmnet"]) == (0, cvmnet.__version__)
@@ -49,11 +49,11 @@ def test_a_run_folder(cli):
 
 
 def test_a_real_network_with_its_opinions(cli):
-    done = cli("simulate --alpha 1 --graph polblogs --opinions-from value --seed 1 --json")
-    result = json.loads(done.stdout)
+    process = cli("simulate --alpha 1 --graph polblogs --opinions-from value --seed 1 --json")
+    result = json.loads(process.stdout)
     assert (result["nodes"], result["edges"], result["status"]) == (1490, 16715, "consensus")
     assert result["n1"] == 732 / 1490
-    assert "directed" in done.stderr
+    assert "directed" in process.stderr
 
 
 def test_variants_and_other_networks(cli):
@@ -68,8 +68,8 @@ def test_variants_and_other_networks(cli):
 
 
 def test_a_run_that_cannot_end_says_so(cli):
-    done = cli("simulate --alpha 1 --nodes 50 --mean-degree 40 --seed 1")
-    assert "stuck" in done.stdout and "never reach consensus" in done.stderr
+    process = cli("simulate --alpha 1 --nodes 50 --mean-degree 40 --seed 1")
+    assert "stuck" in process.stdout and "never reach consensus" in process.stderr
 
 
 @pytest.mark.parametrize(

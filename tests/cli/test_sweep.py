@@ -30,9 +30,9 @@ def test_a_toml_file_and_flags_describe_the_same_study(cli):
 @pytest.mark.slow
 def test_a_bundled_network_starts_from_its_own_opinions(cli):
     cli.json("sweep --graph polbooks --opinions-from value --alpha 0.9 --replicates 2 --out out")
-    done = studies.load_sweep(cli.folder / "out")
-    assert (set(done.runs.nodes), set(done.runs.initial_share)) == ({105}, {"given"})
-    assert done.trajectories.query("steps == 0").n1.nunique() == 1
+    sweep = studies.load_sweep(cli.folder / "out")
+    assert (set(sweep.runs.nodes), set(sweep.runs.initial_share)) == ({105}, {"given"})
+    assert sweep.trajectories.query("steps == 0").n1.nunique() == 1
 
 
 @pytest.mark.parametrize(
@@ -60,5 +60,5 @@ def test_bad_flags_write_nothing(cli):
 
 @pytest.mark.slow
 def test_runs_that_cannot_end_are_pointed_out(cli):
-    done = cli("sweep --alpha 0.5,1 --nodes 30 --mean-degree 25 --seed 1 --jobs 1 --out out")
-    assert "1 of the runs can never reach consensus" in done.stderr
+    process = cli("sweep --alpha 0.5,1 --nodes 30 --mean-degree 25 --seed 1 --jobs 1 --out out")
+    assert "1 of the runs can never reach consensus" in process.stderr

@@ -1,3 +1,5 @@
+"""`cvmnet analyze`: measure the structure of networks, and test it against null models."""
+
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,60 +9,78 @@ import typer
 import cvmnet
 from cvmnet import InputError
 from cvmnet._common.checks import one_of, whole_number
-from cvmnet._common.files import write_text
+from cvmnet._common.files import refuse_existing, write_text
 from cvmnet.structure._catalogue import CATALOGUE, DESCRIBED
-from cvmnet_cli import _analysis
-from cvmnet_cli._measures import measure_flag, names
-from cvmnet_cli._options import Json, count
-from cvmnet_cli._output import note, print_json
-from cvmnet_cli._progress import Show, interruptible, progress_line
-from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._sources import Source, networks_in, stored_end_state
+from cvmnet_cli._analyze_output import (
+    LABEL_COLUMNS,
+    RUN_COLUMNS,
+    Row,
+    format_csv,
+    print_many_networks,
+    print_one_network,
+)
+from cvmnet_cli._flags.common import Json, Overwrite, count_flag, text_flag
+from cvmnet_cli._flags.groups import expand_flags
+from cvmnet_cli._flags.measures import measure_flag, parse_measures
+from cvmnet_cli._flags.reading import ReadingFlags
+from cvmnet_cli._network_sources import NetworkSource, find_networks, stored_end_state
+from cvmnet_cli._output import print_json, print_message, print_note
+from cvmnet_cli._progress import ShowProgress, interruptible, progress_bar
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
 
+# These come from one search for communities, so whoever asks for one of them gets both.
+_COMMUNITY_MEASURES = ("communities", "community_alignment")
+
 
 @dataclass(frozen=True)
-class Asking:
-    """What to measure, and against what."""
+class MeasureFlags:
+    """What to measure, and which null model to test it against."""
 
     measure: Annotated[
-        list[str] | None, measure_flag("More measures. --null then tests these alone.")
+        list[str] | None,
+        measure_flag("Additional measures. A null model is then tested on these only."),
     ] = None
     null: Annotated[
         str | None,
-        typer.Option(
-            metavar="degrees|mixing",
-            help="Test the measures against random networks with the same degrees; with mixing, "
-            "also with as many edges between each two opinions.",
+        text_flag(
+            "degrees|mixing",
+            "Test the measures against random networks. degrees: each node keeps its degree. "
+            "mixing: the number of edges between each two opinions is kept too.",
         ),
     ] = None
     samples: Annotated[
         int | None,
-        typer.Option(
-            parser=count, metavar="COUNT", help="Networks of the null model. Default: 99."
-        ),
+        count_flag("COUNT", "The number of random networks of the null model. Default: 99."),
     ] = None
     seed: Annotated[
         int | None,
-        typer.Option(help="Of random measures and null models. Default: a snapshot's, or else 0."),
+        typer.Option(
+            help="The seed of random measures and null models. Default: the snapshot's, or else 0."
+        ),
     ] = None
 
     def __post_init__(self) -> None:
-        names(self.measure)
+        parse_measures(self.measure)  # Refuse an unknown measure before any file is read.
         if self.null is not None:
             one_of("--null", self.null, ("degrees", "mixing"))
         if self.samples is not None:
             whole_number("--samples", self.samples, 2)
             if self.null is None:
-                raise InputError("--samples is the size of a null model; add --null")
+                raise InputError("--samples is the number of networks of a null model; add --null")
 
     @property
-    def is_random(self) -> bool:
+    def requested(self) -> list[str]:
+        """The measures that --measure names."""
+        return parse_measures(self.measure)
+
+    @property
+    def needs_seed(self) -> bool:
+        """Whether any result depends on random numbers."""
         from cvmnet.structure._measuring import is_random
 
-        return bool(self.null) or any(is_random(CATALOGUE[name]) for name in names(self.measure))
+        return self.null is not None or any(is_random(CATALOGUE[name]) for name in self.requested)
 
 
 @expand_flags
@@ -70,140 +90,193 @@ def analyze(
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="Network files, bundled networks' names, or run or sweep folders.",
+            help="Network files, names of bundled networks, or folders of runs or sweeps.",
         ),
     ],
-    asking: Asking,
+    measuring: MeasureFlags,
     snapshots: Annotated[
-        bool, typer.Option("--snapshots", help="Take each snapshot of a run, not only its end.")
+        bool,
+        typer.Option("--snapshots", help="Measure every snapshot of a run, not only its end."),
     ] = False,
     csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write a row for each network.")
+        Path | None, text_flag("FILE", "Also write a CSV file with a row for each network.")
     ] = None,
     figure: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE", help="Plot degrees, components and clustering: png, pdf, svg."
+        text_flag(
+            "FILE", "Also plot degrees, components and clustering in this .png, .pdf or .svg file."
         ),
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace these files.")] = False,
+    overwrite: Overwrite = False,
     as_json: Json = False,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Measure the structure of one network in full, or of several as a table."""
-    sources = [each for file in files for each in networks_in(file, reading, snapshots=snapshots)]
+    sources = []
+    for name in files:
+        sources += find_networks(name, reading, snapshots=snapshots)
     as_table = len(files) > 1 or sources[0].is_one_of_many
     if figure and as_table:
-        raise InputError("--figure plots one network; name a single file, or leave it out")
+        raise InputError("--figure plots one network; name a single file, or leave out --figure")
     if figure:
         cvmnet.plots.check_target(figure, overwrite=overwrite)
-    if csv and csv.exists() and not overwrite:
-        raise InputError(f"{csv} exists already; choose another name, or add --overwrite")
-    if asking.seed is not None and not asking.is_random:
-        note("note: --seed has no effect without --null or a random measure, such as modularity")
+    if csv:
+        refuse_existing(csv, overwrite)
+    if measuring.seed is not None and not measuring.needs_seed:
+        print_note("--seed has no effect without --null or a random measure, such as modularity")
 
     from cvmnet.structure._cautions import MODULARITY, RHO, each_caution_once
 
-    shows_rho = not as_table or as_json or csv or "rho" in names(asking.measure)
-    moot = [] if shows_rho else [RHO]
-    if asking.null:
-        moot.append(MODULARITY)
+    irrelevant_warnings = []
+    shows_all_measures = not as_table or as_json or csv is not None
+    if not shows_all_measures and "rho" not in measuring.requested:
+        irrelevant_warnings.append(RHO)
+    if measuring.null:  # The warning about modularity only advises to use a null model.
+        irrelevant_warnings.append(MODULARITY)
+
     rows = []
     with (
-        each_caution_once(skip=moot),
+        each_caution_once(skip=irrelevant_warnings),
         interruptible("nothing was written"),
-        progress_line() as show,
+        progress_bar() as show_progress,
     ):
-        for done, source in enumerate(sources):
-            show(source.name, done / len(sources) if as_table else None)
+        for index, source in enumerate(sources):
+            show_progress(source.name, index / len(sources) if as_table else None)
             graph = source.read()
-            row = _measured(source, graph, asking, show, in_full=not as_table)
-            rows.append(row)
-    if figure:
-        _plot(graph, source.name, figure, overwrite)
+            rows.append(_analyze_one(source, graph, measuring, show_progress, in_full=not as_table))
+
+    if figure:  # There is only one network.
+        _save_figure(graph, sources[0].name, figure, overwrite)
     if csv:
-        write_text(csv, _analysis.as_csv(rows), overwrite=overwrite)
-        note(f"wrote {csv}")
-    if not as_table:
-        rows[0] = {key: x for key, x in rows[0].items() if key not in _analysis.LABELS}
-    if as_json:
-        print_json({"table": rows} if as_table else rows[0])
-    elif as_table:
-        _analysis.print_rows(rows, names(asking.measure))
-    else:
-        _analysis.print_one(rows[0], names(asking.measure))
+        write_text(csv, format_csv(rows), overwrite=overwrite)
+        print_message(f"wrote {csv}")
+    _print_rows(rows, measuring.requested, as_table=as_table, as_json=as_json)
 
 
-def _measured(
-    source: Source, graph: "Graph", asking: Asking, show: Show, *, in_full: bool
-) -> dict[str, Any]:
-    from cvmnet import structure
-    from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once, warn_of_missing_opinions
-    from cvmnet.structure._graphs import sharing_work
+def _analyze_one(
+    source: NetworkSource,
+    graph: "Graph",
+    measuring: MeasureFlags,
+    show_progress: ShowProgress,
+    *,
+    in_full: bool,
+) -> Row:
+    """Return the labels, the measures and the null test of one network."""
+    from cvmnet.structure._cautions import warn_of_missing_opinions
     from cvmnet.structure._null import require_opinions_for_mixing
 
-    stored, asked = cvmnet.io.snapshot_parameters(graph), names(asking.measure)
-    seed = source.seed(graph) if asking.seed is None else asking.seed
-    start = {
+    if measuring.null == "mixing":
+        require_opinions_for_mixing(graph, source.name)
+    warn_of_missing_opinions(graph, measuring.requested, source.name)
+    seed = source.seed(graph) if measuring.seed is None else measuring.seed
+
+    row = _labels(source, graph)
+    row |= _measure(source, graph, measuring.requested, seed, in_full=in_full)
+    if measuring.needs_seed:
+        row["seed"] = seed
+    if measuring.null:
+        row |= _null_test(source, graph, measuring, seed, show_progress)
+    return row
+
+
+def _labels(source: NetworkSource, graph: "Graph") -> Row:
+    """Return the network's name and, for a snapshot, its run's parameters and clocks."""
+    stored = cvmnet.io.snapshot_parameters(graph)
+    labels: Row = {"file": source.name}
+    for name in RUN_COLUMNS:
+        if isinstance(stored.get(name), int | float):
+            labels[name] = stored[name]
+    return labels
+
+
+def _measure(
+    source: NetworkSource, graph: "Graph", requested: list[str], seed: int, *, in_full: bool
+) -> Row:
+    """Return the standard measures and the requested ones. `in_full` adds the tables."""
+    from cvmnet import structure
+    from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once
+    from cvmnet.structure._graphs import sharing_work
+
+    start_of_run = {
         "initial_share": source.initial_share(graph),
         "num_opinions": source.num_opinions(graph),
     }
-    row: dict[str, Any] = {"file": source.name}
-    row |= {k: stored[k] for k in _analysis.LABELS[1:] if isinstance(stored.get(k), int | float)}
-    if asking.null == "mixing":
-        require_opinions_for_mixing(graph, source.name)
-    warn_of_missing_opinions(graph, asked, source.name)
-    # The measures of opinions that were not asked for are no reason to warn.
+    names = [*DESCRIBED, *requested]
+    finds_communities = any(name in requested for name in _COMMUNITY_MEASURES)
+    if finds_communities:
+        names += _COMMUNITY_MEASURES
+
+    row: Row = {}
+    # Missing opinions deserve a warning only for the requested measures, and those have had it.
     with sharing_work(), each_caution_once(skip=[NO_OPINIONS]):
         if in_full:
-            row |= structure.describe(graph, **start)
+            row |= structure.describe(graph, **start_of_run)
             row["opinion_names"] = list(graph.gp.get("opinion_names", [])) or None
-        grouped = bool({"communities", "community_alignment"} & set(asked))
-        wanted = [*DESCRIBED, *asked, *("communities", "community_alignment") * grouped]
-        more = [name for name in wanted if name not in row]
-        row |= structure.measure(graph, more, seed=seed, **start)
+        remaining = [name for name in names if name not in row]
+        row |= structure.measure(graph, remaining, seed=seed, **start_of_run)
         row["end_state"] = stored_end_state(graph, row) or row["end_state"]
-        if grouped and in_full:
+        if finds_communities and in_full:
             row["community_table"] = structure.community_table(graph, seed=seed).to_dict("records")
-    if asking.is_random:
-        row["seed"] = seed
-    return row | _against_null(source, graph, asking, seed, show) if asking.null else row
+    return row
 
 
-def _against_null(
-    source: Source, graph: "Graph", asking: Asking, seed: int, show: Show
-) -> dict[str, Any]:
-    from cvmnet.structure._null import SAMPLES, VARIANT_DEFAULTS
+def _null_test(
+    source: NetworkSource,
+    graph: "Graph",
+    measuring: MeasureFlags,
+    seed: int,
+    show_progress: ShowProgress,
+) -> Row:
+    from cvmnet.structure._null import SAMPLES
+    from cvmnet.structure._null import VARIANT_DEFAULTS as DEFAULT_MEASURES
 
-    null: Any = asking.null
-    tested = cvmnet.structure.null_test(
+    def progress(done: int, total: int) -> None:
+        show_progress(f"{source.name}: {done} of {total} samples", done / total)
+
+    null_model: Any = measuring.null
+    samples = measuring.samples or SAMPLES
+    table = cvmnet.structure.null_test(
         graph,
-        names(asking.measure) or VARIANT_DEFAULTS,
-        null,
-        samples=asking.samples or SAMPLES,
+        measuring.requested or DEFAULT_MEASURES,
+        null_model,
+        samples=samples,
         seed=seed,
         num_opinions=source.num_opinions(graph),
-        progress=lambda done, total: show(
-            f"{source.name}: {done} of {total} samples", done / total
-        ),
+        progress=progress,
     )
     return {
-        "null_model": null,
-        "null_samples": asking.samples or SAMPLES,
-        "null": tested.drop(columns="observed").to_dict("index"),
+        "null_model": null_model,
+        "null_samples": samples,
+        "null": table.drop(columns="observed").to_dict("index"),
     }
 
 
-def _plot(graph: "Graph", name: str, path: Path, overwrite: bool) -> None:
+def _print_rows(rows: list[Row], requested: list[str], *, as_table: bool, as_json: bool) -> None:
+    if as_table:
+        if as_json:
+            print_json({"table": rows})
+        else:
+            print_many_networks(rows, requested)
+        return
+    # A single network needs no labels.
+    row = {key: value for key, value in rows[0].items() if key not in LABEL_COLUMNS}
+    if as_json:
+        print_json(row)
+    else:
+        print_one_network(row, requested)
+
+
+def _save_figure(graph: "Graph", name: str, path: Path, overwrite: bool) -> None:
     import pandas as pd
 
     from cvmnet import plots
 
     figure, axes = plots.new_figure(1, 3)
-    panels = (plots.degree_distribution, plots.component_sizes, plots.clustering_by_degree)
-    for panel, ax in zip(panels, axes, strict=True):
-        panel(graph, ax=ax)
+    plots.degree_distribution(graph, ax=axes[0])
+    plots.component_sizes(graph, ax=axes[1])
+    plots.clustering_by_degree(graph, ax=axes[2])
     nodes = graph.num_vertices()
-    about = {"network": name, "nodes": nodes, "mean_degree": 2 * graph.num_edges() / max(nodes, 1)}
-    plots.name_the_model(figure, pd.DataFrame([about]))
+    mean_degree = 2 * graph.num_edges() / max(nodes, 1)
+    title_values = pd.DataFrame([{"network": name, "nodes": nodes, "mean_degree": mean_degree}])
+    plots.name_the_model(figure, title_values)
     plots.save(figure, path, overwrite)

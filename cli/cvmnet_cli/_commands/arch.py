@@ -1,3 +1,6 @@
+"""`cvmnet arch`: fit the arch to stored runs, or estimate it from short runs."""
+
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,124 +10,208 @@ import typer
 import cvmnet
 from cvmnet import InputError
 from cvmnet.model._variants import refuse_variants
-from cvmnet_cli import _variants
-from cvmnet_cli._network import MeanDegree, Nodes
-from cvmnet_cli._options import Json, Seed, count
-from cvmnet_cli._output import note, print_json, print_record
-from cvmnet_cli._reading import expand_flags
-from cvmnet_cli._studying import (
+from cvmnet_cli._flags.common import (
     FigureFile,
     Jobs,
-    Keep,
+    Json,
     Overwrite,
+    RunsFolder,
     Scheduler,
-    following,
-    load_results,
-    point_columns,
-    print_frame,
+    Seed,
+    count_flag,
 )
+from cvmnet_cli._flags.groups import expand_flags, given_flags, given_values
+from cvmnet_cli._flags.network import MeanDegree, Nodes
+from cvmnet_cli._flags.variants import make_variant_flags
+from cvmnet_cli._output import print_frame, print_json, print_message, print_record
+from cvmnet_cli._progress import progress_of_many_runs
+from cvmnet_cli._results import load_run_or_sweep, parameter_columns
 
 if TYPE_CHECKING:
-    from cvmnet.studies import Sweep
+    import pandas as pd
 
+    from cvmnet.runs import Run
+    from cvmnet.studies import Arch, Sweep
 
-Variants: Any = _variants.flags(covered=())
+VariantFlags: Any = make_variant_flags(supported=())
 
 
 @dataclass(frozen=True)
-class ShortWay:
+class ShortRunFlags:
     """The arguments of `cvmnet.studies.short_arch`, as flags."""
 
-    alpha: Annotated[float | None, typer.Option(help="Take the short way at this alpha.")] = None
-    gamma: Annotated[float | None, typer.Option(help="And at this gamma. Default: 0.")] = None
+    alpha: Annotated[
+        float | None,
+        typer.Option(help="Make a short-run estimate at this probability of rewiring."),
+    ] = None
+    gamma: Annotated[
+        float | None,
+        typer.Option(help="Probability that a rewiring seeks a friend of a friend. Default: 0."),
+    ] = None
     nodes: Nodes = None
     mean_degree: MeanDegree = None
     finishes: Annotated[
-        int | None, typer.Option(help="Runs that must end from the arch. Default: 3.")
+        int | None,
+        typer.Option(
+            help="The number of runs that must go from the arch to consensus, to give rho. "
+            "Default: 3."
+        ),
     ] = None
     seed: Seed = None
     jobs: Jobs = None
     scheduler: Scheduler = None
-    out: Keep = None
+    out: RunsFolder = None
+
+
+@dataclass(frozen=True)
+class _Report:
+    """One fitted arch, ready to print and to plot.
+
+    Attributes:
+        fit: the parabola.
+        record: the values to print.
+        trajectories: the rows that the parabola was fitted to.
+        parameters: a table of the runs' parameters, for the figure's title.
+    """
+
+    fit: "Arch"
+    record: dict[str, Any]
+    trajectories: "pd.DataFrame"
+    parameters: "pd.DataFrame"
 
 
 @expand_flags
 def arch(
     *,
-    folder: Annotated[Path | None, typer.Argument(help="A run or sweep folder to fit.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(help="The folder of the run or sweep to fit.")
+    ] = None,
     transient: Annotated[
         int | None,
-        typer.Option(
-            parser=count, metavar="STEPS", help="Steps to drop from each run. Default: 25 an edge."
+        count_flag(
+            "STEPS", "Leave out this many steps at the start of each run. Default: 25 per edge."
         ),
     ] = None,
-    short: ShortWay,
-    variants: Variants,
+    short_runs: ShortRunFlags,
+    variants: VariantFlags,
     figure: FigureFile = None,
     overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
-    """Fit the arch l01 = c1 n1 (1 - n1) + c2 to a folder's runs, or find it by short runs."""
-    flags = {name: value for name, value in asdict(short).items() if value is not None}
-    if folder is None and short.alpha is None:
-        raise InputError("name a run or sweep folder, or give --alpha for the short way")
+    """Fit the arch l01 = c1 n1 (1 - n1) + c2 to a folder's runs, or estimate it from short runs."""
     if folder is None:
-        refuse_variants(
-            vars(variants),
-            (),
-            "the short way is for the paper's model, not for {}; sweep over --initial-share, and "
-            "give that folder to arch",
-        )
-    if folder is not None and (idle := flags | _variants.given(variants)):
-        flag = next(iter(idle)).replace("_", "-")
-        raise InputError(f"--{flag} is for the short way; leave out either it or the folder")
-    if folder is None and transient is not None:
-        raise InputError("--transient is for a folder's runs; the short way sets its own")
+        _check_flags_for_short_runs(short_runs, variants, transient)
+    else:
+        _check_flags_for_folder(short_runs, variants)
     if figure:
         cvmnet.plots.check_target(figure, overwrite=overwrite)
 
-    record: dict[str, Any]
     if folder is None:
-        with following(short.out) as progress:
-            found = cvmnet.studies.short_arch(**flags, progress=progress)
-        fit, trajectories, about = found.arch, found.trajectories, found.runs
-        record = {name: found.runs[name][0] for name in ("alpha", "gamma", "nodes", "mean_degree")}
-        record |= asdict(fit) | {"rho": found.rho, "rho_se": found.rho_se}
-        record |= {"rho_low": found.rho_low, "rho_high": found.rho_high}
-        record |= {"root": fit.rho, "root_se": fit.rho_se, "finishes": found.finishes}
-        record |= {"runs": len(found.runs), "steps": found.steps, "seed": found.seed}
-    elif isinstance(results := load_results(folder), cvmnet.studies.Sweep):
-        if figure:
-            raise InputError("--figure draws one arch; for a sweep's arches run `cvmnet plot`")
-        return _report_sweep(results, transient, as_json)
+        report = _estimate_from_short_runs(short_runs)
     else:
-        record = {"alpha": results.model.alpha, "gamma": results.model.gamma}
-        trajectories = results.trajectory.assign(**record)
-        about = trajectories[["steps"]].head(1).assign(**results.parameters, network=results.source)
-        fit = cvmnet.studies.fit_arch(trajectories, transient=transient)
-        record |= asdict(fit)
+        results = load_run_or_sweep(folder)
+        if isinstance(results, cvmnet.studies.Sweep):
+            if figure:
+                raise InputError("--figure plots one arch; for a sweep's arches, run `cvmnet plot`")
+            _print_arches_of_sweep(results, transient, as_json)
+            return
+        report = _fit_run(results, transient)
 
-    if not as_json:
-        print("there is an arch" if fit.found else f"there is no arch: {fit.reason}")
-        hidden = ("found", "reason")  # said above; and NaN, unequal to itself, says nothing
-        record = {key: x for key, x in record.items() if key not in hidden and x == x}
-    print_record(record, as_json=as_json)
+    if as_json:
+        print_json(report.record)
+    else:
+        _print_report(report)
     if figure:
-        page, (ax,) = cvmnet.plots.new_figure()
-        cvmnet.plots.arch(trajectories, fit, ax=ax)
-        cvmnet.plots.name_the_model(page, about)
-        cvmnet.plots.save(page, figure, overwrite)
-        note(f"wrote {figure}")
-    return None
+        _save_figure(report, figure, overwrite)
 
 
-def _report_sweep(sweep: "Sweep", transient: int | None, as_json: bool) -> None:
+def _check_flags_for_short_runs(
+    short_runs: ShortRunFlags, variants: VariantFlags, transient: int | None
+) -> None:
+    if short_runs.alpha is None:
+        raise InputError("name a run or sweep folder, or give --alpha for the short-run estimate")
+    refuse_variants(
+        vars(variants),
+        (),
+        "the short-run estimate is for the paper's model, not for {}; run a sweep over "
+        "--initial-share instead, and give its folder to `cvmnet arch`",
+    )
+    if transient is not None:
+        raise InputError(
+            "--transient is for the runs in a folder; leave it out, because the short-run estimate "
+            "chooses its own"
+        )
+
+
+def _check_flags_for_folder(short_runs: ShortRunFlags, variants: VariantFlags) -> None:
+    flags = given_flags(asdict(short_runs) | vars(variants))
+    if flags:
+        raise InputError(
+            f"{flags[0]} is for the short-run estimate; leave out either it or the folder"
+        )
+
+
+def _estimate_from_short_runs(flags: ShortRunFlags) -> _Report:
+    with progress_of_many_runs(flags.out) as progress:
+        estimate = cvmnet.studies.short_arch(**given_values(asdict(flags)), progress=progress)
+    record = {name: estimate.runs[name][0] for name in ("alpha", "gamma", "nodes", "mean_degree")}
+    record |= asdict(estimate.arch)
+    # Here rho is measured on the runs that finished. The parabola's own rho is called its root.
+    record |= {
+        "rho": estimate.rho,
+        "rho_se": estimate.rho_se,
+        "rho_low": estimate.rho_low,
+        "rho_high": estimate.rho_high,
+        "root": estimate.arch.rho,
+        "root_se": estimate.arch.rho_se,
+        "finishes": estimate.finishes,
+        "runs": len(estimate.runs),
+        "steps": estimate.steps,
+        "seed": estimate.seed,
+    }
+    return _Report(estimate.arch, record, estimate.trajectories, estimate.runs)
+
+
+def _fit_run(run: "Run", transient: int | None) -> _Report:
+    point = {"alpha": run.model.alpha, "gamma": run.model.gamma}
+    trajectory = run.trajectory.assign(**point)
+    first_row = trajectory[["steps"]].head(1)
+    parameters = first_row.assign(**run.parameters, network=run.source)
+    fit = cvmnet.studies.fit_arch(trajectory, transient=transient)
+    return _Report(fit, point | asdict(fit), trajectory, parameters)
+
+
+def _print_report(report: _Report) -> None:
+    if report.fit.found:
+        print("there is an arch")
+    else:
+        print(f"there is no arch: {report.fit.reason}")
+    values = {}
+    for key, value in report.record.items():
+        is_undefined = isinstance(value, float) and math.isnan(value)
+        if key not in ("found", "reason") and not is_undefined:
+            values[key] = value
+    print_record(values)
+
+
+def _print_arches_of_sweep(sweep: "Sweep", transient: int | None, as_json: bool) -> None:
     if sweep.runs.empty:
-        raise InputError(f"{sweep.folder} has no finished run yet")
+        raise InputError(f"{sweep.folder} has no finished run yet; let the sweep run first")
     arches = sweep.arches(transient=transient)
     if as_json:
         print_json({"arches": arches.to_dict("records")})
-    else:
-        arches["note"] = ("no arch: " + arches["reason"]).mask(arches["found"], "")
-        fitted = ["c1", "c1_se", "c2", "c2_se", "rho", "rho_se", "mse", "note"]
-        print_frame(arches, point_columns(arches) + fitted)
+        return
+    arches["note"] = "no arch: " + arches["reason"]
+    arches.loc[arches["found"], "note"] = ""
+    fit_columns = ["c1", "c1_se", "c2", "c2_se", "rho", "rho_se", "mse", "note"]
+    print_frame(arches, parameter_columns(arches) + fit_columns)
+
+
+def _save_figure(report: _Report, path: Path, overwrite: bool) -> None:
+    from cvmnet import plots
+
+    figure, axes = plots.new_figure()
+    plots.arch(report.trajectories, report.fit, ax=axes[0])
+    plots.name_the_model(figure, report.parameters)
+    plots.save(figure, path, overwrite)
+    print_message(f"wrote {path}")

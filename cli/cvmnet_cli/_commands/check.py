@@ -1,31 +1,53 @@
+"""`cvmnet check`: test the installation."""
+
+from typing import TYPE_CHECKING, Any
+
 from cvmnet import CvmnetError
-from cvmnet_cli._options import Json
+from cvmnet_cli._flags.common import Json
 from cvmnet_cli._output import print_json, print_table
-from cvmnet_cli._progress import interruptible, progress_line
+from cvmnet_cli._progress import interruptible, progress_bar
+
+if TYPE_CHECKING:
+    from cvmnet._check import Finding
 
 
 def check(as_json: Json = False) -> None:
-    """Test this install: graph-tool's routines, both engines, files, pictures and workers."""
-    from cvmnet._check import findings, setup
+    """Test the installation: graph-tool's routines, both engines, files, figures and workers."""
+    from cvmnet import _check
 
-    about, found = setup(), []
+    installation = _check.setup()
     if not as_json:
-        versions = (
-            (name, version or "not installed") for name, version in about["versions"].items()
-        )
-        engines = ("engines", about["engines"]), ("instruction set", about["instruction_set"])
-        print_table([*versions, *engines])
-        print()
-    with interruptible("the check is incomplete"), progress_line() as show:
-        for finding in findings(lambda part: show(part, None)):
-            found.append(finding)
+        _print_installation(installation)
+
+    findings = []
+    with interruptible("the check is incomplete"), progress_bar() as show_progress:
+        for finding in _check.findings(lambda part: show_progress(part, None)):
+            findings.append(finding)
             if not as_json:
-                words = "; ".join(filter(None, (finding.problem, finding.mend)))
-                print(f"{finding.status:6}  {finding.part}{words and ': '}{words}", flush=True)
-    failed = [finding.part for finding in found if finding.status == "failed"]
+                _print_finding(finding)
+
+    failed_parts = [finding.part for finding in findings if finding.status == "failed"]
     if as_json:
-        print_json({"ok": not failed} | about | {"checks": [each._asdict() for each in found]})
-    if failed:
-        raise CvmnetError(f"this install does not work in full; what failed: {', '.join(failed)}")
+        checks = [finding._asdict() for finding in findings]
+        print_json({"ok": not failed_parts, **installation, "checks": checks})
+    if failed_parts:
+        raise CvmnetError(f"these parts of the installation failed: {', '.join(failed_parts)}")
     if not as_json:
-        print("\nall that is installed works")
+        print("\neverything that is installed works")
+
+
+def _print_installation(installation: dict[str, Any]) -> None:
+    versions = installation["versions"]
+    rows = [(package, version or "not installed") for package, version in versions.items()]
+    rows.append(("engines", installation["engines"]))
+    rows.append(("instruction set", installation["instruction_set"]))
+    print_table(rows)
+    print()
+
+
+def _print_finding(finding: "Finding") -> None:
+    line = f"{finding.status:6}  {finding.part}"
+    details = [text for text in (finding.problem, finding.mend) if text]
+    if details:
+        line += ": " + "; ".join(details)
+    print(line, flush=True)  # If the next part crashes, the user must have seen this one.

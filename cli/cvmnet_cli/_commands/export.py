@@ -1,29 +1,30 @@
+"""`cvmnet export`: write the history of a run as a temporal network."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import cvmnet
-from cvmnet_cli._options import Json, count
-from cvmnet_cli._output import note, print_json
+from cvmnet_cli._flags.common import Json, Overwrite, count_flag, text_flag
+from cvmnet_cli._output import print_json, print_message
 from cvmnet_cli._progress import interruptible
-
-
-def _step(help: str) -> Any:
-    return typer.Option(parser=count, metavar="STEP", help=help)
 
 
 def export(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="A run with --events or snapshots.")
+        Path,
+        typer.Argument(metavar="DIR", help="The folder of a run that has events or snapshots."),
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Its name ends in .gexf or .csv.")],
-    start: Annotated[int, _step("Begin with the state after this step.")] = 0,
-    stop: Annotated[int | None, _step("End with this step. Default: the last.")] = None,
+    out: Annotated[Path, text_flag("FILE", "The file to write. Its name ends in .gexf or .csv.")],
+    start: Annotated[int, count_flag("STEP", "Begin with the state after this step.")] = 0,
+    stop: Annotated[
+        int | None, count_flag("STEP", "End with this step. Default: the last.")
+    ] = None,
     clock: Annotated[
-        str, typer.Option(metavar="steps|time", help="What the spells are measured in.")
+        str, text_flag("steps|time", "Whether the history is timed in steps or in simulated time.")
     ] = "steps",
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace existing files.")] = False,
+    overwrite: Overwrite = False,
     as_json: Json = False,
 ) -> None:
     """Write a run's history as a temporal network: dynamic GEXF for Gephi, or CSV."""
@@ -33,4 +34,4 @@ def export(
     if as_json:
         print_json({"files": paths})
     else:
-        note(f"wrote {' and '.join(map(str, paths))}")
+        print_message("wrote " + " and ".join(str(path) for path in paths))

@@ -1,56 +1,81 @@
+"""`cvmnet generate`: use the model to make a collection of graphs."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import cvmnet
-from cvmnet_cli import _variants
-from cvmnet_cli._measures import measure_flag, names
-from cvmnet_cli._network import Generating, MeanDegree, Nodes
-from cvmnet_cli._options import Json, count, shares
-from cvmnet_cli._output import note, print_record
-from cvmnet_cli._reading import expand_flags
-from cvmnet_cli._studying import Jobs, Scheduler, following
+from cvmnet_cli._flags.common import (
+    Jobs,
+    Json,
+    Scheduler,
+    count_flag,
+    parse_count,
+    parse_initial_share,
+    text_flag,
+)
+from cvmnet_cli._flags.groups import expand_flags, given_values
+from cvmnet_cli._flags.measures import measure_flag, parse_measures
+from cvmnet_cli._flags.network import GeneratorFlags, MeanDegree, Nodes
+from cvmnet_cli._flags.variants import make_variant_flags
+from cvmnet_cli._output import print_json, print_message, print_record
+from cvmnet_cli._progress import progress_of_many_runs
 
-Variants: Any = _variants.flags()
-_parse_count = count
+if TYPE_CHECKING:
+    from cvmnet.studies import Collection
+
+VariantFlags: Any = make_variant_flags()
 
 
 @expand_flags
 def generate(
     *,
-    count: Annotated[int, typer.Option(parser=_parse_count, metavar="C", help="Graphs to make.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the files and index.csv.")],
+    count: Annotated[int, count_flag("C", "The number of graphs to make.")],
+    out: Annotated[Path, text_flag("DIR", "The folder for the graphs and their index.csv.")],
     nodes: Nodes = None,
     mean_degree: MeanDegree = None,
     transitivity: Annotated[
-        float | None, typer.Option(help="Choose gamma so that each graph is within 0.01 of this.")
+        float | None,
+        typer.Option(help="Choose gamma so that each graph's transitivity is within 0.01 of this."),
     ] = None,
     alpha: Annotated[
         float | None,
         typer.Option(
-            help="Probability of rewiring. With --transitivity: 0.4, or 0.9 at consensus."
+            help="Probability of rewiring. If you give a transitivity, the default is 0.4, or 0.9 "
+            "for graphs at consensus."
         ),
     ] = None,
     gamma: Annotated[
-        float | None, typer.Option(help="Probability of seeking a friend's friend. Default: 0.")
+        float | None,
+        typer.Option(help="Probability that a rewiring seeks a friend of a friend. Default: 0."),
     ] = None,
     moment: Annotated[
         str,
-        typer.Option(
-            metavar="arch|consensus|STEPS",
-            help="Take each graph once it has settled, at the end, or after so many steps.",
+        text_flag(
+            "arch|consensus|STEPS",
+            "When to take each graph: once its run has settled on the arch, at consensus, or "
+            "after this many steps.",
         ),
     ] = "arch",
     largest_component: Annotated[
-        bool, typer.Option("--largest-component", help="Keep that alone of each graph.")
+        bool,
+        typer.Option("--largest-component", help="Keep only the largest component of each graph."),
     ] = False,
     file_format: Annotated[
-        str, typer.Option("--format", metavar="SUFFIX", help="gt, graphml, gexf, json, csv, …")
+        str,
+        typer.Option(
+            "--format",
+            metavar="SUFFIX",
+            help="The format of the graphs: gt, graphml, gexf, json, csv, …",
+        ),
     ] = "gt",
-    measure: Annotated[list[str] | None, measure_flag("More columns for index.csv.")] = None,
+    measure: Annotated[
+        list[str] | None, measure_flag("Additional measures, as columns of index.csv.")
+    ] = None,
     seed: Annotated[
-        int | None, typer.Option(help="Fixes all graphs. Default: the folder's, or drawn.")
+        int | None,
+        typer.Option(help="The seed of the collection. Default: the folder's, or a fresh one."),
     ] = None,
     run_seed: Annotated[
         int | None,
@@ -59,45 +84,62 @@ def generate(
         ),
     ] = None,
     initial_share: Annotated[
-        str | None, typer.Option(metavar="U[,U…]", help="As in simulate. Default: 0.5.")
+        str | None,
+        text_flag(
+            "U[,U…]",
+            "The initial share of opinion 1, or the shares of opinions 0, 1, 2, … Default: 0.5.",
+        ),
     ] = None,
-    variants: Variants,
-    generating: Generating,
+    variants: VariantFlags,
+    generator: GeneratorFlags,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Make a collection of independent graphs. The same command resumes it, or adds to it."""
-    sizes: dict[str, Any] = {"nodes": nodes, "mean_degree": mean_degree}
-    with following(out) as progress:
-        made = cvmnet.studies.generate(
+    """Make a collection of independent graphs. Repeat the command to resume or extend it."""
+    is_step_count = moment[:1].isdigit()
+    with progress_of_many_runs(out) as progress:
+        collection = cvmnet.studies.generate(
             count,
             out=out,
             transitivity=transitivity,
             alpha=alpha,
             gamma=gamma,
-            moment=_parse_count(moment) if moment[:1].isdigit() else moment,
+            moment=parse_count(moment) if is_step_count else moment,
             largest_component=largest_component,
             file_format=file_format,
-            measures=names(measure),
-            initial_share=None if initial_share is None else shares(initial_share),
-            network=generating.kind,
-            network_options=generating.options,
+            measures=parse_measures(measure),
+            initial_share=parse_initial_share(initial_share),
+            network=generator.kind,
+            network_options=generator.options,
             seed=seed,
             run_seed=run_seed,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
-            **{name: value for name, value in sizes.items() if value is not None},
-            **_variants.given(variants),
+            **given_values({"nodes": nodes, "mean_degree": mean_degree}),
+            **given_values(vars(variants)),
         )
-    assert made.index is not None
-    found = made.index["transitivity"]
-    record: dict[str, Any] = {"out": out, "count": len(made)}
-    record |= {
-        name: getattr(made, name) for name in ("seed", "alpha", "gamma", "steps", "rejected")
+    _print_collection(collection, out, as_json)
+
+
+def _print_collection(collection: "Collection", out: Path, as_json: bool) -> None:
+    index = collection.index
+    assert index is not None  # Only a collection without a folder has no index.
+    record = {
+        "out": out,
+        "count": len(collection),
+        "seed": collection.seed,
+        "alpha": collection.alpha,
+        "gamma": collection.gamma,
+        "steps": collection.steps,
+        "rejected": collection.rejected,
+        "transitivity": index["transitivity"].mean(),
+        "transitivity_min": index["transitivity"].min(),
+        "transitivity_max": index["transitivity"].max(),
     }
-    record |= {"transitivity": found.mean()}
-    record |= {"transitivity_min": found.min(), "transitivity_max": found.max()}
-    print_record(record | ({"files": list(made.index["file"])} if as_json else {}), as_json=as_json)
-    note(f"the index is {out / 'index.csv'}")
+    if as_json:
+        print_json(record | {"files": list(index["file"])})
+    else:
+        print_record(record)
+    print_message(f"the index is {out / 'index.csv'}")

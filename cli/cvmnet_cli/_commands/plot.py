@@ -1,48 +1,54 @@
+"""`cvmnet plot`: plot the stored results of a run or a sweep."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import cvmnet
-from cvmnet import InputError
 from cvmnet._common.checks import one_of
-from cvmnet_cli._measures import measure_flag, split
-from cvmnet_cli._output import note
-from cvmnet_cli._studying import Overwrite, load_results
+from cvmnet._common.files import refuse_existing
+from cvmnet_cli._flags.common import Overwrite, text_flag
+from cvmnet_cli._flags.measures import measure_flag, split_names
+from cvmnet_cli._output import print_message, print_note
+from cvmnet_cli._results import load_run_or_sweep
 
 
 def plot(
-    folder: Annotated[Path, typer.Argument(help="A run or sweep folder.")],
+    folder: Annotated[Path, typer.Argument(help="The folder of a run or a sweep.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write. Default: FOLDER/figures.")
+        Path | None, text_flag("DIR", "The folder for the figures. Default: FOLDER/figures.")
     ] = None,
     suffix: Annotated[
-        str, typer.Option("--format", metavar="png|pdf|svg", help="The type of file.")
+        str, typer.Option("--format", metavar="png|pdf|svg", help="The format of the figures.")
     ] = "png",
     measure: Annotated[
         list[str] | None,
-        measure_flag("Draw these stored measures alone, at the end and over time."),
+        measure_flag("Plot only these stored measures, at the end of the runs and along them."),
     ] = None,
     clock: Annotated[
-        str, typer.Option(metavar="steps|time", help="The axis for measures along the runs.")
+        str, text_flag("steps|time", "The horizontal axis for measures along the runs.")
     ] = "steps",
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw the figures that suit a run or a sweep."""
-    one_of("--format", suffix.lower(), ("png", "pdf", "svg"))
+    """Plot the results of a run or a sweep."""
+    suffix = suffix.lower()
+    one_of("--format", suffix, ("png", "pdf", "svg"))
     one_of("--clock", clock, ("steps", "time"))
-    which: dict[str, Any] = {"measures": split(measure) or None, "clock": clock}
-    results, plots = load_results(folder), cvmnet.plots
+    # The names are not checked against the catalogue, as a folder may have user-defined measures.
+    options: dict[str, Any] = {"measures": split_names(measure) or None, "clock": clock}
+    results = load_run_or_sweep(folder)
     if isinstance(results, cvmnet.studies.Sweep):
-        figures = plots.sweep_figures(results, **which)
+        figures = cvmnet.plots.sweep_figures(results, **options)
     else:
-        figures = plots.run_figures(results, **which)
-    if clock != "steps" and not any(f"_over_{clock}" in name for name in figures):
-        note("note: --clock has no effect without a measure along the runs; see --measure")
-    paths = [(out or folder / "figures") / f"{name}.{suffix.lower()}" for name in figures]
-    for path in paths:
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} exists already; add --overwrite, or another folder as --out")
-    for path, figure in zip(paths, figures.values(), strict=True):
-        plots.save(figure, path, overwrite)
-        note(f"wrote {path}")
+        figures = cvmnet.plots.run_figures(results, **options)
+    if clock == "time" and not any("_over_time" in name for name in figures):
+        print_note("--clock has no effect without a measure along the runs; see --measure")
+
+    out = out or folder / "figures"
+    figures_by_path = {out / f"{name}.{suffix}": figure for name, figure in figures.items()}
+    for path in figures_by_path:  # Check them all first, so that a refusal writes nothing.
+        refuse_existing(path, overwrite, alternative="another folder with --out")
+    for path, figure in figures_by_path.items():
+        cvmnet.plots.save(figure, path, overwrite)
+        print_message(f"wrote {path}")

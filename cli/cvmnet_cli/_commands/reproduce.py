@@ -1,35 +1,45 @@
+"""`cvmnet reproduce`: make the paper's figures again, and check its claims."""
+
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cvmnet_cli._options import Json, count
-from cvmnet_cli._output import note, print_json
-from cvmnet_cli._studying import Jobs, Scheduler, following
+from cvmnet_cli._flags.common import Jobs, Json, Scheduler, count_flag, text_flag
+from cvmnet_cli._output import print_json, print_message
+from cvmnet_cli._progress import progress_of_many_runs
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def reproduce(
     size: Annotated[
         str,
-        typer.Option(
-            metavar="quick|paper", help="10,000 nodes in minutes, or 100,000 in about an hour."
+        text_flag(
+            "quick|paper",
+            "quick uses 10,000 nodes and takes minutes. paper uses 100,000 and takes about an "
+            "hour.",
         ),
     ] = "quick",
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The same command resumes. Default: reproduction-SIZE."),
+        text_flag(
+            "DIR",
+            "The folder for the runs, figures and tables. Repeat the command to resume. Default: "
+            "reproduction-SIZE.",
+        ),
     ] = None,
     figure: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAMES", help="Only these: 1 to 5, S1 to S6, S8 (AME) or critical."),
+        text_flag("NAMES", "Make only these figures: 1 to 5, S1 to S6, S8 (AME) or critical."),
     ] = None,
     nodes: Annotated[
-        int | None,
-        typer.Option(parser=count, metavar="N", help="Another network size, 1000 or more."),
+        int | None, count_flag("N", "Use this number of nodes instead, at least 1000.")
     ] = None,
-    seed: Annotated[int, typer.Option(help="Fixes every run.")] = 1,
+    seed: Annotated[int, typer.Option(help="The seed from which all runs get theirs.")] = 1,
     runs_only: Annotated[
-        bool, typer.Option("--runs-only", help="Stop before the figures and tables.")
+        bool, typer.Option("--runs-only", help="Make the runs, but no figures or tables.")
     ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -39,8 +49,8 @@ def reproduce(
     import cvmnet_analyses
 
     out = out or Path(f"reproduction-{size}")
-    with following(out) as progress:
-        made = cvmnet_analyses.reproduce(
+    with progress_of_many_runs(out) as progress:
+        reproduction = cvmnet_analyses.reproduce(
             out,
             size,
             figures=",".join(figure) if figure else None,
@@ -51,13 +61,19 @@ def reproduce(
             scheduler=scheduler,
             progress=progress,
         )
+    claims = reproduction.claims
     if as_json:
-        claims = None if made.claims is None else made.claims.to_dict("records")
-        print_json({"seed": seed, "files": made.files, "claims": claims})
-    elif made.claims is not None:
-        for claim, rows in made.claims.groupby("claim", sort=False):
-            print(claim)
-            for row in rows.itertuples():
-                ours = f"{row.ours:.3g} ± {row.ours_se:.2g}"
-                print(f"  {row.holds:8} {row.measure}: {ours} (paper: {row.paper})")
-    note(f"results are in {out}")
+        records = None if claims is None else claims.to_dict("records")
+        print_json({"seed": seed, "files": reproduction.files, "claims": records})
+    elif claims is not None:
+        _print_claims(claims)
+    print_message(f"the results are in {out}")
+
+
+def _print_claims(claims: "pd.DataFrame") -> None:
+    """Print each claim, and under it the measurements that test it."""
+    for claim, rows in claims.groupby("claim", sort=False):
+        print(claim)
+        for row in rows.itertuples():
+            our_value = f"{row.ours:.3g} ± {row.ours_se:.2g}"
+            print(f"  {row.holds:8} {row.measure}: {our_value} (paper: {row.paper})")

@@ -1,27 +1,32 @@
+"""`cvmnet resume`: continue a run from the checkpoint in its folder."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import cvmnet
-from cvmnet_cli._options import Json, count
-from cvmnet_cli._output import note
-from cvmnet_cli._running import report, watching
+from cvmnet_cli._flags.common import Json, count_flag
+from cvmnet_cli._output import print_note
+from cvmnet_cli._progress import progress_of_one_run
+from cvmnet_cli._results import print_run_result
 
 
 def resume(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out of a simulation.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder that `cvmnet simulate` wrote.")
+    ],
     max_steps: Annotated[
         int | None,
-        typer.Option(
-            parser=count, metavar="STEPS", help="A new limit, also for a run that met its old one."
+        count_flag(
+            "STEPS", "A new limit on the steps. It also extends a run that reached its old limit."
         ),
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Finish an interrupted run, exactly as if it had never stopped."""
-    with watching(folder, max_steps) as progress:
+    with progress_of_one_run(folder, max_steps) as progress:
         result = cvmnet.runs.resume(folder, max_steps=max_steps, progress=progress)
     if max_steps is not None and result.status == "consensus" and result.steps > max_steps:
-        note("note: --max-steps has no effect, as the run had reached consensus already")
-    report(result, folder, as_json=as_json)
+        print_note("--max-steps has no effect, because the run had already reached consensus")
+    print_run_result(result, folder, as_json=as_json)

@@ -1,3 +1,5 @@
+"""`cvmnet simulate`: make one run of the model."""
+
 import sys
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -9,49 +11,71 @@ import cvmnet
 from cvmnet import InputError
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
-from cvmnet_cli import _variants
-from cvmnet_cli._measures import MeasureEnd, measure_flag, names
-from cvmnet_cli._network import Generating, GraphSource, MeanDegree, Nodes, starting_network
-from cvmnet_cli._options import Alpha, Gamma, Json, MaxSteps, Seed, count, numbers, shares
-from cvmnet_cli._output import note
-from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._running import report, watching
+from cvmnet_cli._flags.common import (
+    Alpha,
+    Gamma,
+    Json,
+    MaxSteps,
+    Seed,
+    count_flag,
+    parse_initial_share,
+    parse_numbers,
+    text_flag,
+)
+from cvmnet_cli._flags.groups import expand_flags, given_flags, given_values
+from cvmnet_cli._flags.measures import MeasureEnd, measure_flag, parse_measures
+from cvmnet_cli._flags.network import (
+    GeneratorFlags,
+    GraphSource,
+    MeanDegree,
+    Nodes,
+    read_or_generate_network,
+)
+from cvmnet_cli._flags.reading import ReadingFlags
+from cvmnet_cli._flags.variants import ZealotsFrom, make_variant_flags, mark_zealots
+from cvmnet_cli._output import print_note
+from cvmnet_cli._progress import progress_of_one_run
+from cvmnet_cli._results import print_run_result
 
-Variants: Any = _variants.flags()
+VariantFlags: Any = make_variant_flags()
 
 
 @dataclass(frozen=True)
-class Saving:
-    """What goes into --out beside the results."""
+class RecordingFlags:
+    """What to save in the run folder, in addition to the results."""
 
     checkpoint_every: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Time between checkpoints. Default: 60.")
+        float | None, text_flag("SECONDS", "The time between checkpoints. Default: 60.")
     ] = None
     snapshot_at: Annotated[
-        str | None, typer.Option(metavar="STEPS,…", help="Save the graph at these steps.")
+        str | None, text_flag("STEPS,…", "Save a snapshot of the graph at each of these steps.")
     ] = None
     snapshot_every: Annotated[
-        int | None,
-        typer.Option(parser=count, metavar="STEPS", help="Save the graph at this interval."),
+        int | None, count_flag("STEPS", "Save a snapshot of the graph at this interval.")
     ] = None
     snapshot_format: Annotated[
         str | None,
-        typer.Option(metavar="SUFFIX", help="gt (default), gt.gz, graphml, gexf, json, csv, …"),
+        text_flag(
+            "SUFFIX",
+            "The format of the snapshots: gt (default), gt.gz, graphml, gexf, json, csv, …",
+        ),
     ] = None
     events: Annotated[
         bool | None, typer.Option("--events", help="Log every vote, rewiring and flip by noise.")
     ] = None
     events_limit: Annotated[
-        str | None, typer.Option(metavar="SIZE", help="Log them up to this size, such as 2GB.")
+        str | None, text_flag("SIZE", "Log events until the log has this size, such as 2GB.")
     ] = None
 
-    def arguments(self, out: Path | None) -> dict[str, Any]:
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        if given and out is None:
-            raise InputError(f"--{next(iter(given)).replace('_', '-')} needs a folder; add --out")
+    def as_arguments(self, out: Path | None) -> dict[str, Any]:
+        """Return the given flags as arguments of `cvmnet.runs.record`. They all need --out."""
+        flags = given_flags(asdict(self))
+        if flags and out is None:
+            raise InputError(f"{flags[0]} needs a folder to write to; add --out")
+        arguments = given_values(asdict(self))
         if self.snapshot_at is not None:
-            given["snapshot_at"] = numbers("--snapshot-at", self.snapshot_at)
-        return given
+            arguments["snapshot_at"] = parse_numbers("--snapshot-at", self.snapshot_at)
+        return arguments
 
 
 @expand_flags
@@ -59,28 +83,27 @@ def simulate(
     *,
     alpha: Alpha,
     gamma: Gamma = 0.0,
-    variants: Variants,
-    zealots_from: _variants.ZealotsFrom = None,
+    variants: VariantFlags,
+    zealots_from: ZealotsFrom = None,
     nodes: Nodes = None,
     mean_degree: MeanDegree = None,
-    generating: Generating,
+    generator: GeneratorFlags,
     graph: GraphSource = None,
     initial_share: Annotated[
         str | None,
-        typer.Option(
-            metavar="U[,U…]",
-            help="Draw opinions with this share of opinion 1, or these shares of opinions 0, 1, "
-            "2, … as in 1/3,1/3,1/3. Default: the network's own opinions, or else 0.5.",
+        text_flag(
+            "U[,U…]",
+            "Draw the opinions with this share of opinion 1, or with these shares of opinions 0, "
+            "1, 2, … as in 1/3,1/3,1/3. Default: the network's opinions, or else 0.5.",
         ),
     ] = None,
     seed: Seed = None,
     max_steps: MaxSteps = None,
     sample_every: Annotated[
         int | None,
-        typer.Option(
-            parser=count,
-            metavar="STEPS",
-            help="Steps between rows of the trajectory. Default: gaps that widen with the run.",
+        count_flag(
+            "STEPS",
+            "The steps between rows of the trajectory. Default: gaps that grow during the run.",
         ),
     ] = None,
     measure: Annotated[
@@ -91,49 +114,70 @@ def simulate(
     ] = None,
     measure_end: MeasureEnd = None,
     engine: Annotated[
-        str, typer.Option(metavar="auto|graph-tool|packed", help="A matter of speed alone.")
+        str,
+        text_flag(
+            "auto|graph-tool|packed",
+            "The engine that takes the steps. It changes the speed, but not the result.",
+        ),
     ] = "auto",
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write a run folder, which can be resumed.")
+        Path | None, text_flag("DIR", "Save the run in this folder, from which it can be resumed.")
     ] = None,
-    saving: Saving,
+    recording: RecordingFlags,
     as_json: Json = False,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
     """Run the model to consensus, on a generated network or your own."""
     from cvmnet._common.seeds import resolve_seed
 
-    chosen = _variants.given(variants)
-    model = cvmnet.Model(alpha, gamma, **parameter_values(cvmnet.Model, chosen))
-    recording = saving.arguments(out)
-    reading.refuse_drawn_opinions(initial_share)
-    along, at_end = names(measure or ["transitivity"]), names(measure_end)
-    if out is None:  # nobody would see the rows
-        if measure and along:
-            note(
-                "note: without --out there is no trajectory, so --measure is taken at the end alone"
-            )
-        along, at_end = [], along + at_end
+    variant_values = given_values(vars(variants))
+    model = cvmnet.Model(alpha, gamma, **parameter_values(cvmnet.Model, variant_values))
+    recording_arguments = recording.as_arguments(out)
+    reading.refuse_conflicting_opinions(initial_share)
+    sampling = _sampling_arguments(measure, measure_end, sample_every, out)
+
     seed = resolve_seed(seed)
-    network = starting_network(graph, reading, generating, nodes, mean_degree, seed)
-    _variants.mark_zealots(network if graph else None, zealots_from, chosen)
+    network = read_or_generate_network(
+        graph, reading, generator, nodes=nodes, mean_degree=mean_degree, seed=seed
+    )
+    mark_zealots(network if graph else None, zealots_from, variant_values)
     simulation = cvmnet.Simulation(
         network,
         model,
         seed=seed,
-        initial_share=None if initial_share is None else shares(initial_share),
-        **parameter_values(Start, chosen),
+        initial_share=parse_initial_share(initial_share),
         engine=engine,
-        sample_every=sample_every if out else sys.maxsize,
-        measures=along,
-        measures_end=at_end,
+        **parameter_values(Start, variant_values),
+        **sampling,
     )
-    with watching(out, max_steps) as progress:
+
+    with progress_of_one_run(out, max_steps) as progress:
         if out is None:
             result = simulation.run(max_steps, progress=progress)
         else:
-            source = graph or generating.describe()
             result = cvmnet.runs.record(
-                simulation, out, max_steps=max_steps, source=source, progress=progress, **recording
+                simulation,
+                out,
+                max_steps=max_steps,
+                source=graph or generator.describe(),
+                progress=progress,
+                **recording_arguments,
             )
-    report(result, out, as_json=as_json)
+    print_run_result(result, out, as_json=as_json)
+
+
+def _sampling_arguments(
+    measure: list[str] | None,
+    measure_end: list[str] | None,
+    sample_every: int | None,
+    out: Path | None,
+) -> dict[str, Any]:
+    """Return the arguments of `Simulation` that say what to measure, and when."""
+    along_run = parse_measures(measure or ["transitivity"])
+    at_end = parse_measures(measure_end)
+    if out is not None:
+        return {"measures": along_run, "measures_end": at_end, "sample_every": sample_every}
+    # Without a folder the trajectory is not saved, so spend no time on sampling it.
+    if measure and along_run:
+        print_note("without --out there is no trajectory, so --measure is taken only at the end")
+    return {"measures": [], "measures_end": along_run + at_end, "sample_every": sys.maxsize}

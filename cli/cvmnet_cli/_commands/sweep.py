@@ -1,3 +1,5 @@
+"""`cvmnet sweep`: run the model over a grid of parameters."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -5,24 +7,26 @@ import typer
 
 import cvmnet
 from cvmnet import CvmnetError
-from cvmnet_cli import _variants
-from cvmnet_cli._measures import MeasureEnd, measure_flag, names
-from cvmnet_cli._network import Generating, GraphSource, refuse_mixed_flags
-from cvmnet_cli._options import Json, MaxSteps, count
-from cvmnet_cli._output import note, print_json
-from cvmnet_cli._reading import Reading, expand_flags
-from cvmnet_cli._studying import Jobs, Scheduler, following, point_columns, print_frame
-from cvmnet_cli._toml import defaults_from
+from cvmnet_cli._flags.common import Jobs, Json, MaxSteps, Scheduler, count_flag, text_flag
+from cvmnet_cli._flags.groups import expand_flags, given_values
+from cvmnet_cli._flags.measures import MeasureEnd, measure_flag, parse_measures
+from cvmnet_cli._flags.network import GeneratorFlags, GraphSource, refuse_conflicting_network_flags
+from cvmnet_cli._flags.reading import ReadingFlags
+from cvmnet_cli._flags.toml_file import load_defaults
+from cvmnet_cli._flags.variants import ZealotsFrom, make_variant_flags, mark_zealots
+from cvmnet_cli._output import print_frame, print_json, print_message
+from cvmnet_cli._progress import progress_of_many_runs
+from cvmnet_cli._results import parameter_columns
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from cvmnet.studies import Sweep
 
-_MAX_ROWS = 150
-Variants: Any = _variants.flags(axes=True)
+# A longer summary is not printed. It is in summary.csv in any case.
+_MAX_PRINTED_ROWS = 150
 
-
-def _values(help: str) -> Any:
-    return typer.Option(metavar="VALUES", help=help)
+VariantFlags: Any = make_variant_flags(as_axes=True)
 
 
 @expand_flags
@@ -31,60 +35,68 @@ def sweep(
     file: Annotated[
         Path | None,
         typer.Argument(
-            is_eager=True, callback=defaults_from, help="A TOML file whose keys are these flags."
+            is_eager=True, callback=load_defaults, help="A TOML file whose keys are these flags."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The study's folder.")],
-    alpha: Annotated[str, _values("Probabilities of rewiring.")],
-    gamma: Annotated[str, _values("Probabilities of seeking a friend of a friend.")] = "0",
-    nodes: Annotated[str | None, _values("Sizes. Default: 100000.")] = None,
-    mean_degree: Annotated[str | None, _values("Mean degrees. Default: 4.")] = None,
+    out: Annotated[Path, text_flag("DIR", "The folder for the results.")],
+    alpha: Annotated[str, text_flag("VALUES", "Probabilities of rewiring.")],
+    gamma: Annotated[
+        str, text_flag("VALUES", "Probabilities that a rewiring seeks a friend of a friend.")
+    ] = "0",
+    nodes: Annotated[str | None, text_flag("VALUES", "Numbers of nodes. Default: 100000.")] = None,
+    mean_degree: Annotated[str | None, text_flag("VALUES", "Mean degrees. Default: 4.")] = None,
     initial_share: Annotated[
         str | None,
-        _values(
-            "Shares of opinion 1; 0.2/0.3/0.5 is one start with three opinions. Default: the "
-            "network's own opinions, or else 0.5."
+        text_flag(
+            "VALUES",
+            "Initial shares of opinion 1. Write 0.2/0.3/0.5 for one start with three opinions. "
+            "Default: the network's opinions, or else 0.5.",
         ),
     ] = None,
-    replicates: Annotated[
-        int, typer.Option(parser=count, metavar="R", help="Runs at each point.")
-    ] = 1,
+    replicates: Annotated[int, count_flag("R", "The number of runs at each point.")] = 1,
     seed: Annotated[
-        int | None, typer.Option(help="Fixes all results. Default: the folder's, or drawn.")
+        int | None,
+        typer.Option(help="The seed of the whole sweep. Default: the folder's, or a fresh one."),
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    variants: Variants,
-    zealots_from: _variants.ZealotsFrom = None,
+    variants: VariantFlags,
+    zealots_from: ZealotsFrom = None,
     max_steps: MaxSteps = None,
     sample_every: Annotated[
-        int | None,
-        typer.Option(parser=count, metavar="STEPS", help="Steps between rows of a trajectory."),
+        int | None, count_flag("STEPS", "The steps between rows of a trajectory.")
     ] = None,
     measure: Annotated[
         list[str] | None, measure_flag("Measures to take along each run and at its end.")
     ] = None,
     measure_end: MeasureEnd = None,
-    save_graphs: Annotated[bool, typer.Option("--save-graphs", help="Keep final graphs.")] = False,
+    save_graphs: Annotated[
+        bool, typer.Option("--save-graphs", help="Save the final graph of each run.")
+    ] = False,
     checkpoint_every: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Time between a run's checkpoints.")
+        float, text_flag("SECONDS", "The time between a run's checkpoints.")
     ] = 60.0,
     as_json: Json = False,
-    generating: Generating,
+    generator: GeneratorFlags,
     graph: GraphSource = None,
-    reading: Reading,
+    reading: ReadingFlags,
 ) -> None:
-    """Run a grid of parameters. The same command again resumes it.
+    """Run the model over a grid of parameters. Repeat the command to resume it.
 
-    VALUES are a number, a list such as 0.1,0.2 or a range such as 0:1:0.1, with its stop included.
+    VALUES are a number, a list such as 0.1,0.2, or a range such as 0:1:0.1, which includes its end.
     """
-    refuse_mixed_flags(graph, reading, generating, nodes=nodes, mean_degree=mean_degree)
-    reading.refuse_drawn_opinions(initial_share)
-    along, at_end = names(measure), names(measure_end)
-    network, chosen = None if graph is None else reading.read(graph), _variants.given(variants)
-    _variants.mark_zealots(network, zealots_from, chosen)
-    with following(out) as progress:
-        done = cvmnet.studies.sweep(
+    refuse_conflicting_network_flags(
+        graph, reading, generator, nodes=nodes, mean_degree=mean_degree
+    )
+    reading.refuse_conflicting_opinions(initial_share)
+    along_runs = parse_measures(measure)
+    at_end = parse_measures(measure_end)
+    network = None if graph is None else reading.read(graph)
+    variant_values = given_values(vars(variants))
+    mark_zealots(network, zealots_from, variant_values)
+
+    with progress_of_many_runs(out) as progress:
+        results = cvmnet.studies.sweep(
             out,
             alpha=alpha,
             gamma=gamma,
@@ -93,44 +105,83 @@ def sweep(
             initial_share=initial_share,
             replicates=replicates,
             seed=seed,
-            network=generating.network,
-            network_options=generating.options,
+            network=generator.network,
+            network_options=generator.options,
             graph=network,
-            **chosen,
             max_steps=max_steps,
             sample_every=sample_every,
-            measures=along,
+            measures=along_runs,
             measures_end=at_end,
             save_graphs=save_graphs,
             checkpoint_every=checkpoint_every,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
-        )
-    _report(done, out, along + at_end, as_json)
-    if len(done.failed):
-        raise CvmnetError(
-            f"{len(done.failed):,} of the runs failed, see {out / 'failed.csv'}; "
-            "the same command tries them again"
+            **variant_values,
         )
 
-
-def _report(done: "Sweep", out: Path, asked: list[str], as_json: bool) -> None:
-    summary, seed = done.summary, done.settings["seed"]
     if as_json:
-        tables = {"summary": summary.to_dict("records"), "failed": done.failed.to_dict("records")}
-        print_json({"out": out, "seed": seed, "runs": len(done.runs)} | tables)
-        return
-    if len(summary) <= _MAX_ROWS:
-        further = [name for name in dict.fromkeys(asked + done.measures) if f"{name}_se" in summary]
-        columns = [column for name in further for column in (name, f"{name}_se")]
-        columns = columns or ["rho", "rho_se", "s1", "transitivity"]
-        if not done.measures:
-            columns = list(dict.fromkeys(["rho", "rho_se", "s1", *columns]))
-        if (summary["zealots"] != 0).any():  # rho does not tell which side won
-            columns = list(dict.fromkeys(["n1", "n1_se", *columns]))
-        marks = [name for name in ("unfinished", "idle") if summary[name].any()]
-        counts = ["runs", "consensus", *marks]
-        print_frame(summary, [*point_columns(summary), *counts, *columns, "steps"])
-    print(f"{len(done.runs):,} run{'s' * (len(done.runs) != 1)} with seed {seed}")
-    note(f"results are in {out / 'runs.csv'} and {out / 'summary.csv'}")
+        _print_as_json(results, out)
+    else:
+        _print_summary(results, out, requested=along_runs + at_end)
+    if len(results.failed) > 0:
+        raise CvmnetError(
+            f"{len(results.failed):,} of the runs failed, and {out / 'failed.csv'} says why; "
+            "repeat the command to try them again"
+        )
+
+
+def _print_as_json(results: "Sweep", out: Path) -> None:
+    print_json(
+        {
+            "out": out,
+            "seed": results.settings["seed"],
+            "runs": len(results.runs),
+            "summary": results.summary.to_dict("records"),
+            "failed": results.failed.to_dict("records"),
+        }
+    )
+
+
+def _print_summary(results: "Sweep", out: Path, requested: list[str]) -> None:
+    summary = results.summary
+    if len(summary) <= _MAX_PRINTED_ROWS:
+        columns = [
+            *parameter_columns(summary),
+            *_count_columns(summary),
+            *_measure_columns(summary, requested, results.measures),
+            "steps",
+        ]
+        print_frame(summary, columns)
+    num_runs = len(results.runs)
+    noun = "run" if num_runs == 1 else "runs"
+    print(f"{num_runs:,} {noun} with seed {results.settings['seed']}")
+    print_message(f"the results are in {out / 'runs.csv'} and {out / 'summary.csv'}")
+
+
+def _count_columns(summary: "pd.DataFrame") -> list[str]:
+    """Return the columns that count runs. Those for unusual runs appear only if there are any."""
+    unusual = [name for name in ("unfinished", "idle") if summary[name].any()]
+    return ["runs", "consensus", *unusual]
+
+
+def _measure_columns(summary: "pd.DataFrame", requested: list[str], stored: list[str]) -> list[str]:
+    """Return the columns of the measures to print.
+
+    Args:
+        summary: the sweep's summary table.
+        requested: the measures that this command named.
+        stored: the measures that the sweep has in addition to the standard ones.
+    """
+    named_columns = []
+    for name in requested + stored:
+        if f"{name}_se" in summary:
+            named_columns += [name, f"{name}_se"]
+
+    columns = []
+    if (summary["zealots"] != 0).any():  # With zealots it matters which opinion won.
+        columns += ["n1", "n1_se"]
+    if not stored or not named_columns:
+        columns += ["rho", "rho_se", "s1"]
+    columns += named_columns or ["transitivity"]
+    return list(dict.fromkeys(columns))
