@@ -1,47 +1,54 @@
-"""The master equations' solver against SciPy's RK45, as a Markdown table of CPU seconds."""
+"""The solver of the master equations beside SciPy's RK45, as a Markdown table of processor time."""
 
-import time
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from _turns import print_row, table
+from _tables import print_row, table
+from _timing import timed
 from scipy.integrate import RK45
 
 from cvmnet import Model, theory
 from cvmnet.theory._equations import Equations
 
-MODEL, TIME, K_MAX, TOLERANCE = Model(0.4, 0.4), 2000, 20, 1e-6
+MODEL = Model(0.4, 0.4)
+END_TIME = 2000
+K_MAX = 20
+TOLERANCE = 1e-6
 
 
-def explicit(closure: str) -> float:
-    """The last l01, from the same right-hand side and the same tolerances."""
+def final_l01_by_rk45(closure: str) -> float:
+    """Solve the same equations with the same tolerances by RK45, and return the last l01."""
     equations = Equations(MODEL, closure, K_MAX)
-    y = equations.vector(theory.State.poisson())
-    absolute = TOLERANCE * equations.scale(y)
-    solver = RK45(lambda _, y: equations(y), 0, y, TIME, rtol=TOLERANCE, atol=absolute)
+    start = equations.vector(theory.State.poisson())
+    absolute_tolerance = TOLERANCE * equations.scale(start)
+    solver = RK45(
+        lambda _time, y: equations(y), 0, start, END_TIME, rtol=TOLERANCE, atol=absolute_tolerance
+    )
     while solver.status == "running":
         solver.step()
     return equations.state(solver.y).l01
 
 
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    start = time.process_time()
-    return work(), time.process_time() - start
+def print_closure(closure: Any) -> None:
+    solution, solve_seconds = timed(
+        partial(
+            theory.solve, MODEL, time=END_TIME, tolerance=TOLERANCE, closure=closure, k_max=K_MAX
+        )
+    )
+    _, arch_seconds = timed(partial(theory.arch, MODEL, closure=closure))
+    ratio = ""
+    difference = ""
+    if closure == "paper":  # RK45 would need many minutes for all three closures.
+        l01, rk45_seconds = timed(partial(final_l01_by_rk45, closure))
+        ratio = f"{rk45_seconds / solve_seconds:.0f}×"
+        difference = f"{abs(solution.l01 - l01):.0e}"
+    print_row(f"`{closure}`", f"{solve_seconds:.2f} s", f"{arch_seconds:.1f} s", ratio, difference)
 
 
 def main() -> None:
-    columns = "`solve`", "`arch`", "RK45 over `solve`", "their difference in l01"
-    with table("The solver", *columns):
+    with table("The solver", "`solve`", "`arch`", "RK45 over `solve`", "their difference in l01"):
         for closure in ("paper", "conserving", "clustered"):
-            how: dict[str, Any] = {"closure": closure, "k_max": K_MAX}
-            ours, fast = timed(partial(theory.solve, MODEL, time=TIME, tolerance=TOLERANCE, **how))
-            _, arch = timed(partial(theory.arch, MODEL, closure=closure))
-            against = "", ""
-            if closure == "paper":  # RK45 needs many minutes for all
-                l01, slow = timed(partial(explicit, closure))
-                against = f"{slow / fast:.0f}×", f"{abs(ours.l01 - l01):.0e}"
-            print_row(f"`{closure}`", f"{fast:.2f} s", f"{arch:.1f} s", *against)
+            print_closure(closure)
 
 
 if __name__ == "__main__":

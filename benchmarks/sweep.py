@@ -4,42 +4,60 @@ import time
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from _tables import print_header, print_row
+
 import cvmnet
 from cvmnet import studies
 
-EQUAL_RUNS = {"alpha": 0.4, "nodes": 100_000, "max_steps": 100_000_000, "replicates": 12}
-ALPHA, NODES = 0.9, 50
+# For the speed-up: long runs that all stop at the step limit, so that they take equally long.
+LONG_RUNS = {"alpha": 0.4, "nodes": 100_000, "max_steps": 100_000_000, "replicates": 12}
+
+# For the overhead: runs that end almost at once.
+TINY_ALPHA = 0.9
+TINY_NODES = 50
+RUNS_IN_SWEEPS = (1000, 10_000)
+RUNS_IN_BARE_LOOP = 1000
 
 
-def seconds(**arguments: Any) -> float:
+def seconds_of_sweep(**arguments: Any) -> float:
     with TemporaryDirectory() as folder:
         start = time.perf_counter()
         studies.sweep(folder, seed=1, **arguments)
         return time.perf_counter() - start
 
 
-def bare_seconds(runs: int) -> float:
-    """The same runs in a plain loop that keeps nothing."""
+def seconds_of_bare_loop(runs: int) -> float:
+    """Time the tiny runs in a plain loop that saves nothing."""
     start = time.perf_counter()
     for seed in range(runs):
-        graph = cvmnet.erdos_renyi(NODES, seed=seed)
-        cvmnet.Simulation(graph, cvmnet.Model(ALPHA), seed=seed).run()
+        graph = cvmnet.erdos_renyi(TINY_NODES, seed=seed)
+        cvmnet.Simulation(graph, cvmnet.Model(TINY_ALPHA), seed=seed).run()
     return time.perf_counter() - start
 
 
-def main() -> None:
-    bare_seconds(1)  # imports
-    one, two = (seconds(jobs=jobs, **EQUAL_RUNS) for jobs in (1, 2))
-    print("| 1 worker | 2 workers | speed-up |\n|---|---|---|")
-    print(f"| {one:.1f} s | {two:.1f} s | {one / two:.2f}× |\n", flush=True)
+def print_speed_up() -> None:
+    one_worker = seconds_of_sweep(jobs=1, **LONG_RUNS)
+    two_workers = seconds_of_sweep(jobs=2, **LONG_RUNS)
+    print_header("1 worker", "2 workers", "speed-up")
+    print_row(f"{one_worker:.1f} s", f"{two_workers:.1f} s", f"{one_worker / two_workers:.2f}×")
 
-    start_up = seconds(alpha=ALPHA, nodes=NODES, jobs=1)
-    print(f"Start-up, left out below: {start_up:.1f} s\n")
-    print("| runs | in a sweep, per run | in a bare loop | overhead |\n|---|---|---|---|")
-    for runs in (1000, 10_000):
-        total = seconds(alpha=ALPHA, nodes=NODES, jobs=1, replicates=runs)
-        swept, bare = 1e3 * (total - start_up) / runs, 1e3 * bare_seconds(1000) / 1000
-        print(f"| {runs:,} | {swept:.1f} ms | {bare:.1f} ms | {swept - bare:.1f} ms |", flush=True)
+
+def print_overhead() -> None:
+    start_up = seconds_of_sweep(alpha=TINY_ALPHA, nodes=TINY_NODES, jobs=1)
+    print(f"\nStart-up, left out below: {start_up:.1f} s\n")
+    print_header("runs", "in a sweep, per run", "in a bare loop", "overhead")
+    for runs in RUNS_IN_SWEEPS:
+        seconds = seconds_of_sweep(alpha=TINY_ALPHA, nodes=TINY_NODES, jobs=1, replicates=runs)
+        sweep_ms = 1e3 * (seconds - start_up) / runs
+        bare_ms = 1e3 * seconds_of_bare_loop(RUNS_IN_BARE_LOOP) / RUNS_IN_BARE_LOOP
+        overhead_ms = sweep_ms - bare_ms
+        print_row(f"{runs:,}", f"{sweep_ms:.1f} ms", f"{bare_ms:.1f} ms", f"{overhead_ms:.1f} ms")
+
+
+def main() -> None:
+    seconds_of_bare_loop(1)  # This makes sure that no timing includes an import.
+    print_speed_up()
+    print_overhead()
 
 
 if __name__ == "__main__":
