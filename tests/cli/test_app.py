@@ -3,14 +3,17 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 import cvmnet
 from cvmnet_cli._help import EXAMPLES
 
 
-def test_help_imports_no_scientific_library(cli):
-    process = cli("simulate --help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+@pytest.mark.parametrize("arguments", ["--help", "simulate --help"])
+def test_help_imports_no_scientific_library(cli, arguments):
+    process = cli(arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = set(re.findall(r"\| +(\w+)", process.stderr))
-    assert "--alpha" in process.stdout and "typer" in imported
+    assert "simulate" in process.stdout and "typer" in imported
     assert not imported & {"numpy", "scipy", "pandas", "matplotlib", "graph_tool"}
 
 

@@ -11,7 +11,6 @@ import typer
 from cvmnet import InputError
 from cvmnet.model._parameters import Parameter, flag
 from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS
-from cvmnet.model._zealots import read_zealots, write_zealots
 from cvmnet_cli._flags.common import text_flag
 from cvmnet_cli._flags.info import FlagInfo
 from cvmnet_cli._output import print_note
@@ -85,6 +84,8 @@ def mark_zealots(
         property_name: the value of --zealots-from. If it is None, nothing happens.
         variants: the variants that the user gave.
     """
+    from cvmnet.model._zealots import read_zealots, write_zealots
+
     if property_name is None:
         return
     if graph is None:
