@@ -1,3 +1,4 @@
+# Builds the C++ engines as Python modules. pip runs this file through scikit-build-core.
 cmake_minimum_required(VERSION 3.20)
 project(cvmnet LANGUAGES CXX)
 
@@ -10,7 +11,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(SOURCES "${PROJECT_SOURCE_DIR}/cvmnet/simulation/cpp")
 
-# As in graph-tool's own recipe: conda brings a newer libc++ than the macOS that it targets.
+# conda brings a newer libc++ than the macOS that it targets. graph-tool's recipe sets this flag too.
 if(APPLE AND (DEFINED ENV{CONDA_PREFIX} OR DEFINED ENV{CONDA_BUILD}))
   string(APPEND CMAKE_CXX_FLAGS " -D_LIBCPP_DISABLE_AVAILABILITY")
 endif()
@@ -18,8 +19,10 @@ endif()
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
+# Builds a file of cpp/bindings as the Python module `name`. Further arguments are compiler flags.
 function(add_engine name source)
-  pybind11_add_module(${name} NO_EXTRAS "${SOURCES}/${source}")
+  pybind11_add_module(${name} NO_EXTRAS "${SOURCES}/bindings/${source}")
+  target_include_directories(${name} PRIVATE "${SOURCES}")
   target_compile_definitions(${name} PRIVATE MODULE_NAME=${name})
   # Fused multiplications would round the clock differently from one engine to the next.
   target_compile_options(${name} PRIVATE -Wall -Wextra -ffp-contract=off ${ARGN})
@@ -37,7 +40,8 @@ function(add_engine name source)
   install(TARGETS ${name} DESTINATION cvmnet/simulation)
 endfunction()
 
-# One module per instruction set, chosen at run time, so that no shared function leaks between them.
+# Each instruction set gets its own module, and Python chooses one at run time. In a single module,
+# the linker could give the portable engine a copy of a function that was compiled for AVX.
 add_engine(_packed_portable packed_module.cc)
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "cstddef" TARGET_IS_X86_64)

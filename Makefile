@@ -1,5 +1,6 @@
 BIN := .venv/bin
-CPP := $(wildcard cvmnet/simulation/cpp/*)
+CPP := $(wildcard cvmnet/simulation/cpp/*/*)
+TEST_CPP := $(wildcard tests/simulation/*.cc)
 SETUP := .venv/.installed
 
 .PHONY: setup demo test lint format verify sanitize clang bench clean
@@ -23,12 +24,12 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	$(BIN)/clang-format --dry-run --Werror $(CPP) $(TEST_CPP)
 
 format: setup
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
-	$(BIN)/clang-format -i $(CPP)
+	$(BIN)/clang-format -i $(CPP) $(TEST_CPP)
 	$(BIN)/python scripts/measure_table.py
 
 verify: sanitize

@@ -1,6 +1,8 @@
-# Adds the in-place engine and sets GRAPH_TOOL_VERSION, or sets IN_PLACE_FAILURE to why it cannot.
+# Adds the in-place engine to the build, and sets GRAPH_TOOL_VERSION. If the engine cannot be built,
+# it sets IN_PLACE_FAILURE to the reason instead.
 # The install succeeds either way, because the packed engine gives the same runs.
 
+# Returns from the function that calls it.
 macro(give_up reason)
   set(IN_PLACE_FAILURE "${reason}" PARENT_SCOPE)
   return()
@@ -11,7 +13,8 @@ function(add_in_place_engine)
     give_up("it was switched off with CVMNET_IN_PLACE=OFF")
   endif()
 
-  # -I looks past pip's build isolation, and the base interpreter past the venvs of build and uv.
+  # Builds are isolated from the installed packages, among them graph-tool. Python's flag -I undoes
+  # pip's isolation. build and uv use a venv instead, so its base interpreter is tried as well.
   execute_process(COMMAND "${Python_EXECUTABLE}" -c "import sys; print(sys._base_executable, end='')"
     OUTPUT_VARIABLE base_python ERROR_QUIET)
   foreach(python IN ITEMS "${Python_EXECUTABLE}" "${base_python}")
@@ -19,7 +22,7 @@ function(add_in_place_engine)
     execute_process(
       COMMAND "${python}" -I -c
               "import graph_tool as gt; print(gt.__path__[0], gt.__version__, sep=';', end='')"
-      OUTPUT_VARIABLE found RESULT_VARIABLE failed ERROR_QUIET)
+      OUTPUT_VARIABLE path_and_version RESULT_VARIABLE failed ERROR_QUIET)
     if(NOT failed)
       break()
     endif()
@@ -27,8 +30,8 @@ function(add_in_place_engine)
   if(failed)
     give_up("graph-tool could not be imported when cvmnet was built")
   endif()
-  list(GET found 0 package)
-  list(GET found 1 version)
+  list(GET path_and_version 0 package)
+  list(GET path_and_version 1 version)
   set(headers "${package}/include")
   set(includes "${headers}" "${headers}/boost-workaround" "${headers}/pcg-cpp")
   # graph-tool 3 moves graph.hh to a subfolder, and leaves config.h where it was.
@@ -49,12 +52,14 @@ function(add_in_place_engine)
   if(version VERSION_GREATER_EQUAL 2.99)
     set(standard 23)
   endif()
+
+  # Compile a small file first, so that unusable headers do not fail the whole install.
   set(prelude "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sparsehash_cxx20.hh")
   file(WRITE "${PROJECT_BINARY_DIR}/probe.cc"
-    "#include \"${prelude}\"\n#include \"${SOURCES}/graph_tool_store.hh\"\n")
+    "#include \"${prelude}\"\n#include \"bindings/graph_tool_store.hh\"\n")
   set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
   try_compile(headers_compile "${PROJECT_BINARY_DIR}/probe" "${PROJECT_BINARY_DIR}/probe.cc"
-    CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${includes};${Python_INCLUDE_DIRS}"
+    CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${SOURCES};${includes};${Python_INCLUDE_DIRS}"
     LINK_LIBRARIES Boost::${boost_python}
     CXX_STANDARD ${standard}
     OUTPUT_VARIABLE compiler_output)

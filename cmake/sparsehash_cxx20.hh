@@ -1,9 +1,11 @@
-// Included before graph-tool's headers. Later 2.x releases keep a sparsehash map of std::allocator
-// in every graph, and sparsehash uses members that C++20 took from std::allocator. Give them back:
-// the allocator stays empty and takes from the same heap, so the map is the one graph-tool made.
+// Lets graph-tool's headers compile as C++20. The build includes this file before them.
+//
+// Later 2.x releases keep a sparsehash map with std::allocator in every graph, and sparsehash uses
+// members that C++20 removed from std::allocator. This file gives such maps an allocator that still
+// has those members. It holds no data and uses the same heap, so the map's layout does not change.
 #pragma once
 
-#include <Python.h>  // it must come first
+#include <Python.h>  // Python requires that this header comes first.
 #include <config.h>
 
 #ifdef HAVE_SPARSEHASH

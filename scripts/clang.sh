@@ -43,7 +43,8 @@ fi
 "$zig/zig" c++ -target aarch64-macos.11.0 -std=c++20 -O3 -g0 -Wall -Wextra -Werror \
   -DMODULE_NAME=_packed_portable -isystem "$folder/python-headers" \
   -isystem "$("$python" -c 'import pybind11; print(pybind11.get_include())')" \
-  -c cvmnet/simulation/cpp/packed_module.cc -o "$folder/packed-macos-arm64.o"
+  -I cvmnet/simulation/cpp \
+  -c cvmnet/simulation/cpp/bindings/packed_module.cc -o "$folder/packed-macos-arm64.o"
 
 # The in-place engine must share its C++ library with graph-tool, which here is libstdc++.
 echo "Building the packed engine for this machine, with Clang and libc++"
