@@ -15,7 +15,7 @@ from cvmnet.simulation._cpp_modules import in_place_was_built
 
 ROOT = Path(__file__).parents[1]
 INSTALLED_HEADERS = Path(graph_tool.__file__).with_name("include")
-NEVER_MOVED = ("config.h", "boost-workaround", "pcg-cpp")
+SAME_PLACE_IN_ALL_RELEASES = ("config.h", "boost-workaround", "pcg-cpp")
 
 pytestmark = pytest.mark.skipif(
     not (in_place_was_built() and shutil.which("cmake")),
@@ -26,8 +26,10 @@ pytestmark = pytest.mark.skipif(
 def copy_headers(target, subfolder):
     """Copy the installed headers, with graph.hh and its siblings in `subfolder`."""
     siblings = next(INSTALLED_HEADERS.rglob("graph.hh")).parent
-    shutil.copytree(siblings, target / subfolder, ignore=shutil.ignore_patterns(*NEVER_MOVED))
-    for name in NEVER_MOVED:
+    shutil.copytree(
+        siblings, target / subfolder, ignore=shutil.ignore_patterns(*SAME_PLACE_IN_ALL_RELEASES)
+    )
+    for name in SAME_PLACE_IN_ALL_RELEASES:
         source = INSTALLED_HEADERS / name
         if source.is_dir():
             shutil.copytree(source, target / name)
@@ -53,18 +55,18 @@ def configure(folder, version, subfolder):
         f"-DPython_EXECUTABLE={folder / 'python/bin/python'}",
         f"-Dpybind11_DIR={pybind11.get_cmake_dir()}",
     ]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    process = subprocess.run(command, capture_output=True, text=True)
+    assert process.returncode == 0, process.stderr
     return runpy.run_path(folder / "build/_build_info.py")
 
 
 @pytest.mark.parametrize(("version", "subfolder"), [("2.98", "."), ("3.6", "src/graph")])
 def test_the_headers_are_found_and_compile(tmp_path, version, subfolder):
-    built = configure(tmp_path, version, subfolder)
-    assert built["IN_PLACE_FAILURE"] == ""
-    assert built["GRAPH_TOOL_VERSION"] == version
+    build_info = configure(tmp_path, version, subfolder)
+    assert build_info["IN_PLACE_FAILURE"] == ""
+    assert build_info["GRAPH_TOOL_VERSION"] == version
 
 
 def test_without_headers_the_build_goes_on_and_keeps_the_reason(tmp_path):
-    built = configure(tmp_path, "4.0", "somewhere/else")
-    assert built["IN_PLACE_FAILURE"] == "this graph-tool has no C++ headers"
+    build_info = configure(tmp_path, "4.0", "somewhere/else")
+    assert build_info["IN_PLACE_FAILURE"] == "this graph-tool has no C++ headers"

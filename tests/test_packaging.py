@@ -15,45 +15,54 @@ from packaging.specifiers import SpecifierSet
 ROOT = Path(__file__).parents[1]
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 PROJECT = PYPROJECT["project"]
-RECIPE, VARIANTS, ENVIRONMENT, CITATION = (
-    yaml.safe_load((ROOT / name).read_text("utf-8"))
-    for name in (
-        "conda-recipe/recipe.yaml",
-        "conda-recipe/variants.yaml",
-        "environment.yml",
-        "CITATION.cff",
-    )
-)
 
 
-def bounds(lines):
+def read_yaml(name):
+    return yaml.safe_load((ROOT / name).read_text("utf-8"))
+
+
+RECIPE = read_yaml("conda-recipe/recipe.yaml")
+VARIANTS = read_yaml("conda-recipe/variants.yaml")
+ENVIRONMENT = read_yaml("environment.yml")
+CITATION = read_yaml("CITATION.cff")
+
+
+def allowed_versions(lines):
     """Each package's allowed versions, under its name on PyPI. Templates are left out."""
-    parsed = [Requirement(line) for line in lines if not line.startswith("${{")]
-    return {each.name.replace("matplotlib-base", "matplotlib"): each.specifier for each in parsed}
+    versions = {}
+    for line in lines:
+        if line.startswith("${{"):
+            continue
+        requirement = Requirement(line)
+        name = requirement.name.replace("matplotlib-base", "matplotlib")
+        versions[name] = requirement.specifier
+    return versions
 
 
-DEPENDENCIES = bounds(PROJECT["dependencies"])
-EXTRAS = {name: bounds(lines) for name, lines in PROJECT["optional-dependencies"].items()}
+DEPENDENCIES = allowed_versions(PROJECT["dependencies"])
+EXTRAS = {name: allowed_versions(lines) for name, lines in PROJECT["optional-dependencies"].items()}
 PYTHON = SpecifierSet(PROJECT["requires-python"])
-BUILD, HOST, RUN = (bounds(RECIPE["requirements"][part]) for part in ("build", "host", "run"))
+BUILD = allowed_versions(RECIPE["requirements"]["build"])
+HOST = allowed_versions(RECIPE["requirements"]["host"])
+RUN = allowed_versions(RECIPE["requirements"]["run"])
 
 
 def test_name_version_licence_and_summary_agree():
-    ours = [PROJECT[key] for key in ("name", "version", "license", "description")]
+    expected = [PROJECT[key] for key in ("name", "version", "license", "description")]
     recipe = RECIPE["package"] | RECIPE["about"]
-    assert [recipe[key] for key in ("name", "version", "license", "summary")] == ours
-    assert [CITATION[key] for key in ("title", "version", "license", "abstract")] == ours
+    assert [recipe[key] for key in ("name", "version", "license", "summary")] == expected
+    assert [CITATION[key] for key in ("title", "version", "license", "abstract")] == expected
     assert recipe["license_file"] == PROJECT["license-files"]
 
 
 def test_the_recipe_runs_with_the_dependencies_and_graph_tool():
     assert RUN.keys() - DEPENDENCIES.keys() == {"python", "graph-tool"}
     assert DEPENDENCIES.items() <= RUN.items()
-    assert bounds(RECIPE["requirements"]["run_constraints"]) == EXTRAS["dask"]
+    assert allowed_versions(RECIPE["requirements"]["run_constraints"]) == EXTRAS["dask"]
 
 
 def test_the_recipe_builds_with_the_same_tools():
-    assert bounds(PYPROJECT["build-system"]["requires"]).items() <= HOST.items()
+    assert allowed_versions(PYPROJECT["build-system"]["requires"]).items() <= HOST.items()
     cmake = re.search(r"required\(VERSION (.+)\)", (ROOT / "CMakeLists.txt").read_text("utf-8"))
     assert BUILD["cmake"] == f">={cmake[1]}"
 
@@ -69,11 +78,11 @@ def test_the_environment_holds_what_the_recipe_builds_and_runs_with():
     *packages, from_pip = ENVIRONMENT["dependencies"]
     assert from_pip == {"pip": ["."]}
     boost = {name: versions for name, versions in HOST.items() if name.startswith("libboost")}
-    tools = bounds(["cxx-compiler ==1.11.0", "make", "pip"])
-    found = bounds(packages)
-    pythons = found["python"].filter(f"3.{minor}" for minor in range(30))
+    tools = allowed_versions(["cxx-compiler ==1.11.0", "make", "pip"])
+    in_environment = allowed_versions(packages)
+    pythons = in_environment["python"].filter(f"3.{minor}" for minor in range(30))
     assert list(pythons) == VARIANTS["python"]
-    assert found == RUN | BUILD | boost | tools | {"python": found["python"]}
+    assert in_environment == RUN | BUILD | boost | tools | {"python": in_environment["python"]}
 
 
 def test_conda_gets_the_graph_tool_that_is_tested():
@@ -97,7 +106,7 @@ def test_pip_is_never_asked_for_graph_tool():
     assert not [name for name in names if re.match(r"graph.tool", name, re.IGNORECASE)]
 
 
-def imported_by(folder):
+def imported_packages(folder):
     for path in (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
@@ -111,7 +120,7 @@ def test_a_package_has_our_prefix_and_declares_what_it_imports(folder):
     assert re.fullmatch(r"cvmnet(_\w+)?", Path(folder).name)
     foreign = {
         name.replace("PIL", "pillow")
-        for name in imported_by(folder)
+        for name in imported_packages(folder)
         if name not in sys.stdlib_module_names and not name.startswith("cvmnet")
     }
     assert foreign
@@ -131,5 +140,7 @@ def test_a_graph_tool_for_numpy_1_is_not_imported_beside_numpy_2(tmp_path, built
         "import sys, numpy; numpy.__version__ = '2.3.0'; sys.path.insert(0, sys.argv[1]);"
         "import cvmnet._common.graph_tool"
     )
-    done = subprocess.run([sys.executable, "-c", program, folder], capture_output=True, text=True)
-    assert ("pip install numpy==1.24.2" if refused else "imported") in done.stderr
+    process = subprocess.run(
+        [sys.executable, "-c", program, folder], capture_output=True, text=True
+    )
+    assert ("pip install numpy==1.24.2" if refused else "imported") in process.stderr

@@ -13,7 +13,7 @@ inline bool target_allows(const State& state, Node a, Node w) {
 
 // A legal partner is also not yet a neighbour, so the network stays simple.
 template <RuleNetwork Network>
-bool is_legal(const Network& network, Node a, Node w) {
+inline bool is_legal(const Network& network, Node a, Node w) {
   return target_allows(network, a, w) && !network.store.linked(a, w);
 }
 

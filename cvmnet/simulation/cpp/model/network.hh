@@ -1,5 +1,6 @@
 // What the rule needs from a network. The rule works on any class that has these methods, and
-// gives the same run however that class stores its edges.
+// gives the same run however that class stores its edges. The engine's class is `IndexedNetwork`.
+// tests/simulation/plain_run.cc has a much simpler one, with a whole step loop.
 #pragma once
 
 #include <concepts>
@@ -21,29 +22,33 @@ concept NeighborStore =
       store.prefetch(a);
     };
 
-// A network is a `State` with a store, and with the two edits that a step can make.
+// The two edits that a step can make.
+template <class T>
+concept HasEdits = requires(T& network, Node node, Slot slot, Opinion opinion, uint32_t value) {
+  network.set_opinion(node, opinion);
+  // The edge of `slot` keeps its end in `slot`, and gets `node` as its other end.
+  network.move_far_end(slot, node);
+  // Adds an edit to the event log, if the run keeps one.
+  network.record(Action::vote, node, node, value);
+};
+
+// Only swaps need these methods.
+template <class T>
+concept HasSwapIndexes = requires(T& network, Node node, uint32_t index) {
+  // The slots that hold this node, in rising order.
+  network.slots_of(node);
+  // A hint that `slots_of(node)` will be read soon. It may do nothing.
+  network.prefetch_slots_of(node);
+  // The pool is a list of slots that includes every slot that a swap could take. It is either all
+  // slots, or a short list from which `prune_swap_pool` may remove the edge at `index`.
+  network.swap_pool_size();
+  network.swap_pool_slot(index);
+  network.swap_pool_is_short();
+  network.prune_swap_pool(index);
+};
+
 template <class T>
 concept RuleNetwork = std::derived_from<T, State> && NeighborStore<decltype(T::store)> &&
-                      requires(T& network, Node node, Slot slot, Opinion opinion, uint32_t index) {
-                        network.set_opinion(node, opinion);
-                        // The edge of `slot` keeps its end in `slot`, and gets `node` as its other
-                        // end.
-                        network.move_far_end(slot, node);
-                        // Adds a change to the event log, if the run keeps one.
-                        network.record(Action::vote, node, node, index);
-
-                        // Only swaps need the rest. These are the slots that hold a node, in rising
-                        // order.
-                        network.slots_of(node);
-                        // A hint that `slots_of(node)` will be read soon. It may do nothing.
-                        network.prefetch_slots_of(node);
-                        // The pool is a list of slots that includes every slot that a swap could
-                        // take. It is either all slots, or a short list from which
-                        // `prune_swap_pool` may remove the edge at `index`.
-                        network.swap_pool_size();
-                        network.swap_pool_slot(index);
-                        network.swap_pool_is_short();
-                        network.prune_swap_pool(index);
-                      };
+                      HasEdits<T> && HasSwapIndexes<T>;
 
 }  // namespace cvmnet

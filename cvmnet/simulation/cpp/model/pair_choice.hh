@@ -23,7 +23,8 @@ inline double node_rate(uint32_t discordant_degree, uint32_t degree, double expo
 
 // Under node updates, the slot of `a`, given the slot of the node that was drawn first.
 inline Slot acting_slot(Update update, Slot drawn_slot) {
-  return update == Update::reverse ? opposite(drawn_slot) : drawn_slot;
+  const bool is_reverse = update == Update::reverse;
+  return drawn_slot ^ Slot(is_reverse);  // This is `opposite` if reversed, without a branch.
 }
 
 }  // namespace cvmnet

@@ -27,7 +27,7 @@ class ListSampler {
       const uint32_t num_choices = padded(list.num_slots());
       const uint64_t draw = network_.counters.draws;
       if (draw - first_draw_ >= block_size) compute_block(draw);
-      const size_t i = network_.counters.draws - first_draw_;
+      const size_t i = draw - first_draw_;
       prefetch_for_later_draws(i, num_choices);
 
       const RandomStream random = random_[i];
@@ -78,7 +78,8 @@ class ListSampler {
     const Parameters parameters = network_.parameters;
     const Node num_nodes = network_.num_nodes();
     for (uint64_t i = 0; i < padded_size; ++i) {
-      const RandomStream random(parameters.key, first_draw + i);
+      // GCC does not vectorise this loop if `random` is const.
+      RandomStream random(parameters.key, first_draw + i);
       random_[i] = random;
       const RewiringPlan plan = plan_rewiring(none, parameters.gamma, num_nodes, random);
       closes_triangle_[i] = plan.closes_triangle;
@@ -108,7 +109,8 @@ class ListSampler {
   // A rewiring edits the neighbours of `a`, `b` and `w`, and the slots of `b` and `w`. A vote reads
   // only the slots of `a`. To save a branch, a vote prefetches node 0 in place of the others.
   void prefetch_nodes(size_t i) {
-    const auto [slot, rewires] = guess_at(i);
+    const Slot slot = guess_at(i).slot;
+    const WordMask rewires = guess_at(i).rewires;
     const Node a = network_.ends[slot];
     const Node b = network_.far_end(slot);
     const Node w = random_node_[i] & rewires;
@@ -122,8 +124,10 @@ class ListSampler {
   }
 
   void prefetch_neighbors(size_t i) {
-    const auto [slot, rewires] = guess_at(i);
-    if (rewires & closes_triangle_[i]) network_.store.prefetch_neighbors(network_.ends[slot]);
+    const Guess& guess = guess_at(i);
+    if (guess.rewires & closes_triangle_[i]) {
+      network_.store.prefetch_neighbors(network_.ends[guess.slot]);
+    }
   }
 
   // The number of the draw at position 0 of the block. It starts one block before draw 0, so that

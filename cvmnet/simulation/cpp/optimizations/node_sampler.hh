@@ -35,7 +35,7 @@ class NodeSampler {
 
   // For low rates: takes one step, with a node from the tree of the rates' sums. Returns false if
   // the run has ended.
-  bool step_by_sum_tree() {
+  [[gnu::flatten]] bool step_by_sum_tree() {
     if (network_.rates->total() == 0) return rule_.step_at_consensus();
     RandomStream random = network_.take_settled_draw();
     network_.counters.settled_time += 1 / network_.rates->total();
