@@ -1,4 +1,7 @@
-"""Network files in, snapshots out."""
+"""Reading networks from files or from other libraries, and writing snapshots.
+
+To follow the path from a file's bytes to a Graph, start at the top of _read.py.
+"""
 
 from cvmnet.io._read import as_graph, read_network
 from cvmnet.io._snapshots.metadata import snapshot_parameters

@@ -1,4 +1,7 @@
-"""Ids are labels: from what a file calls its nodes to numbers without gaps."""
+"""Numbering the nodes of a file that names them only at the ends of its edges.
+
+An id is a label and not a position: 007 is not 7, and a gap between two ids adds no nodes.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -8,96 +11,147 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from cvmnet.io._messages import listed, note
-from cvmnet.io._network import Network, objects
+from cvmnet.io._messages import quote_list, warn_later
+from cvmnet.io._network import Network, object_array
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
-# 7.0, numpy's 7.000000000000000000e+00 and Excel's 7E+00
+# An integer that was written as a float: 7.0, numpy's 7.000000000000000000e+00 or Excel's 7E+00.
 _FLOAT = re.compile(r"-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE][-+]\d\d)", re.ASCII)
-_SHORTENED = re.compile(r"-?[1-9]\d{0,17}(\.\d+)?e\+?\d\d?", re.ASCII)  # R's 3e3, 15e3 and 1e+05
+# An integer that R has abbreviated: 3e3, 15e3 or 1e+05.
+_R_ABBREVIATION = re.compile(r"-?[1-9]\d{0,17}(\.\d+)?e\+?\d\d?", re.ASCII)
 
 
-def canonical(ids: Sequence[str]) -> list[str]:
-    """Stripped, and as integers if a program has written all those with a point as floats.
+def from_integer_ids(ends: np.ndarray) -> Network:
+    """Make a network from a row of two ids for each edge. The nodes are sorted by id."""
+    flat = ends.ravel()
+    if len(flat) and flat.min() >= 0 and flat.max() < 4 * len(flat):
+        # For ids as small as these, a lookup table is faster than hashing.
+        is_used = np.zeros(flat.max() + 1, dtype=bool)
+        is_used[flat] = True
+        numbers = (np.cumsum(is_used) - 1)[flat]
+        ids = np.flatnonzero(is_used)
+    else:
+        numbers, ids = pd.factorize(flat, sort=True)
+    return Network(len(ids), numbers.reshape(-1, 2), ids=ids, has_all_nodes=False)
 
-    Unicode has two ways to write é, and the first one met is used throughout.
+
+def from_text_ids(
+    raw_ids: Sequence[str], ends: np.ndarray, file_name: str, placeholders: Collection[str] = ()
+) -> Network:
+    """Make a network whose nodes are sorted if all ids are integers, or else in the given order.
+
+    Args:
+        raw_ids: The distinct ids, as the file spells them.
+        ends: For each edge in turn, the indices of its two ends in `raw_ids`.
+        file_name: What warnings call the file.
+        placeholders: The ids, such as NA, that stand for no node. Their edges are dropped.
     """
+    if placeholders:
+        is_node = np.array([node not in placeholders for node in raw_ids])
+        edges = ends.reshape(-1, 2)
+        edges = edges[is_node[edges].all(axis=1)]
+        ends = (np.cumsum(is_node) - 1)[edges]
+        raw_ids = [node for node in raw_ids if node not in placeholders]
+    _warn_of_rounded_ids(raw_ids, file_name)
+
+    numbers, ids = pd.factorize(object_array(normalize_ids(raw_ids)))
+    if all(map(_INTEGER.fullmatch, ids)):
+        if len(ids) < len(raw_ids):
+            _warn_of_abbreviated_ids(raw_ids, file_name)
+        ranks, ids = pd.factorize(ids.astype(np.int64), sort=True)
+        numbers = ranks[numbers]
+    else:
+        _warn_of_similar_ids(ids, file_name)
+    return Network(len(ids), numbers[ends].reshape(-1, 2), ids=ids, has_all_nodes=False)
+
+
+def from_two_modes(
+    row_ids: np.ndarray, column_ids: np.ndarray, ends: np.ndarray, file_name: str
+) -> Network:
+    """Make a bipartite network. Each row of `ends` has an index into each array of ids."""
+    warn_later(
+        f"{file_name}: read as bipartite, with {len(row_ids):,} nodes of mode 0 and "
+        f"{len(column_ids):,} of 1"
+    )
+    row_labels = [str(node) for node in row_ids]
+    column_labels = [str(node) for node in column_ids]
+    if not set(row_labels).isdisjoint(column_labels):
+        row_labels = [f"row {node}" for node in row_ids]
+        column_labels = [f"column {node}" for node in column_ids]
+    ids = object_array(row_labels + column_labels)
+    modes = np.repeat([0, 1], [len(row_ids), len(column_ids)])
+    edges = ends + np.array([0, len(row_ids)])
+    return Network(len(ids), edges, ids=ids, columns={"mode": modes})
+
+
+def normalize_ids(ids: Sequence[str]) -> list[str]:
+    """Strip the ids, and give the same spelling to those that name the same node."""
+    # Unicode has two ways to write a letter such as é. The first that occurs is used throughout.
     spellings: dict[str, str] = {}
     ids = [
-        each if each.isascii() else spellings.setdefault(normalize("NFC", each), each)
-        for each in map(str.strip, ids)
+        node if node.isascii() else spellings.setdefault(normalize("NFC", node), node)
+        for node in map(str.strip, ids)
     ]
-    floats = {each for each in ids if "." in each or ("+" in each and _FLOAT.fullmatch(each))}
-    if all(_INTEGER.fullmatch(x) or _SHORTENED.fullmatch(x) or _FLOAT.fullmatch(x) for x in ids):
-        floats |= {each for each in ids if "e" in each}  # among words, 3e3 is a word
+    return _restore_integers(ids)
+
+
+def _restore_integers(ids: list[str]) -> list[str]:
+    """Turn 7.0 into 7, but only if every id with a point is an integer written as a float."""
+    floats = {node for node in ids if "." in node or ("+" in node and _FLOAT.fullmatch(node))}
+    if all(map(_is_number, ids)):
+        floats |= {node for node in ids if "e" in node}  # among words, 3e3 is a word
     elif not all(map(_FLOAT.fullmatch, floats)):
         return ids
     if not floats:
         return ids
-    values = {each: Decimal(each) for each in floats}
+    values = {node: Decimal(node) for node in floats}
     if any(value != value.to_integral_value() for value in values.values()):
         return ids
-    return [str(int(values[each])) if each in values else each for each in ids]
+    return [str(int(values[node])) if node in values else node for node in ids]
 
 
-def from_integers(ends: np.ndarray) -> Network:
-    """Nodes in the order of their ids."""
-    flat = ends.ravel()
-    if len(flat) and flat.min() >= 0 and flat.max() < 4 * len(flat):  # a table beats hashing
-        used = np.zeros(flat.max() + 1, dtype=bool)
-        used[flat] = True
-        codes, ids = (np.cumsum(used) - 1)[flat], np.flatnonzero(used)
-    else:
-        codes, ids = pd.factorize(flat, sort=True)
-    return Network(len(ids), codes.reshape(-1, 2), ids=ids, complete=False)
+def _is_number(node: str) -> bool:
+    return bool(
+        _INTEGER.fullmatch(node) or _R_ABBREVIATION.fullmatch(node) or _FLOAT.fullmatch(node)
+    )
 
 
-def from_texts(
-    typed: Sequence[str], ends: np.ndarray, name: str, gaps: Collection[str] = ()
-) -> Network:
-    """`ends` are places in `typed`. Integers go in their order, other ids as they first appear.
-
-    `gaps` are no nodes, and what leads to them is no edge.
-    """
-    if gaps:
-        real, pairs = np.array([node not in gaps for node in typed]), ends.reshape(-1, 2)
-        ends = (np.cumsum(real) - 1)[pairs[real[pairs].all(axis=1)]]
-        typed = [node for node in typed if node not in gaps]
-    if rounded := [each for each in typed if "E+" in each and _lost_digits(each.strip())]:
-        note(
-            f"{name}: ids such as {listed(rounded, 2)} look rounded by a spreadsheet, which can "
-            "merge nodes; export them as text"
+def _warn_of_rounded_ids(ids: Sequence[str], file_name: str) -> None:
+    rounded_ids = [node for node in ids if "E+" in node and _has_lost_digits(node.strip())]
+    if rounded_ids:
+        warn_later(
+            f"{file_name}: ids such as {quote_list(rounded_ids, 2)} look rounded by a "
+            "spreadsheet, which can merge nodes; export them as text"
         )
-    codes, ids = pd.factorize(objects(canonical(typed)))
-    if all(map(_INTEGER.fullmatch, ids)):
-        if len(ids) < len(typed) and (short := [node for node in typed if "e" in node]):
-            note(f"{name}: read ids such as {listed(short[:2])} as the whole numbers that they are")
-        order, ids = pd.factorize(ids.astype(np.int64), sort=True)
-        codes = order[codes]
-    else:
-        _note_lookalikes(ids, name)
-    return Network(len(ids), codes[ends].reshape(-1, 2), ids=ids, complete=False)
 
 
-def _note_lookalikes(ids: np.ndarray, name: str) -> None:
-    first: dict[str, str] = {}
+def _has_lost_digits(node: str) -> bool:
+    """Return whether the id is like 1.23E+15. Excel shows numbers so from 12 digits on."""
+    match = re.fullmatch(r"\d(?:[.,](\d+))?E\+(\d+)", node)
+    if not match:
+        return False
+    decimals, exponent = match.groups("")
+    return int(exponent) > max(len(decimals), 10)
+
+
+def _warn_of_abbreviated_ids(ids: Sequence[str], file_name: str) -> None:
+    examples = [node for node in ids if "e" in node][:2]
+    if examples:
+        warn_later(
+            f"{file_name}: read ids such as {quote_list(examples)} as the whole numbers that "
+            "they are"
+        )
+
+
+def _warn_of_similar_ids(ids: np.ndarray, file_name: str) -> None:
+    """Warn of the first two ids that differ only in letter case, Unicode form or a final dot."""
+    first_spellings: dict[str, str] = {}
     for node in ids:
-        if (twin := first.setdefault(normalize("NFKC", node).casefold().rstrip("."), node)) != node:
-            note(f"{name}: ids such as {listed([twin, node])} differ little but are separate nodes")
+        simplified = normalize("NFKC", node).casefold().rstrip(".")
+        first = first_spellings.setdefault(simplified, node)
+        if first != node:
+            warn_later(
+                f"{file_name}: ids such as {quote_list([first, node])} differ little but are "
+                "separate nodes"
+            )
             return
-
-
-def _lost_digits(text: str) -> bool:
-    match = re.fullmatch(r"\d(?:[.,](\d+))?E\+(\d+)", text)
-    return bool(match and int(match[2]) > max(len(match[1] or ""), 10))
-
-
-def two_mode(rows: np.ndarray, columns: np.ndarray, ends: np.ndarray, name: str) -> Network:
-    """A bipartite network. `ends` has a place among the rows and one among the columns."""
-    note(f"{name}: read as bipartite, with {len(rows):,} nodes of mode 0 and {len(columns):,} of 1")
-    sides = [[str(node) for node in side] for side in (rows, columns)]
-    if not set(sides[0]).isdisjoint(sides[1]):
-        sides = [[f"row {node}" for node in rows], [f"column {node}" for node in columns]]
-    mode = np.repeat([0, 1], [len(rows), len(columns)])
-    edges = ends + np.array([0, len(rows)])
-    return Network(len(mode), edges, ids=objects(sides[0] + sides[1]), columns={"mode": mode})

@@ -1,4 +1,4 @@
-"""The wording that the readers' notes and errors share."""
+"""What the warnings and errors of all readers share: when they are issued, and their wording."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -9,44 +9,57 @@ from typing import Any
 from cvmnet._common.errors import InputError
 from cvmnet._common.warnings import warn
 
-_NOTES: ContextVar[dict[str, None]] = ContextVar("notes")
+_MAX_QUOTE_LENGTH = 60
+
+# The keys are the messages. A dict drops repeats and, unlike a set, keeps their order.
+_pending_warnings: ContextVar[dict[str, None]] = ContextVar("pending_warnings")
 
 
 @contextmanager
-def notes_on_success() -> Iterator[None]:
-    """Wraps a public function: its caller gets each note once, or else just the error."""
-    token = _NOTES.set({})
+def deferred_warnings() -> Iterator[None]:
+    """Collect the messages of `warn_later`, and pass each to `warn` once if nothing fails.
+
+    After an error the warnings are dropped, because they describe a graph that the user never gets.
+    """
+    token = _pending_warnings.set({})
     try:
         yield
-        for message in _NOTES.get():
+        for message in _pending_warnings.get():
             warn(message)
     finally:
-        _NOTES.reset(token)
+        _pending_warnings.reset(token)
+
+
+def warn_later(message: str) -> None:
+    """Warn when the enclosing `deferred_warnings` block has succeeded."""
+    _pending_warnings.get()[message] = None
 
 
 @contextmanager
-def about(name: str) -> Iterator[None]:
-    """Put the file's name before any error."""
+def prefix_errors(file_name: str) -> Iterator[None]:
+    """Put the file's name in front of any InputError, whose message can then say "it"."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{file_name}: {error}") from None
 
 
-def note(message: str) -> None:
-    _NOTES.get()[message] = None
+def plural(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 edge" and "2,000 edges"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def shown(value: Any) -> str:
-    """A piece of the user's file, quoted and short enough for a one-line message."""
+def quote(value: Any) -> str:
+    """Quote a piece of the user's file, and shorten it to fit in a one-line message."""
     text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    if len(text) > _MAX_QUOTE_LENGTH:
+        text = text[: _MAX_QUOTE_LENGTH - 3] + "..."
+    return repr(text)
 
 
-def listed(values: Collection[Any], most: int = 5) -> str:
-    more = f" and {len(values) - most:,} more" if len(values) > most else ""
-    return ", ".join(map(shown, islice(values, most))) + more
+def quote_list(values: Collection[Any], limit: int = 5) -> str:
+    """Quote the first `limit` values, and say how many more there are."""
+    text = ", ".join(map(quote, islice(values, limit)))
+    if len(values) > limit:
+        text += f" and {len(values) - limit:,} more"
+    return text

@@ -1,8 +1,14 @@
-"""The formats. Each is one file here, and one row in `FORMATS`."""
+"""The file formats, and how a file's format is recognised. --file-format overrides that.
 
+Each format has one module here, with a function `read`, and one entry in `FORMATS`. Each module
+says why we do not use a library's reader.
+"""
+
+import gc
 import re
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 
 from cvmnet._common.errors import InputError
@@ -10,7 +16,6 @@ from cvmnet.io._formats import (
     delimited,
     dot,
     excel,
-    foreign,
     gexf,
     gml,
     graphml,
@@ -22,95 +27,131 @@ from cvmnet.io._formats import (
     pajek,
     tgf,
     ucinet,
+    unsupported,
 )
 from cvmnet.io._network import Network
+from cvmnet.io._options import TABLE_OPTIONS, ReadOptions
 from cvmnet.io._snapshots.sheet import Sheet
-from cvmnet.io._source import Dialect, Source
-
-_START = 50_000  # characters in which a signature is sought
+from cvmnet.io._source import Source
 
 
 @dataclass(frozen=True)
 class Format:
-    """
+    """How to recognise, read and write one format.
+
     Attributes:
-        told_by: what a file of this format surely starts with, or a test of the file.
-        hinted_by: what it has somewhere near its top. This counts only if nothing is sure.
-        suffixes: they count only if the content tells nothing.
-        flags: those that it heeds, beside the encoding.
+        read: The function that parses a file.
+        suffixes: Its file suffixes, separated by spaces. They count only if the content is unclear.
+        signature: A pattern that its files start with, or a function that recognises them.
+        hint: A pattern that occurs near the top of its files. It counts only if no signature fits.
+        write: The function that returns a snapshot as text.
+        has_layers: Whether a file can hold several networks, among which --layer chooses.
+        is_table: Whether the options for tables, such as --separator, apply.
     """
 
     read: Callable[[Source], Network]
-    told_by: str | Callable[[Source], bool] | None = None
     suffixes: str = ""
-    hinted_by: str | None = None
+    signature: str | Callable[[Source], bool] | None = None
+    hint: str | None = None
     write: Callable[[Sheet], str] | None = None
-    flags: tuple[str, ...] = ()
+    has_layers: bool = False
+    is_table: bool = False
 
-    def is_sure_of(self, source: Source) -> bool:
-        if isinstance(self.told_by, str):
-            return bool(re.match(self.told_by, source.text[:_START], re.IGNORECASE))
-        return bool(self.told_by and self.told_by(source))
+    def has_signature(self, source: Source) -> bool:
+        """Return whether the file is surely of this format."""
+        if self.signature is None:
+            return False
+        if isinstance(self.signature, str):
+            return re.match(self.signature, source.preview, re.IGNORECASE) is not None
+        return self.signature(source)
 
-    def may_suit(self, source: Source) -> bool:
-        hint = self.hinted_by
-        return bool(hint and re.search(hint, source.text[:_START], re.IGNORECASE | re.MULTILINE))
+    def has_hint(self, source: Source) -> bool:
+        """Return whether the file is probably of this format."""
+        if self.hint is None:
+            return False
+        return re.search(self.hint, source.preview, re.IGNORECASE | re.MULTILINE) is not None
 
 
-_LAYERS = ("layer",)
-_TABLE = (*asdict(Dialect()), "sheet")
+def _table_format(layout: str | None, suffixes: str = "") -> Format:
+    return Format(partial(delimited.read, layout=layout), suffixes, is_table=True)
 
-# Binary formats come first, as the others ask for the text.
+
+# The formats are tried in this order. Binary ones come first, as the others decode the text.
 FORMATS = {
-    "gt": Format(gt.read, gt.is_gt, ".gt"),
-    "excel": Format(delimited.read, excel.is_workbook, ".xlsx .xlsm", flags=_TABLE),
-    "graphml": Format(graphml.read, graphml.START, ".graphml .xml", None, graphml.write, _LAYERS),
-    "gexf": Format(gexf.read, gexf.START, ".gexf", None, gexf.write),
-    "json": Format(node_link.read, node_link.START, ".json", None, node_link.write),
-    "gml": Format(gml.read, gml.START, ".gml", gml.HINT, gml.write),
-    "dot": Format(dot.read, dot.START, ".dot .gv", dot.HINT, dot.write),
-    "mtx": Format(matrix_market.read, None, ".mtx", matrix_market.HINT),
-    "pajek": Format(pajek.read, None, ".paj", pajek.HINT, flags=_LAYERS),
-    "dl": Format(ucinet.read, ucinet.START, ".dl", flags=_LAYERS),
-    "leda": Format(leda.read, leda.START, ".gw .lgr"),
-    "tgf": Format(tgf.read, tgf.is_tgf, ".tgf"),
-    "lgl": Format(lgl.read, lgl.is_lgl, ".lgl"),
-    **{
-        layout: Format(partial(delimited.read, layout=layout), None, suffix, flags=_TABLE)
-        for layout, suffix in delimited.LAYOUTS.items()
-    },
+    "gt": Format(gt.read, ".gt", gt.is_gt),
+    "excel": Format(delimited.read, ".xlsx .xlsm", excel.is_workbook, is_table=True),
+    "graphml": Format(
+        graphml.read, ".graphml .xml", graphml.SIGNATURE, write=graphml.write, has_layers=True
+    ),
+    "gexf": Format(gexf.read, ".gexf", gexf.SIGNATURE, write=gexf.write),
+    "json": Format(node_link.read, ".json", node_link.SIGNATURE, write=node_link.write),
+    "gml": Format(gml.read, ".gml", gml.SIGNATURE, gml.HINT, write=gml.write),
+    "dot": Format(dot.read, ".dot .gv", dot.SIGNATURE, dot.HINT, write=dot.write),
+    "mtx": Format(matrix_market.read, ".mtx", hint=matrix_market.HINT),
+    "pajek": Format(pajek.read, ".paj", hint=pajek.HINT, has_layers=True),
+    "dl": Format(ucinet.read, ".dl", ucinet.SIGNATURE, has_layers=True),
+    "leda": Format(leda.read, ".gw .lgr", leda.SIGNATURE),
+    "tgf": Format(tgf.read, ".tgf", tgf.is_tgf),
+    "lgl": Format(lgl.read, ".lgl", lgl.is_lgl),
+    "edgelist": _table_format("edgelist"),
+    "adjlist": _table_format("adjlist", ".adjlist"),
+    "matrix": _table_format("matrix"),
+    "one-mode": _table_format("one-mode"),
+    "two-mode": _table_format("two-mode"),
 }
-_SOME_TABLE = Format(delimited.read, flags=_TABLE)
 
 
-def by_suffix(suffix: str) -> str | None:
-    return next((name for name, each in FORMATS.items() if suffix in each.suffixes.split()), None)
+def parse(source: Source) -> Network:
+    """Read the file in the format that the user named, or else in the one that it seems to have.
+
+    Text in no known format is read as a table, whose layout is then guessed.
+    """
+    with _garbage_collection_paused():
+        format_name = source.options.file_format or _detect_format(source)
+        file_format = FORMATS[format_name] if format_name else _table_format(layout=None)
+        _refuse_unused_options(source.options, file_format, format_name)
+        return file_format.read(source)
 
 
-def _detect(source: Source) -> str | None:
-    foreign.refuse_binary(source)
-    for test in (Format.is_sure_of, Format.may_suit):
-        for name, each in FORMATS.items():
-            if test(each, source):
-                return name
-    foreign.refuse_text(source)
-    return by_suffix(source.suffix)
+def format_for_suffix(suffix: str) -> str | None:
+    """Return the name of the format that has this suffix."""
+    return next((name for name, entry in FORMATS.items() if suffix in entry.suffixes.split()), None)
 
 
-def read(source: Source, file_format: str | None) -> Network:
-    """By the format's name, or else by the content first and the suffix second."""
-    file_format = file_format or _detect(source)
-    chosen = FORMATS[file_format] if file_format else _SOME_TABLE
-    for flag, value in (asdict(source.dialect) | {"layer": source.layer}).items():
-        if value is None or flag in chosen.flags:
-            continue
-        if flag == "layer":
-            raise InputError(
-                "--layer is for Pajek, DL and GraphML files with several networks; leave it out, "
-                "or choose the rows of a table with --edges-where"
-            )
+def _detect_format(source: Source) -> str | None:
+    unsupported.refuse_binary(source)
+    for name, file_format in FORMATS.items():
+        if file_format.has_signature(source):
+            return name
+    for name, file_format in FORMATS.items():
+        if file_format.has_hint(source):
+            return name
+    unsupported.refuse_text(source)
+    return format_for_suffix(source.suffix)
+
+
+def _refuse_unused_options(options: ReadOptions, file_format: Format, name: str | None) -> None:
+    if not file_format.is_table:
+        for option in TABLE_OPTIONS:
+            if getattr(options, option) is not None:
+                raise InputError(
+                    f"--{option.replace('_', '-')} is for edge lists and this is a {name} file; "
+                    "leave it out, or give --file-format edgelist"
+                )
+    if options.layer is not None and not file_format.has_layers:
         raise InputError(
-            f"--{flag.replace('_', '-')} is for edge lists and this is a {file_format} file; "
-            "leave it out, or give --file-format edgelist"
+            "--layer is for Pajek, DL and GraphML files with several networks; leave it out, "
+            "or choose the rows of a table with --edges-where"
         )
-    return chosen.read(source)
+
+
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """A reader makes millions of containers and no cycles, so looking for those only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,139 +1,180 @@
-"""Gephi's GEXF, versions 1.1 to 1.3. NetworkX's reader refuses much of what Gephi writes."""
+"""Gephi's GEXF, versions 1.1 to 1.3.
+
+We parse it ourselves because NetworkX's reader refuses much of what Gephi writes.
+"""
 
 import math
 from typing import Any
 
-from cvmnet.io._formats.markup import Given, Walk, starts_with, typed
+from cvmnet.io._formats.markup import XmlAttributes, XmlReader, parse_value, root_signature
 from cvmnet.io._formats.tokens import escape
-from cvmnet.io._messages import note, shown
-from cvmnet.io._network import Network, declared, edge_columns_of
+from cvmnet.io._messages import quote, warn_later
+from cvmnet.io._network import Network, edge_columns_from_records, from_declared_nodes
 from cvmnet.io._snapshots.metadata import KEY
-from cvmnet.io._snapshots.sheet import Sheet, number
+from cvmnet.io._snapshots.sheet import Column, Sheet, format_number
 from cvmnet.io._source import Source
 
-START = starts_with("gexf")
+SIGNATURE = root_signature("gexf")
 
-_TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
-TYPES = {"bool": "boolean", "int16_t": "integer", "int32_t": "integer", "int64_t": "long"}
-TYPES |= {"double": "double", "long double": "double", "string": "string"}
-_MARK = f"{KEY} "  # before our record, in the description: a GEXF graph has no attributes
+# GEXF's name for each of graph-tool's value types.
+TYPES = {
+    "bool": "boolean",
+    "int16_t": "integer",
+    "int32_t": "integer",
+    "int64_t": "long",
+    "double": "double",
+    "long double": "double",
+    "string": "string",
+}
+_TIME_KEYS = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
+# A GEXF graph has no properties, so a snapshot's record follows this in the file's description.
+_RECORD_PREFIX = f"{KEY} "
 
 
-class _Reader(Walk):
-    OPAQUE = "default", "description"
+def read(source: Source) -> Network:
+    """Read a GEXF file. Of a network that changes, all times are taken together."""
+    reader = _Reader()
+    reader.parse(source.text)
+    if reader.is_dynamic:
+        warn_later(
+            f"{source.name}: it changes over time; the nodes and edges of all times are taken "
+            "together, and each attribute has the value that is listed last"
+        )
+    network = from_declared_nodes(reader.nodes, reader.ends, reader.directed)
+    network.edge_columns = edge_columns_from_records(reader.edge_values)
+    if reader.description.startswith(_RECORD_PREFIX + "{"):
+        network.attributes[KEY] = reader.description.removeprefix(_RECORD_PREFIX)
+    return network
+
+
+class _Reader(XmlReader):
+    """Collects the nodes and edges. <attribute> declares a column, and <attvalue> fills it."""
+
+    TEXT_ELEMENTS = "default", "description"
 
     def __init__(self) -> None:
         super().__init__()
         self.nodes: dict[str, dict[str, Any]] = {}
         self.ends: list[str] = []
-        self.edges: list[dict[str, Any]] = []
+        self.edge_values: list[dict[str, Any]] = []
         self.description = ""
-        self.graphs, self.directed, self.timed = 0, False, False
+        self.directed = False
+        self.is_dynamic = False
+        self._has_graph = False
+        self._default_edge_type = "undirected"
+        self._text: list[str] = []
+        # The tag and the values of each open node and edge.
+        self._open_elements: list[tuple[str, dict[str, Any]]] = []
+        # For nodes and for edges: the title and type of each column by its id, and the defaults.
         self._columns: dict[str, dict[str, tuple[str, str]]] = {"node": {}, "edge": {}}
         self._defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
-        self._owners: list[tuple[str, dict[str, Any]]] = []  # the open nodes and edges
-        self._class, self._column, self._default_type = "node", ("", ""), "undirected"
-        self._text: list[str] = []
+        # The column that is being declared, and whether it is for nodes or for edges.
+        self._column = ("", "")
+        self._column_owner = "node"
 
-    def start(self, tag: str, parent: str, given: Given) -> None:
-        self.timed |= tag != "graph" and not _TIMES.isdisjoint(given)
+    def start(self, tag: str, parent: str, attributes: XmlAttributes) -> None:
+        if tag != "graph" and not _TIME_KEYS.isdisjoint(attributes):
+            self.is_dynamic = True
         if tag == "edge":
-            self.ends += given["source"], given["target"]
-            self.directed |= given.get("type", self._default_type) == "directed"
-            self.edges.append(values := self._open_owner(tag, given))
-            if "weight" in given:
-                values["weight"] = typed(given["weight"], "double")
+            self.ends += attributes["source"], attributes["target"]
+            if attributes.get("type", self._default_edge_type) == "directed":
+                self.directed = True
+            values = self._open_element(tag, attributes)
+            if "weight" in attributes:
+                values["weight"] = parse_value(attributes["weight"], "double")
+            self.edge_values.append(values)
         elif tag == "node":
-            if given["id"] in self.nodes:
-                self.refuse(f"declares node {shown(given['id'])} again; give each node its own id")
-            self.nodes[given["id"]] = self._open_owner(tag, given)
-        elif tag == "attvalue" and self._owners:
-            (kind, values), key = self._owners[-1], given.get("for") or given["id"]
-            title, value_type = self._columns[kind].get(key, (key, "string"))
-            values[title] = typed(given.get("value", ""), value_type)
+            node = attributes["id"]
+            if node in self.nodes:
+                self.refuse(f"declares node {quote(node)} again; give each node its own id")
+            self.nodes[node] = self._open_element(tag, attributes)
+        elif tag == "attvalue" and self._open_elements:
+            owner, values = self._open_elements[-1]
+            column_id = attributes.get("for") or attributes["id"]
+            title, value_type = self._columns[owner].get(column_id, (column_id, "string"))
+            values[title] = parse_value(attributes.get("value", ""), value_type)
         elif tag == "attributes":
-            self._class = given.get("class", "node")
+            self._column_owner = attributes.get("class", "node")
         elif tag == "attribute":
-            self._column = given.get("title", given["id"]), given.get("type", "string").lower()
-            self._columns.setdefault(self._class, {})[given["id"]] = self._column
-        elif tag in self.OPAQUE:
+            title = attributes.get("title", attributes["id"])
+            self._column = title, attributes.get("type", "string").lower()
+            self._columns.setdefault(self._column_owner, {})[attributes["id"]] = self._column
+        elif tag in self.TEXT_ELEMENTS:
             self._text = []
-            self.collect(self._text)
+            self.collect_text(self._text)
         elif tag == "graph":
-            self.graphs += 1
-            self._default_type = given.get("defaultedgetype", "undirected")
-            if self.graphs > 1:
+            if self._has_graph:
                 self.refuse("starts a second graph; save each in a file of its own")
+            self._has_graph = True
+            self._default_edge_type = attributes.get("defaultedgetype", "undirected")
 
-    def _open_owner(self, kind: str, given: Given) -> dict[str, Any]:
-        values = self._defaults[kind] | ({"label": given["label"]} if "label" in given else {})
-        self._owners.append((kind, values))
+    def _open_element(self, tag: str, attributes: XmlAttributes) -> dict[str, Any]:
+        values = self._defaults[tag].copy()
+        if "label" in attributes:
+            values["label"] = attributes["label"]
+        self._open_elements.append((tag, values))
         return values
 
     def end(self, tag: str, parent: str) -> None:
         if tag in ("node", "edge"):
-            self._owners.pop()
-        elif tag in self.OPAQUE:
-            self.collect(None)
-            text, (title, value_type) = "".join(self._text), self._column
-            if (tag, parent) == ("default", "attribute"):
-                self._defaults.setdefault(self._class, {})[title] = typed(text, value_type)
-            elif (tag, parent) == ("description", "meta"):
+            self._open_elements.pop()
+        elif tag in self.TEXT_ELEMENTS:
+            self.collect_text(None)
+            text = "".join(self._text)
+            if tag == "default" and parent == "attribute":
+                title, value_type = self._column
+                defaults = self._defaults.setdefault(self._column_owner, {})
+                defaults[title] = parse_value(text, value_type)
+            elif tag == "description" and parent == "meta":
                 self.description = text
 
 
-def read(source: Source) -> Network:
-    reader = _Reader()
-    reader.parse(source.text)
-    if reader.timed:
-        note(
-            f"{source.name}: it changes over time; the nodes and edges of all times are taken "
-            "together, and each attribute has the value that is listed last"
-        )
-    network = declared(reader.nodes, reader.ends, reader.directed)
-    network.edge_columns = edge_columns_of(reader.edges)
-    if reader.description.startswith(_MARK + "{"):
-        network.attributes[KEY] = reader.description.removeprefix(_MARK)
-    return network
+def write(sheet: Sheet) -> str:
+    """Return a snapshot as GEXF 1.2."""
+    columns = dict(sheet.columns)
+    labels = None
+    if "label" in columns and columns["label"].value_type == "string":
+        labels = columns.pop("label").values
+    declarations = [
+        f'<attribute id="a_{key}" title="{key}" type="{TYPES[column.value_type]}"/>\n'
+        for key, column in columns.items()
+    ]
+    description = escape(_RECORD_PREFIX + sheet.record, "[&<>]")
+    direction = "directed" if sheet.directed else "undirected"
+    parts = [
+        '<?xml version="1.0" encoding="UTF-8"?>\n',
+        '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n',
+        f"<meta><description>{description}</description></meta>\n",
+        f'<graph defaultedgetype="{direction}">\n',
+        '<attributes class="node">\n',
+        *declarations,
+        "</attributes>\n<nodes>\n",
+        *(_node_element(node, labels, columns) for node in range(sheet.node_count)),
+        "</nodes>\n<edges>\n",
+        *sheet.edge_lines('<edge id="%d" source="%d" target="%d"/>\n', with_index=True),
+        "</edges>\n</graph>\n</gexf>\n",
+    ]
+    return "".join(parts)
+
+
+def _node_element(node: int, labels: list[str] | None, columns: dict[str, Column]) -> str:
+    label = f' label="{literal(labels[node], "string")}"' if labels else ""
+    values = "".join(
+        f'<attvalue for="a_{key}" value="{literal(column.values[node], column.value_type)}"/>'
+        for key, column in columns.items()
+    )
+    content = f"<attvalues>{values}</attvalues>" if values else ""
+    return f'<node id="{node}"{label}>{content}</node>\n'
 
 
 def literal(value: Any, value_type: str) -> str:
+    """Return a value as it is written between the quotes of an XML attribute."""
     if isinstance(value, str):
         return escape(value, r'[&<>"\t\n\r\ufeff]')
     if value_type == "bool":
         return "true" if value else "false"
-    if not math.isfinite(value):
-        return "NaN" if math.isnan(value) else "INF" if value > 0 else "-INF"
-    return number(value)
-
-
-def write(sheet: Sheet) -> str:
-    columns = dict(sheet.columns)
-    is_text = "label" in columns and columns["label"].value_type == "string"
-    labels = columns.pop("label").values if is_text else None
-
-    def node(place: int) -> str:
-        label = f' label="{literal(labels[place], "string")}"' if labels else ""
-        values = "".join(
-            f'<attvalue for="a_{key}" value="{literal(column.values[place], column.value_type)}"/>'
-            for key, column in columns.items()
-        )
-        return f'<node id="{place}"{label}>{values and f"<attvalues>{values}</attvalues>"}</node>\n'
-
-    parts = [
-        '<?xml version="1.0" encoding="UTF-8"?>\n',
-        '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n',
-        f"<meta><description>{escape(_MARK + sheet.record, '[&<>]')}</description></meta>\n",
-        f'<graph defaultedgetype="{"directed" if sheet.directed else "undirected"}">\n',
-        '<attributes class="node">\n',
-        *(
-            f'<attribute id="a_{key}" title="{key}" type="{TYPES[column.value_type]}"/>\n'
-            for key, column in columns.items()
-        ),
-        "</attributes>\n<nodes>\n",
-        *map(node, range(sheet.nodes)),
-        "</nodes>\n<edges>\n",
-        *sheet.edge_lines('<edge id="%d" source="%d" target="%d"/>\n', numbered=True),
-        "</edges>\n</graph>\n</gexf>\n",
-    ]
-    return "".join(parts)
+    if math.isnan(value):
+        return "NaN"
+    if math.isinf(value):
+        return "INF" if value > 0 else "-INF"
+    return format_number(value)

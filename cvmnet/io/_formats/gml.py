@@ -1,4 +1,8 @@
-"""GML. graph-tool's reader turns long ids into doubles and a missing value into opinion 0."""
+"""GML, in which a record is a list of keys and values: `graph [ node [ id 1 label "a" ] ]`.
+
+We parse it ourselves because graph-tool's reader turns long ids into doubles, and a missing value
+into opinion 0.
+"""
 
 import math
 import re
@@ -6,35 +10,131 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 from cvmnet.io._formats.tokens import MAX_DEPTH, Tokens, escape, unescape
-from cvmnet.io._messages import shown
-from cvmnet.io._network import Network, declared
-from cvmnet.io._snapshots.sheet import Sheet, number
+from cvmnet.io._messages import quote
+from cvmnet.io._network import Network, from_declared_nodes
+from cvmnet.io._snapshots.sheet import Sheet, format_number
 from cvmnet.io._source import Source
 
-_GAP = r"(?>\s*(?:#.*\s*)*)"  # not *+, which Python before 3.11.5 gets wrong after a group
-# Pairs such as Creator "me" and Version 1 may come first.
-START = rf'{_GAP}(?:(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-+.\w]++){_GAP})*?graph{_GAP}\['
-HINT = r'\A(?![^{]*\bgraph\b[^{\n\[]*\s*\{)(?s:.*?)(?:^|"\s)[ \t]*graph\s*\['
+Record = dict[str, Any]
+
+# White space and comments. This is an atomic group, as Python before 3.11.5 gets (...)*+ wrong.
+_SPACE = r"(?>\s*(?:#.*\s*)*)"
+# A pair that may come before the graph, such as Creator "me" or Version 1.
+_PREAMBLE_PAIR = rf'(?!graph\b)[a-z]\w*+\s++(?:"[^"]*+"|[-+.\w]++){_SPACE}'
+_GRAPH_START = r'(?:^|"\s)[ \t]*graph\s*\['
+_NOT_DOT = r"(?![^{]*\bgraph\b[^{\n\[]*\s*\{)"  # DOT has "graph [" too, but after "graph {"
+
+SIGNATURE = rf"{_SPACE}(?:{_PREAMBLE_PAIR})*?graph{_SPACE}\["
+HINT = rf"\A{_NOT_DOT}(?s:.*?){_GRAPH_START}"
 
 # GML has no escapes, so a backslash may end a string. But graph-tool writes a quote as \".
-_TOKEN, _TOKEN_WITH_ESCAPES = (
-    re.compile(rf'{_GAP}({string}|[^\s\[\]"]+|\S|)')
-    for string in (r'"[^"]*+"', r'"[^"]*+(?>(?:(?<=\\)"(?![ \t]*(?:\n|\]|\Z))[^"]*+)*)"')
-)
+_STRING = r'"[^"]*+"'
+_STRING_WITH_ESCAPES = r'"[^"]*+(?>(?:(?<=\\)"(?![ \t]*(?:\n|\]|\Z))[^"]*+)*)"'
+_TOKEN = re.compile(rf'{_SPACE}({_STRING}|[^\s\[\]"]+|\S|)')
+_TOKEN_WITH_ESCAPES = re.compile(rf'{_SPACE}({_STRING_WITH_ESCAPES}|[^\s\[\]"]+|\S|)')
+
+# Most edges and nodes are this simple, and are read without going token by token.
 _PLAIN_EDGE = re.compile(
     r"\s*edge\s*\[\s*source\s+(\d+)\s+target\s+(\d+)(?:\s+(?:value|weight)\s+[\d.]+)?\s*\]"
 )
-_PAIR = r'\s+([a-z]\w*+)\s+("[^"\\]*+"|[-\d.]++)'
-_PLAIN_NODE = re.compile(rf"\s*node\s*\[((?:{_PAIR.replace('(', '(?:')})+)\s*\]")
-_PAIRS = re.compile(_PAIR)
-_FLAGS = ("directed", "multigraph")
-_NAMES = {"id", "source", "target", "label", "name"}
+_PLAIN_KEY = r"[a-z]\w*+"
+_PLAIN_VALUE = r'"[^"\\]*+"|[-\d.]++'
+_PLAIN_PAIR = re.compile(rf"\s+({_PLAIN_KEY})\s+({_PLAIN_VALUE})")
+_PLAIN_NODE = re.compile(rf"\s*node\s*\[((?:\s+{_PLAIN_KEY}\s+(?:{_PLAIN_VALUE}))+)\s*\]")
+
+# These keys may have any letter case, and their values stay text even if they look like numbers.
+_NAMING_KEYS = {"id", "source", "target", "label", "name"}
 
 
-def _scalar(key: str, token: str) -> Any:
+def read(source: Source) -> Network:
+    """Read a GML file."""
+    text = source.text
+    start = re.match(SIGNATURE, text, re.IGNORECASE)
+    if start is None:
+        start = re.search(_GRAPH_START, text, re.IGNORECASE | re.MULTILINE)
+    if start is None:
+        raise InputError("it has no line 'graph ['; name its format with --file-format")
+    blank_lines = "\n" * text.count("\n", 0, start.end())  # to keep the line numbers right
+    body = blank_lines + text[start.end() :]
+    try:
+        return _read_graph(Tokens(body, _TOKEN))
+    except InputError:
+        if '\\"' not in body:
+            raise
+    return _read_graph(Tokens(body, _TOKEN_WITH_ESCAPES))
+
+
+def _read_graph(tokens: Tokens) -> Network:
+    """Read from just after "graph [" to the end of the file."""
+    nodes: dict[str, Record] = {}
+    ends: list[str] = []
+    attributes: Record = {}
+    while not tokens.accept("]"):
+        plain_ends = tokens.take_all(_PLAIN_EDGE)
+        if plain_ends:
+            ends += plain_ends
+            continue
+        plain_nodes = tokens.take_all(_PLAIN_NODE)
+        if plain_nodes:
+            for text in plain_nodes:
+                _add_node(tokens, nodes, _parse_plain_record(text))
+            continue
+        key = _read_key(tokens)
+        value = _read_value(tokens, key, depth=0)
+        if key.lower() == "edge":
+            ends += _pop_ids(tokens, value, "source", "target")
+        elif key.lower() == "node":
+            _add_node(tokens, nodes, value)
+        elif not isinstance(value, dict):
+            attributes[key] = value
+
+    while tokens.next[:1].isidentifier() and tokens.next.lower() not in ("graph", "node", "edge"):
+        _read_value(tokens, _read_key(tokens), depth=0)  # skips a pair such as Creator "me"
+    tokens.expect_end()
+
+    network = from_declared_nodes(nodes, ends, directed=False)
+    for key, value in attributes.items():
+        if key.lower() == "directed":
+            network.directed |= value in (1, "1")
+        elif key.lower() != "multigraph":
+            network.attributes[key] = value
+    return network
+
+
+def _read_key(tokens: Tokens) -> str:
+    if not tokens.next[:1].isidentifier() or tokens.next.endswith("\\"):
+        raise tokens.error("a key")
+    key = tokens.take()
+    return key.lower() if key.lower() in _NAMING_KEYS else key
+
+
+def _read_value(tokens: Tokens, key: str, depth: int) -> Any:
+    """Read a number, a string or a nested record."""
+    if tokens.next in ("]", '"') or depth > MAX_DEPTH:
+        raise tokens.error(f"a value for {quote(key)}")
+    token = tokens.take()
+    if token != "[":
+        return _parse_scalar(key, token)
+    record: Record = {}
+    while not tokens.accept("]"):
+        inner_key = _read_key(tokens)
+        _add_value(record, inner_key, _read_value(tokens, inner_key, depth + 1))
+    return record
+
+
+def _parse_plain_record(text: str) -> Record:
+    record: Record = {}
+    for key, token in _PLAIN_PAIR.findall(text):
+        if key.lower() in _NAMING_KEYS:
+            key = key.lower()
+        _add_value(record, key, _parse_scalar(key, token))
+    return record
+
+
+def _parse_scalar(key: str, token: str) -> Any:
     if token[0] == '"':
         return unescape(token[1:-1].replace('\\"', '"'))
-    if key not in _NAMES and "_" not in token:  # Python would take 1_0 for ten
+    if key not in _NAMING_KEYS and "_" not in token:  # Python would take 1_0 for ten
         for convert in (int, float):
             try:
                 return convert(token)
@@ -43,124 +143,62 @@ def _scalar(key: str, token: str) -> Any:
     return token
 
 
-def _value(tokens: Tokens, key: str, depth: int) -> Any:
-    if tokens.next in ("]", '"') or depth > MAX_DEPTH:
-        raise tokens.error(f"a value for {shown(key)}")
-    token = tokens.take()
-    if token != "[":
-        return _scalar(key, token)
-    record: dict[str, Any] = {}
-    while not tokens.accept("]"):
-        key = _key(tokens)
-        _add(record, key, _value(tokens, key, depth + 1))
-    return record
-
-
-def _add(record: dict[str, Any], key: str, value: Any) -> None:
-    if isinstance(value, dict):  # drawing instructions, where yEd may keep the label
+def _add_value(record: Record, key: str, value: Any) -> None:
+    if isinstance(value, dict):  # drawing instructions, in which yEd may keep the label
         if key == "LabelGraphics" and "text" in value:
             record.setdefault("label", value["text"])
     elif key not in record or key == "label":
         record[key] = value
     elif isinstance(record[key], list):  # NetworkX repeats the key for each item of a list
         record[key].append(value)
-    elif record[key] == "_networkx_list_start":  # before the only item
+    elif record[key] == "_networkx_list_start":  # which it writes before a list's only item
         record[key] = [value]
     else:
         record[key] = [record[key], value]
 
 
-def _key(tokens: Tokens) -> str:
-    if not tokens.next[:1].isidentifier() or tokens.next[-1] == "\\":
-        raise tokens.error("a key")
-    key = tokens.take()
-    return key.lower() if key.lower() in _NAMES else key
-
-
-def _ids(tokens: Tokens, record: Any, *keys: str) -> list[str]:
-    ids = [record.pop(key, None) if isinstance(record, dict) else None for key in keys]
-    if not all(isinstance(each, str) for each in ids):
-        raise InputError(f"the entry before line {tokens.line} needs one {' and '.join(keys)}")
-    return ids  # type: ignore[return-value]
-
-
-def read(source: Source) -> Network:
-    text = source.text
-    start = re.match(START, text, re.IGNORECASE) or re.search(
-        r'(?:^|"\s)[ \t]*graph\s*\[', text, re.IGNORECASE | re.MULTILINE
-    )
-    if start is None:
-        raise InputError("it has no line 'graph ['; name its format with --file-format")
-    body = "\n" * text.count("\n", 0, start.end()) + text[start.end() :]
-    try:
-        return _graph(Tokens(body, _TOKEN))
-    except InputError:
-        if '\\"' not in body:
-            raise
-    return _graph(Tokens(body, _TOKEN_WITH_ESCAPES))
-
-
-def _declare(tokens: Tokens, nodes: dict[str, dict[str, Any]], record: Any) -> None:
-    (node,) = _ids(tokens, record, "id")
-    if nodes.setdefault(node, record) is not record:
+def _add_node(tokens: Tokens, nodes: dict[str, Record], record: Any) -> None:
+    (node,) = _pop_ids(tokens, record, "id")
+    if node in nodes:
         raise InputError(
-            f"node {shown(node)} is declared again before line {tokens.line}; "
+            f"node {quote(node)} is declared again before line {tokens.line}; "
             "give each node its own id"
         )
+    nodes[node] = record
 
 
-def _plain_record(pairs: str) -> dict[str, Any]:
-    record: dict[str, Any] = {}
-    for key, token in _PAIRS.findall(pairs):
-        key = key.lower() if key.lower() in _NAMES else key
-        _add(record, key, _scalar(key, token))
-    return record
-
-
-def _graph(tokens: Tokens) -> Network:
-    nodes: dict[str, dict[str, Any]] = {}
-    ends: list[str] = []
-    attributes: dict[str, Any] = {}
-    while not tokens.accept("]"):
-        if plain := tokens.take_all(_PLAIN_EDGE):
-            ends += plain
-            continue
-        if plain := tokens.take_all(_PLAIN_NODE):
-            for pairs in plain:
-                _declare(tokens, nodes, _plain_record(pairs))
-            continue
-        key = _key(tokens)
-        value = _value(tokens, key, 0)
-        if key.lower() == "edge":
-            ends += _ids(tokens, value, "source", "target")
-        elif key.lower() == "node":
-            _declare(tokens, nodes, value)
-        elif not isinstance(value, dict):
-            attributes[key] = value
-    while tokens.next[:1].isidentifier() and tokens.next.lower() not in ("graph", "node", "edge"):
-        _value(tokens, _key(tokens), 0)  # such as Creator
-    tokens.require_end()
-    flags = {key: attributes.pop(key) for key in list(attributes) if key.lower() in _FLAGS}
-    directed = any(key.lower() == "directed" and value in (1, "1") for key, value in flags.items())
-    network = declared(nodes, ends, directed)
-    network.attributes = attributes
-    return network
-
-
-def _field(key: str, value: Any) -> str:
-    if isinstance(value, str):
-        return f' {key} "' + escape(value, r'[^ -~]|["&\\]') + '"'
-    if isinstance(value, float) and not math.isfinite(value):
-        return f" {key} {'NAN' if math.isnan(value) else '+INF' if value > 0 else '-INF'}"
-    return f" {key} " + re.sub(r"^(-?\d+)e", r"\1.0e", number(value))  # a real needs its point
+def _pop_ids(tokens: Tokens, record: Any, *keys: str) -> list[str]:
+    """Remove these keys from a node's or an edge's record, and return their values."""
+    ids = []
+    for key in keys:
+        value = record.pop(key, None) if isinstance(record, dict) else None
+        if not isinstance(value, str):
+            raise InputError(
+                f"the entry before line {tokens.line} needs one {' and '.join(keys)}; correct it"
+            )
+        ids.append(value)
+    return ids
 
 
 def write(sheet: Sheet) -> str:
+    """Return a snapshot as GML."""
     parts = [
         f"graph [\n directed {int(sheet.directed)}\n",
-        *sheet.graph_lines(_field),
-        *sheet.node_lines(" node [ id %d%s ]\n", _field),
+        *sheet.graph_lines(_format_pair),
+        *sheet.node_lines(" node [ id %d%s ]\n", _format_pair),
         *sheet.edge_lines(" edge [ source %d target %d ]\n"),
         "]\n",
     ]
     return "".join(parts)
+
+
+def _format_pair(key: str, value: Any) -> str:
+    if isinstance(value, str):
+        text = '"' + escape(value, r'[^ -~]|["&\\]') + '"'  # GML is ASCII
+    elif isinstance(value, float) and math.isnan(value):
+        text = "NAN"
+    elif isinstance(value, float) and math.isinf(value):
+        text = "+INF" if value > 0 else "-INF"
+    else:
+        text = re.sub(r"^(-?\d+)e", r"\1.0e", format_number(value))  # a real needs its point
+    return f" {key} {text}"

@@ -1,194 +1,231 @@
 """GraphML.
 
-graph-tool's reader would unpickle objects, and turn a missing value into opinion 0. NetworkX's and
-igraph's drop nested graphs.
+We parse it ourselves because graph-tool's reader would unpickle objects and turn a missing value
+into opinion 0, and NetworkX's and igraph's drop nested graphs.
 """
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from typing import Any
 
-from cvmnet.io._formats.markup import Given, Walk, starts_with, typed
+from cvmnet.io._formats.markup import XmlAttributes, XmlReader, parse_value, root_signature
 from cvmnet.io._formats.tokens import escape
-from cvmnet.io._messages import shown
-from cvmnet.io._network import Network, declared, edge_columns_of, note_objects
+from cvmnet.io._messages import quote
+from cvmnet.io._network import (
+    Network,
+    edge_columns_from_records,
+    from_declared_nodes,
+    warn_of_python_objects,
+)
 from cvmnet.io._snapshots.metadata import KEY
-from cvmnet.io._snapshots.sheet import Sheet, number
-from cvmnet.io._source import Source, choose
+from cvmnet.io._snapshots.sheet import Sheet, format_number
+from cvmnet.io._source import Source, choose_part
 
-START = starts_with("graphml")
+SIGNATURE = root_signature("graphml")
 
 _PLAIN_EDGE = r'<edge(?: id="[\w.-]*")? source="([\w. -]*)" target="([\w. -]*)" ?/>\s*'
-_RUN = "cvmnet-run"
-_NO_DATA: dict[str, Any] = {}  # shared by all bare edges, to spare memory
-_TYPES = {"bool": "boolean", "int16_t": "int", "int32_t": "int", "int64_t": "long"}
-_TYPES |= {"double": "double", "long double": "double", "string": "string"}
+# The attribute of an element that stands in for a batch of plain edges.
+_BATCH = "cvmnet-run"
+_NO_VALUES: dict[str, Any] = {}  # shared by all edges without data, to save memory
+_GRAPHML_TYPES = {
+    "bool": "boolean",
+    "int16_t": "int",
+    "int32_t": "int",
+    "int64_t": "long",
+    "double": "double",
+    "long double": "double",
+    "string": "string",
+}
 
 
 @dataclass
 class _Graph:
-    """An outermost one, with all that is nested in it."""
+    """A graph at the top level of the file, with the nodes and edges of those nested in it."""
 
-    name: str
-    attributes: dict[str, Any]
+    name: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
     nodes: dict[str, dict[str, Any]] = field(default_factory=dict)
     ends: list[str] = field(default_factory=list)
-    edges: list[dict[str, Any]] = field(default_factory=list)
+    edge_values: list[dict[str, Any]] = field(default_factory=list)
     directed: bool = False
 
 
-class _Reader(Walk):
-    OPAQUE = "data", "default", "desc"
+def read(source: Source) -> Network:
+    """Read a GraphML file. If it has several graphs, --layer chooses one."""
+    reader = _Reader()
+    reader.parse(reader.batch_plain_edges(source.text))
+    graphs = reader.graphs or [_Graph()]
+    names = [graph.name for graph in graphs]
+    graph = graphs[choose_part(source.options.layer, names, "--layer", "graphs")]
+
+    object_keys = [key for key in reader.keys.values() if key.get("attr.type") == "python_object"]
+    warn_of_python_objects([key.get("attr.name", "") for key in object_keys])
+    network = from_declared_nodes(graph.nodes, graph.ends, graph.directed)
+    network.attributes = graph.values
+    network.edge_columns = edge_columns_from_records(graph.edge_values)
+    return network
+
+
+class _Reader(XmlReader):
+    """Collects the graphs of a file. A <key> declares a property, and <data> gives its value."""
+
+    TEXT_ELEMENTS = "data", "default", "desc"
 
     def __init__(self) -> None:
         super().__init__()
-        self.keys: dict[str, Given] = {}
+        self.keys: dict[str, XmlAttributes] = {}
         self.graphs: list[_Graph] = []
-        self._graph = _Graph("", {})
+        self._graph = _Graph()
         self._defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
-        self._owners: list[dict[str, Any]] = []  # of each open graph, node and edge
-        self._edges_open: list[int] = []
-        self._key: Given = {}
+        self._open_values: list[dict[str, Any]] = []  # of each open graph, node and edge
+        self._open_edge_indices: list[int] = []  # an edge can hold a graph with more edges
+        self._edge_batches: list[str] = []
+
+        # The value that is being read
+        self._key: XmlAttributes = {}
         self._text: list[str] | None = None
-        self._label: list[str] = []
-        self._depth = 0  # within a value
-        self._runs: list[str] = []
+        self._label_text: list[str] = []
+        self._depth_in_value = 0
 
-    def folded(self, text: str) -> str:
-        """One element stands for each run of plain edges, which spares a call for every edge."""
+    def batch_plain_edges(self, text: str) -> str:
+        """Replace each run of edges without data by one element.
 
-        def fold(run: re.Match[str]) -> str:
-            self._runs.append(run[0])
-            return f'<edge {_RUN}="{len(self._runs) - 1}"/>' + "\n" * run[0].count("\n")
+        A regular expression reads such a batch much faster than a call from expat for each edge.
+        The stand-in keeps its place, so that edges within a comment are still ignored.
+        """
 
-        if "<![CDATA[" in text or _RUN in text:
+        def stand_in(batch: re.Match[str]) -> str:
+            self._edge_batches.append(batch[0])
+            blank_lines = "\n" * batch[0].count("\n")  # to keep the line numbers right
+            return f'<edge {_BATCH}="{len(self._edge_batches) - 1}"/>{blank_lines}'
+
+        if "<![CDATA[" in text or _BATCH in text:
             return text
-        return re.sub(f"{_PLAIN_EDGE}(?:{_PLAIN_EDGE}){{1,5000}}", fold, text)
+        return re.sub(f"{_PLAIN_EDGE}(?:{_PLAIN_EDGE}){{1,5000}}", stand_in, text)
 
-    def _unfold(self, run: int) -> None:
-        pairs = re.findall(_PLAIN_EDGE, self._runs[run])
-        self._graph.ends += chain.from_iterable(pairs)
-        self._graph.edges += [self._defaults["edge"].copy()] * (len(pairs) - 1)
-
-    def start(self, tag: str, parent: str, given: Given) -> None:
-        graph = self._graph
-        if not self._owners and tag in ("edge", "node"):
+    def start(self, tag: str, parent: str, attributes: XmlAttributes) -> None:
+        if not self._open_values and tag in ("edge", "node"):
             self.refuse(f"has a {tag} outside any graph; put it in one")
         if tag == "edge":
-            if _RUN in given and self._runs:
-                self._unfold(int(given[_RUN]))
-            else:
-                graph.ends += given["source"], given["target"]
-            if "directed" in given:
-                graph.directed |= given["directed"] in ("true", "1")
-            self._edges_open.append(len(graph.edges))  # an edge can hold a graph
-            graph.edges.append(_NO_DATA)
-            self._owners.append(self._defaults["edge"].copy())
+            self._start_edge(attributes)
         elif tag == "node":
-            if given["id"] in graph.nodes:
-                self.refuse(f"declares node {shown(given['id'])} again; give each node its own id")
-            self._owners.append(graph.nodes.setdefault(given["id"], dict(self._defaults["node"])))
+            node = attributes["id"]
+            if node in self._graph.nodes:
+                self.refuse(f"declares node {quote(node)} again; give each node its own id")
+            values = self._graph.nodes[node] = self._defaults["node"].copy()
+            self._open_values.append(values)
         elif tag in ("data", "default"):
             if tag == "data":
-                self._key = self.keys.get(given["key"], {"attr.name": given["key"]})
+                self._key = self.keys.get(attributes["key"], {"attr.name": attributes["key"]})
             self._text = []
-            self.collect(self._text)
+            self.collect_text(self._text)
         elif tag == "key":
-            self._key = self.keys[given["id"]] = given
-            if "yfiles.type" not in given:
-                given.setdefault("attr.name", given["id"])
+            self._key = self.keys[attributes["id"]] = attributes
+            if "yfiles.type" not in attributes:  # yEd's drawings stay unnamed, and are dropped
+                attributes.setdefault("attr.name", attributes["id"])
         elif tag == "graph":
-            attributes = dict(self._defaults["graph"])
-            if not self._owners:
-                self._graph = _Graph(given.get("id", ""), attributes)
-                self.graphs.append(self._graph)
-            self._graph.directed |= given.get("edgedefault", "").lower() == "directed"
-            self._owners.append(attributes)
+            self._start_graph(attributes)
         elif tag == "hyperedge":
             self.refuse("has a hyperedge, which the model lacks; replace it by edges")
         elif tag == "locator":
             self.refuse("has a locator, which points to another file; put its content in this one")
 
+    def _start_graph(self, attributes: XmlAttributes) -> None:
+        values = self._defaults["graph"].copy()
+        if not self._open_values:
+            self._graph = _Graph(attributes.get("id", ""), values)
+            self.graphs.append(self._graph)
+        if attributes.get("edgedefault", "").lower() == "directed":
+            self._graph.directed = True
+        self._open_values.append(values)
+
+    def _start_edge(self, attributes: XmlAttributes) -> None:
+        graph = self._graph
+        if _BATCH in attributes and self._edge_batches:
+            pairs = re.findall(_PLAIN_EDGE, self._edge_batches[int(attributes[_BATCH])])
+            graph.ends += chain.from_iterable(pairs)
+            # The stand-in element itself counts as the last edge of its batch.
+            graph.edge_values += [self._defaults["edge"].copy()] * (len(pairs) - 1)
+        else:
+            graph.ends += attributes["source"], attributes["target"]
+        if attributes.get("directed") in ("true", "1"):
+            graph.directed = True
+        self._open_edge_indices.append(len(graph.edge_values))
+        graph.edge_values.append(_NO_VALUES)
+        self._open_values.append(self._defaults["edge"].copy())
+
     def end(self, tag: str, parent: str) -> None:
         if tag == "edge":
-            self._graph.edges[self._edges_open.pop()] = self._owners.pop() or _NO_DATA
+            values = self._open_values.pop()
+            self._graph.edge_values[self._open_edge_indices.pop()] = values or _NO_VALUES
         elif tag in ("node", "graph"):
-            self._owners.pop()
+            self._open_values.pop()
         elif tag in ("data", "default"):
-            self.collect(None)
-            if (tag, parent) == ("default", "key"):
-                for kind, defaults in self._defaults.items():
-                    if self._key.get("for", "all") in (kind, "all"):
-                        self._store(defaults)
+            self.collect_text(None)
+            if tag == "default" and parent == "key":
+                for owner, defaults in self._defaults.items():
+                    if self._key.get("for", "all") in (owner, "all"):
+                        self._store_value(defaults)
             elif tag == "data" and parent in self._defaults:  # not a port's, nor the file's
-                self._store(self._owners[-1])
+                self._store_value(self._open_values[-1])
             self._text = None
 
-    def passing(self, tag: str, opens: bool) -> None:
-        """Markup within a value is no part of it, but there yEd keeps a node's label."""
+    def skipped(self, tag: str, is_start: bool) -> None:
+        """Leave markup out of a value, but take the node's label that yEd keeps there."""
         if self._text is None:
-            return None
-        self._depth += 1 if opens else -1
-        if tag == "NodeLabel" and opens:
-            self._label = []
-            return self.collect(self._label)
-        if tag == "NodeLabel" and self._owners:
-            self._owners[-1].setdefault("label", "".join(self._label).strip())
-        return self.collect(None if self._depth else self._text)
+            return
+        self._depth_in_value += 1 if is_start else -1
+        if tag == "NodeLabel" and is_start:
+            self._label_text = []
+            self.collect_text(self._label_text)
+            return
+        if tag == "NodeLabel" and self._open_values:
+            self._open_values[-1].setdefault("label", "".join(self._label_text).strip())
+        self.collect_text(None if self._depth_in_value else self._text)
 
-    def _store(self, owner: dict[str, Any]) -> None:
+    def _store_value(self, values: dict[str, Any]) -> None:
         value_type = self._key.get("attr.type", "string").lower()
         if "attr.name" in self._key and value_type != "python_object":
-            owner[self._key["attr.name"]] = typed("".join(self._text or ()), value_type)
-
-
-def read(source: Source) -> Network:
-    reader = _Reader()
-    reader.parse(reader.folded(source.text))
-    graphs = reader.graphs or [_Graph("", {})]
-    graph = graphs[choose(source.layer, [each.name for each in graphs], "--layer", "graphs")]
-    keys = reader.keys.values()
-    note_objects([k.get("attr.name", "") for k in keys if k.get("attr.type") == "python_object"])
-    network = declared(graph.nodes, graph.ends, graph.directed)
-    network.attributes, network.edge_columns = graph.attributes, edge_columns_of(graph.edges)
-    return network
+            values[self._key["attr.name"]] = parse_value("".join(self._text or ()), value_type)
 
 
 def write(sheet: Sheet) -> str:
-    def data(prefix: str) -> Callable[[str, Any], str]:
-        def field(key: str, value: Any) -> str:
-            text = escape(value, r"[&<>\r\ufeff]") if isinstance(value, str) else number(value)
-            return f'<data key="{prefix}_{key}">{text}</data>'
-
-        return field
-
-    def attribute_type(value: Any) -> str:
-        fits = not isinstance(value, int) or abs(value) < 2**63
-        return (
-            {bool: "boolean", int: "long", float: "double"}.get(type(value), "string")
-            if fits
-            else "string"
-        )
-
+    """Return a snapshot as GraphML."""
     keys = [
-        ("graph", key, attribute_type(value))
-        for key, value in (sheet.attributes | {KEY: ""}).items()
+        _key_element("graph", name, _type_of_value(value))
+        for name, value in (sheet.attributes | {KEY: sheet.record}).items()
     ]
-    keys += [("node", key, _TYPES[column.value_type]) for key, column in sheet.columns.items()]
+    keys += [
+        _key_element("node", name, _GRAPHML_TYPES[column.value_type])
+        for name, column in sheet.columns.items()
+    ]
+    direction = "directed" if sheet.directed else "undirected"
     parts = [
         '<?xml version="1.0" encoding="UTF-8"?>\n',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n',
-        *(
-            f'<key id="{owner}_{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>\n'
-            for owner, key, kind in keys
-        ),
-        f'<graph edgedefault="{"directed" if sheet.directed else "undirected"}" ',
+        *keys,
+        f'<graph edgedefault="{direction}" ',
         'parse.nodeids="canonical" parse.edgeids="canonical" parse.order="nodesfirst">\n',
-        *sheet.graph_lines(data("graph")),
-        *sheet.node_lines('<node id="n%d">%s</node>\n', data("node")),
+        *sheet.graph_lines(partial(_data_element, "graph")),
+        *sheet.node_lines('<node id="n%d">%s</node>\n', partial(_data_element, "node")),
         *sheet.edge_lines('<edge source="n%d" target="n%d"/>\n'),
         "</graph>\n</graphml>\n",
     ]
     return "".join(parts)
+
+
+def _key_element(owner: str, name: str, value_type: str) -> str:
+    return f'<key id="{owner}_{name}" for="{owner}" attr.name="{name}" attr.type="{value_type}"/>\n'
+
+
+def _data_element(owner: str, name: str, value: Any) -> str:
+    text = escape(value, r"[&<>\r\ufeff]") if isinstance(value, str) else format_number(value)
+    return f'<data key="{owner}_{name}">{text}</data>'
+
+
+def _type_of_value(value: Any) -> str:
+    if isinstance(value, int) and abs(value) >= 2**63:  # such as a long seed
+        return "string"
+    return {bool: "boolean", int: "long", float: "double"}.get(type(value), "string")

@@ -1,33 +1,54 @@
-"""The Trivial Graph Format: a line for each node, a line with #, and a line for each edge."""
+"""The Trivial Graph Format: a line for each node, a line with #, and a line for each edge.
+
+No library that we depend on reads it.
+"""
 
 import re
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import shown
-from cvmnet.io._network import Network, declared
+from cvmnet.io._messages import quote
+from cvmnet.io._network import Network, from_declared_nodes
 from cvmnet.io._source import Source
 
 _DIVIDER = re.compile(r"\n#[ \t]*(?:\n|\Z)")
+_SAMPLE_NODES = 1000
 
 
-def _lines(text: str, words: int) -> list[list[str]]:
-    return [line.strip().split(None, words) for line in text.split("\n") if line.strip()]
+def read(source: Source) -> Network:
+    """Read a TGF file. The labels of its edges are dropped."""
+    node_text, *rest = _DIVIDER.split("\n" + source.text, maxsplit=1)
+    edge_text = rest[0] if rest else ""
+
+    nodes: dict[str, dict[str, str]] = {}
+    for node, *label in _split_lines(node_text, id_count=1):
+        if node in nodes:
+            raise InputError(f"it declares node {quote(node)} again; give each node its own id")
+        nodes[node] = {"label": label[0]} if label else {}
+
+    ends = []
+    for edge in _split_lines(edge_text, id_count=2):
+        if len(edge) < 2:
+            raise InputError(f"the edge {quote(edge[0])} has only one end; correct it")
+        ends += edge[:2]
+    return from_declared_nodes(nodes, ends, directed=False)
 
 
 def is_tgf(source: Source) -> bool:
-    """An edge list can have an empty comment too, but not every end listed once above it."""
+    """Return whether the file is TGF, and not an edge list with an empty comment."""
     text = source.text
-    if text.lstrip()[:1] in "#%" or not (divider := _DIVIDER.search(text)):
+    if text.lstrip().startswith(("#", "%")):
         return False
-    nodes, edges = _lines(text[: divider.start()], 1), _lines(text[divider.end() :], 2)
+    divider = _DIVIDER.search(text)
+    if not divider:
+        return False
+    nodes = _split_lines(text[: divider.start()], id_count=1)
+    edges = _split_lines(text[divider.end() :], id_count=2)
     ids = {node[0] for node in nodes}
     if len(ids) < len(nodes) or not edges or any(len(edge) < 2 for edge in edges):
         return False
     if sum(ids.issuperset(edge[:2]) for edge in edges) <= len(edges) / 2:
         return False
-    if source.suffix != ".tgf" and all(
-        len(node) > 1 and node[1].split()[0] in ids - {node[0]} for node in nodes[:1000]
-    ):
+    if source.suffix != ".tgf" and all(_could_be_edge(node, ids) for node in nodes[:_SAMPLE_NODES]):
         raise InputError(
             "the lines above its # may be TGF's nodes, or edges; give --file-format tgf or "
             "--file-format edgelist"
@@ -35,14 +56,15 @@ def is_tgf(source: Source) -> bool:
     return True
 
 
-def read(source: Source) -> Network:
-    above, below = (*_DIVIDER.split("\n" + source.text, maxsplit=1), "")[:2]
-    nodes: dict[str, dict[str, str]] = {}
-    for node, *label in _lines(above, 1):
-        if node in nodes:
-            raise InputError(f"it declares node {shown(node)} again; give each node its own id")
-        nodes[node] = {"label": label[0]} if label else {}
-    edges = _lines(below, 2)
-    if short := [edge[0] for edge in edges if len(edge) < 2]:
-        raise InputError(f"the edge {shown(short[0])} has only one end; mend it")
-    return declared(nodes, [end for edge in edges for end in edge[:2]], directed=False)
+def _could_be_edge(node_line: list[str], ids: set[str]) -> bool:
+    """Return whether a node's label starts with the id of another node."""
+    if len(node_line) < 2:
+        return False
+    node, label = node_line
+    first_word = label.split()[0]
+    return first_word != node and first_word in ids
+
+
+def _split_lines(text: str, id_count: int) -> list[list[str]]:
+    """Split each line into its ids and the label that may follow them."""
+    return [line.strip().split(None, id_count) for line in text.split("\n") if line.strip()]

@@ -1,6 +1,7 @@
-"""A graph as the writers of text formats get it.
+"""`Sheet`: a graph laid out for the writers of text formats, and the writer of its node table.
 
-graph-tool's own writers use types and escapes that NetworkX cannot read.
+We write these formats ourselves because graph-tool's writers use types and escapes that NetworkX
+cannot read.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,59 +11,78 @@ import numpy as np
 
 from cvmnet.io._snapshots.metadata import KEY
 
-_CHUNK = 1 << 16
+_EDGES_PER_CHUNK = 1 << 16
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+# Formats one property, given its key and its value.
+FieldFormatter = Callable[[str, Any], str]
 
 
 class Column(NamedTuple):
+    """graph-tool's type of a vertex property, and its value for each node."""
+
     value_type: str
     values: list[Any]
 
 
 class Sheet(NamedTuple):
-    """All that goes into a file. The keys of columns and attributes need no quoting."""
+    """All that goes into a text file. The keys of columns and attributes need no quoting."""
 
-    nodes: int
+    node_count: int
     edges: np.ndarray
     directed: bool
     columns: dict[str, Column]
     attributes: dict[str, Any]
     record: str
 
-    def edge_lines(self, template: str, numbered: bool = False) -> Iterator[str]:
-        for start in range(0, len(self.edges), _CHUNK):
-            chunk = self.edges[start : start + _CHUNK]
-            if numbered:
+    def edge_lines(self, template: str, with_index: bool = False) -> Iterator[str]:
+        """Yield the edges' lines. `template` has %d for each end, after one for any index."""
+        for start in range(0, len(self.edges), _EDGES_PER_CHUNK):
+            chunk = self.edges[start : start + _EDGES_PER_CHUNK]
+            if with_index:
                 chunk = np.column_stack((start + np.arange(len(chunk)), chunk))
-            yield template * len(chunk) % tuple(chunk.ravel().tolist())
+            # Formatting a whole chunk at once is much faster than formatting each line.
+            chunk_template = template * len(chunk)
+            yield chunk_template % tuple(chunk.ravel().tolist())
 
     def node_lines(
-        self, template: str, field: Callable[[str, Any], str], between: str = ""
+        self, template: str, format_field: FieldFormatter, separator: str = ""
     ) -> Iterator[str]:
-        for node in range(self.nodes):
-            fields = (field(key, column.values[node]) for key, column in self.columns.items())
-            yield template % (node, between.join(fields))
+        """Yield the nodes' lines. `template` has %d for the number and %s for the properties."""
+        for node in range(self.node_count):
+            fields = (
+                format_field(key, column.values[node]) for key, column in self.columns.items()
+            )
+            yield template % (node, separator.join(fields))
 
-    def graph_lines(self, field: Callable[[str, Any], str]) -> Iterator[str]:
-        return (f"{field(*item)}\n" for item in (self.attributes | {KEY: self.record}).items())
+    def graph_lines(self, format_field: FieldFormatter) -> Iterator[str]:
+        """Yield a line for each attribute of the graph, and one for the record."""
+        for key, value in (self.attributes | {KEY: self.record}).items():
+            yield format_field(key, value) + "\n"
 
 
-def number(value: float) -> str:
+def format_number(value: float) -> str:
+    """Return a number with all its digits, and a bool as 0 or 1."""
     return repr(value) if isinstance(value, float) else str(int(value))
 
 
 def guarded(cell: str) -> str:
-    """A spreadsheet takes text after an apostrophe as text, not as a formula."""
-    return "'" + cell if cell.lstrip()[:1] in tuple("=+-@'") or cell[:1] in ("\t", "\n") else cell
+    """Put an apostrophe before text that a spreadsheet could take for a formula."""
+    if cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\n")):
+        return "'" + cell
+    return cell
 
 
-def _csv_field(_: str, value: Any) -> str:
-    if not isinstance(value, str):
-        return f",{number(value)}"
-    return ',"' + guarded(value).replace('"', '""') + '"'
-
-
-def node_table(sheet: Sheet) -> str:
-    """The record is the first cell of a last column, so that the file stays a plain table."""
+def write_node_table(sheet: Sheet) -> str:
+    """Return the nodes as CSV. The record is one cell of a last column, to keep the table plain."""
+    header = ",".join(("id", *sheet.columns, KEY)) + "\n"
     rows = list(sheet.node_lines("%d%s,\n", _csv_field))
-    rows[:1] = [row[:-2] + _csv_field(KEY, sheet.record) + "\n" for row in rows[:1]]
-    return "".join((",".join(("id", *sheet.columns, KEY)), "\n", *rows))
+    if rows:
+        rows[0] = rows[0].removesuffix(",\n") + _csv_field(KEY, sheet.record) + "\n"
+    return "".join((header, *rows))
+
+
+def _csv_field(_key: str, value: Any) -> str:
+    if not isinstance(value, str):
+        return f",{format_number(value)}"
+    return ',"' + guarded(value).replace('"', '""') + '"'

@@ -1,9 +1,9 @@
-"""Writing snapshots, and loading our own as they were given."""
+"""Writing snapshots, and loading a .gt snapshot exactly as it was written."""
 
 import io
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,31 +13,35 @@ import numpy as np
 from cvmnet._common.errors import InputError
 from cvmnet._common.files import atomic_path
 from cvmnet._common.graph_tool import Graph, GraphView
-from cvmnet.io._bytes import compress, require_codec, suffixes, unpack
-from cvmnet.io._formats import FORMATS, by_suffix, delimited, markup
+from cvmnet.io._bytes import compress, require_compressor, split_suffixes, unpack
+from cvmnet.io._formats import FORMATS, delimited, format_for_suffix, markup
 from cvmnet.io._formats.gt import load_gt
-from cvmnet.io._messages import about, listed, note, notes_on_success
+from cvmnet.io._messages import deferred_warnings, prefix_errors, quote_list, warn_later
 from cvmnet.io._network import (
     from_graph,
     new_property,
-    objects,
-    plain_properties,
-    pruned,
+    object_array,
     set_attribute,
+    storable_properties,
+    without_filters,
 )
+from cvmnet.io._node_tables.load import companion_path
 from cvmnet.io._snapshots import metadata
-from cvmnet.io._snapshots.sheet import Column, Sheet, node_table
-from cvmnet.io._tables.node_table import path_beside
+from cvmnet.io._snapshots.sheet import Column, Sheet, write_node_table
 
-_WRITERS = {name: each.write for name, each in FORMATS.items() if each.write}
-# Names with a meaning of their own in some format, or in NetworkX's reader of it.
-_RESERVED = {"id", "node", "edge", "graph", "subgraph", "digraph", "strict", "directed"}
-_RESERVED |= {"multigraph", metadata.KEY}
-# What a format cannot hold, or its readers would change.
-_UNWRITABLE = dict.fromkeys(("graphml", "gexf"), markup.UNWRITABLE) | {"table": r"[\0\r\x1a\ufeff]"}
+_TEXT_WRITERS = {name: entry.write for name, entry in FORMATS.items() if entry.write}
+# Names that mean something else in some format, or in NetworkX's reader of it.
+_RESERVED_NAMES = {"id", "node", "edge", "graph", "subgraph", "digraph", "strict", "directed"}
+_RESERVED_NAMES |= {"multigraph", metadata.KEY}
+# The characters that a format cannot hold, or that its readers would change.
+_UNWRITABLE = {
+    "graphml": markup.UNWRITABLE,
+    "gexf": markup.UNWRITABLE,
+    "table": r"[\0\r\x1a\ufeff]",
+}
 
 
-@notes_on_success()
+@deferred_warnings()
 def write_snapshot(
     graph: Graph,
     path: str | os.PathLike[str],
@@ -45,148 +49,222 @@ def write_snapshot(
     parameters: Mapping[str, Any] | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Save the graph with its vertex properties, and `parameters` for `snapshot_parameters`.
+    """Save a graph with its vertex properties, in a file that other programs can open too.
 
-    The suffix gives the format: .gt, .graphml, .gexf, .json, .gml, .dot, or .csv, .tsv and .edges
-    for an edge list with a node table beside it. A further .gz, .bz2, .xz or .zst compresses. Only
-    .gt keeps edge properties. The graph is not changed.
+    Args:
+        graph: The graph, which is not changed. Only a .gt file keeps its edge properties.
+        path: Where to write. The suffix gives the format: .gt, .graphml, .gexf, .json, .gml or
+            .dot, or .csv, .tsv or .edges for an edge list with a node table beside it. A further
+            .gz, .bz2, .xz or .zst compresses the file.
+        parameters: Numbers, text and lists to store with it. `snapshot_parameters` returns them.
+        overwrite: Whether an existing file may be replaced.
+
+    Example:
+        >>> import cvmnet
+        >>> cvmnet.io.write_snapshot(cvmnet.io.read_network("karate"), "club.graphml")
+        >>> cvmnet.io.read_network("club.graphml").num_edges()
+        78
     """
-    path, parameters = Path(path), metadata.checked(parameters)
-    file_format, (kind, compression) = format_of(path.name), suffixes(path.name)
+    path = Path(path)
+    parameters = metadata.normalize_parameters(parameters)
+    file_format = format_of(path.name)
+    suffix, compression = split_suffixes(path.name)
     if not isinstance(graph, Graph):
-        raise InputError(f"a snapshot needs a Graph, not {type(graph).__name__}; try as_graph")
-    with ExitStack() as stack:  # an edge list and its table are both written before either shows
-        paths = [path, path_beside(path)] if file_format == "table" else [path]
-        partials = [stack.enter_context(atomic_path(each, overwrite=overwrite)) for each in paths]
-        if file_format == "gt":
-            contents = [_gt_bytes(graph, parameters)]
-        elif file_format == "table":
-            sheet = _sheet(graph, parameters, file_format)
-            texts = delimited.write(sheet, delimited.SEPARATORS[kind]), node_table(sheet)
-            contents = [text.encode() for text in texts]
-        else:
-            contents = [_WRITERS[file_format](_sheet(graph, parameters, file_format)).encode()]
-        for partial, content in zip(partials, contents, strict=True):
-            partial.write_bytes(compress(content, compression))
+        raise InputError(
+            f"a snapshot needs a Graph, not {type(graph).__name__}; convert it with as_graph"
+        )
+
+    targets = [path, companion_path(path)] if file_format == "table" else [path]
+    # An edge list and its node table are both written before either gets its final name.
+    with ExitStack() as stack:
+        temporary_paths = [
+            stack.enter_context(atomic_path(target, overwrite=overwrite)) for target in targets
+        ]
+        contents = _file_contents(graph, parameters, file_format, suffix)
+        for temporary_path, content in zip(temporary_paths, contents, strict=True):
+            temporary_path.write_bytes(compress(content, compression))
 
 
 def format_of(name: str) -> str:
-    """The format that a snapshot of this name gets. A name that cannot be written is refused."""
-    kind, compression = suffixes(name)
-    file_format = "table" if kind in delimited.SEPARATORS else by_suffix(kind) or ""
-    if file_format not in ("gt", "table", *_WRITERS):
+    """Return the format of a snapshot with this file name. Refuse one that cannot be written."""
+    suffix, compression = split_suffixes(name)
+    file_format = "table" if suffix in delimited.SEPARATORS else format_for_suffix(suffix)
+    if file_format is None or file_format not in ("gt", "table", *_TEXT_WRITERS):
         raise InputError(
             f"cannot tell a snapshot's format from the name {name}; end it with .gt, .graphml, "
             ".gexf, .json, .gml, .dot, .csv, .tsv or .edges, and .gz, .bz2, .xz or .zst to compress"
         )
-    require_codec(compression)
+    require_compressor(compression)
     return file_format
 
 
-@notes_on_success()
+@deferred_warnings()
 def load_stored(path: Path) -> Graph:
-    """The graph that `write_snapshot` was given for this .gt file, not simplified or relabelled."""
-    with about(str(path)):
-        graph = load_gt(unpack(path)[1])
+    """Return the graph that `write_snapshot` was given for this .gt file.
+
+    Unlike `read_network`, this does not simplify the graph, sort its edges or add labels.
+    """
+    with prefix_errors(str(path)):
+        graph = load_gt(unpack(path).data)
         record = metadata.parse(graph.gp.get(metadata.KEY))
-    for kind, added in (("v", "added_columns"), ("g", "added_attributes")):
-        for name in record.get(added, ()):
-            if (kind, name) in graph.properties:
-                del graph.properties[kind, name]
+    for owner, key in (("v", "added_columns"), ("g", "added_attributes")):
+        for name in record.get(key, ()):
+            if (owner, name) in graph.properties:
+                del graph.properties[owner, name]
     return graph
 
 
-def _opinion_names(graph: Graph) -> np.ndarray | None:
-    """The name of each node's opinion, for readers that know nothing of our numbering."""
+def _file_contents(
+    graph: Graph, parameters: dict[str, Any], file_format: str, suffix: str
+) -> list[bytes]:
+    """Return the content of the snapshot's file, or of its edge list and its node table."""
+    if file_format == "gt":
+        return [_gt_bytes(graph, parameters)]
+    sheet = _to_sheet(graph, parameters, file_format)
+    if file_format == "table":
+        edge_list = delimited.write(sheet, delimited.SEPARATORS[suffix])
+        return [edge_list.encode(), write_node_table(sheet).encode()]
+    return [_TEXT_WRITERS[file_format](sheet).encode()]
+
+
+# What is added only for other programs, which know nothing of the record
+
+
+def _opinion_name_of_each_node(graph: Graph) -> np.ndarray | None:
     if metadata.NAMES not in graph.gp or "opinion" not in graph.vp or "opinion_name" in graph.vp:
         return None
-    names, opinions = objects(list(graph.gp[metadata.NAMES])), np.asarray(graph.vp["opinion"].fa)
-    named = opinions.dtype.kind in "iu" and ((opinions >= 0) & (opinions < len(names))).all()
-    return names[opinions] if named else None
+    names = object_array(list(graph.gp[metadata.NAMES]))
+    opinions = np.asarray(graph.vp["opinion"].fa)
+    if opinions.dtype.kind in "iu" and ((opinions >= 0) & (opinions < len(names))).all():
+        return names[opinions]
+    return None
 
 
-def _scalars(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that every format can show as a property of the graph."""
+def _scalar_parameters(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parameters that every format can hold as a property of the graph."""
     return {
         name: value
-        for name, value in values.items()
-        if _plain_name(name)
+        for name, value in parameters.items()
+        if _is_safe_name(name)
         and isinstance(value, int | float | str)
         and not re.search(markup.UNWRITABLE, str(value))
     }
 
 
-def _plain_name(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII)) and name.lower() not in _RESERVED
+def _is_safe_name(name: str) -> bool:
+    is_identifier = re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) is not None
+    return is_identifier and name.lower() not in _RESERVED_NAMES
+
+
+# The binary format
 
 
 def _gt_bytes(graph: Graph, parameters: dict[str, Any]) -> bytes:
+    # Properties are added to a view, so that the user's graph stays as it is.
     view = GraphView(graph, skip_properties=True)
-    for key, held in plain_properties(graph).items():
+    for key, property_map in storable_properties(graph).items():
         if key != ("g", metadata.KEY):
-            view.properties[key] = view.own_property(held)
-    view = pruned(view)
-    shown = {name: value for name, value in _scalars(parameters).items() if name not in view.gp}
-    if (names := _opinion_names(view)) is not None:
-        view.vp["opinion_name"] = new_property(view, "v", names, "string")
+            view.properties[key] = view.own_property(property_map)
+    view = without_filters(view)
+
+    added_columns = []
+    opinion_names = _opinion_name_of_each_node(view)
+    if opinion_names is not None:
+        view.vp["opinion_name"] = new_property(view, "v", opinion_names, "string")
+        added_columns.append("opinion_name")
+    added_attributes = []
+    for name, value in _scalar_parameters(parameters).items():
+        if name not in view.gp:
+            set_attribute(view, name, value)
+            added_attributes.append(name)
     record = metadata.record(
-        parameters,
-        added_columns=["opinion_name"] * (names is not None),
-        added_attributes=list(shown),
+        parameters, added_columns=added_columns, added_attributes=added_attributes
     )
-    for name, value in (shown | {metadata.KEY: record}).items():
-        set_attribute(view, name, value)
-    buffer = io.BytesIO()  # graph-tool's own streams would not tell of a full disk
+    set_attribute(view, metadata.KEY, record)
+
+    buffer = io.BytesIO()  # graph-tool's own streams would not report a full disk
     view.save(buffer, fmt="gt")
     return buffer.getvalue()
 
 
-def _sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> Sheet:
-    """Fit the properties to a text format, and record how to undo that."""
+# The text formats
+
+
+def _to_sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> Sheet:
+    """Fit the graph's properties to a text format, and record how to undo that."""
     network = from_graph(graph)
     network.attributes.pop(metadata.KEY, None)
     if network.edge_columns:
-        note(f"only .gt snapshots hold edge properties; left out {listed(network.edge_columns)}")
-    typed = {
-        name: (held.value_type(), network.values(name)) for name, held in network.columns.items()
-    }
-    if (names := _opinion_names(graph)) is not None:
-        typed["opinion_name"] = "string", names
-    columns, layout, added = {}, {}, []
-    for place, (name, (value_type, array)) in enumerate(typed.items()):
-        values = (array.astype(float) if value_type == "long double" else array).tolist()
-        as_json = value_type.startswith("vector") or (
-            value_type == "string"
-            and bool(re.search(_UNWRITABLE.get(file_format, "(?!)"), "".join(values)))
+        warn_later(
+            f"only .gt snapshots hold edge properties; left out {quote_list(network.edge_columns)}"
         )
+
+    properties = {
+        name: _to_column(property_map.value_type(), network.values(name))
+        for name, property_map in network.columns.items()
+    }
+    opinion_names = _opinion_name_of_each_node(graph)
+    if opinion_names is not None:
+        properties["opinion_name"] = _to_column("string", opinion_names)
+
+    columns = {}
+    layout = {}
+    added_columns = []
+    for index, (name, column) in enumerate(properties.items()):
         key = name
-        if not _plain_name(name) or (file_format == "gml" and not _fits_gml(name, values)):
-            key = f"{re.sub('[^A-Za-z]+', '_', name).strip('_') or 'property'}_{place}"
-            while key in typed:
-                key += "_"
-        stored = Column(value_type, values)
-        columns[key] = Column("string", list(map(metadata.dumps, values))) if as_json else stored
-        if name in network.columns:
-            layout[key] = name, value_type, as_json
+        if not _is_safe_name(name) or (file_format == "gml" and not _fits_gml(name, column)):
+            key = _substitute_name(name, index, properties)
+        is_json = _needs_json(column, file_format)
+        if is_json:
+            columns[key] = Column("string", list(map(metadata.dumps, column.values)))
         else:
-            added.append(key)
-    if file_format == "gml" and "label" not in columns:
-        columns["label"] = Column("string", [str(node) for node in range(network.nodes)])
-        added.append("label")
-    shown = _scalars(parameters) if file_format not in ("table", "gexf") else {}
+            columns[key] = column
+        if name in network.columns:
+            layout[key] = name, column.value_type, is_json
+        else:
+            added_columns.append(key)
+    if file_format == "gml" and "label" not in columns:  # NetworkX requires labels
+        columns["label"] = Column("string", [str(node) for node in range(network.node_count)])
+        added_columns.append("label")
+
+    has_graph_properties = file_format not in ("table", "gexf")
+    attributes = _scalar_parameters(parameters) if has_graph_properties else {}
     record = metadata.record(
         parameters,
         columns=layout,
-        added_columns=added,
+        added_columns=added_columns,
         attributes=network.attributes,
-        added_attributes=list(shown),
+        added_attributes=list(attributes),
     )
-    return Sheet(network.nodes, network.edges, network.directed, columns, shown, record)
+    return Sheet(network.node_count, network.edges, network.directed, columns, attributes, record)
 
 
-def _fits_gml(name: str, values: list[Any]) -> bool:
-    """NetworkX names nodes by their labels, and keys that GML itself uses lose their case."""
+def _to_column(value_type: str, values: np.ndarray) -> Column:
+    if value_type == "long double":
+        values = values.astype(float)
+    return Column(value_type, values.tolist())
+
+
+def _needs_json(column: Column, file_format: str) -> bool:
+    """Return whether the values are vectors, or text that the format cannot hold."""
+    if column.value_type == "string" and file_format in _UNWRITABLE:
+        return re.search(_UNWRITABLE[file_format], "".join(column.values)) is not None
+    return column.value_type.startswith("vector")
+
+
+def _substitute_name(name: str, index: int, names_in_use: Collection[str]) -> str:
+    letters = re.sub("[^A-Za-z]+", "_", name).strip("_")
+    substitute = f"{letters or 'property'}_{index}"
+    while substitute in names_in_use:
+        substitute += "_"
+    return substitute
+
+
+def _fits_gml(name: str, column: Column) -> bool:
+    """Return whether a property can keep its name in GML."""
     if name == "label":
-        texts = {value for value in values if isinstance(value, str)}
-        return len(texts - {"()", "[]"}) == len(values)
-    return name.lower() not in ("label", "source", "target", "name") or name.islower()
+        # NetworkX names the nodes by their labels, and reads "()" and "[]" as empty containers.
+        texts = {value for value in column.values if isinstance(value, str)}
+        return len(texts - {"()", "[]"}) == len(column.values)
+    # Our reader puts the keys that GML itself uses into lower case.
+    return name.islower() or name.lower() not in ("label", "source", "target", "name")

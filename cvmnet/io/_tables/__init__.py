@@ -1,1 +1,1 @@
-"""Tables of edges, neighbours, matrices and nodes: each reading is tested against the content."""
+"""Tables of edges: edge lists, rows of neighbours and matrices. Start with read.py."""

@@ -1,4 +1,4 @@
-"""Tables with an edge, or a node's neighbours, in each row."""
+"""Reading a table that has an edge, or a node and its neighbours, in each row."""
 
 import re
 from array import array
@@ -9,189 +9,158 @@ from itertools import count
 import numpy as np
 
 from cvmnet._common.errors import InputError
-from cvmnet.io import _ids
-from cvmnet.io._messages import listed, note, shown
+from cvmnet.io._ids import from_integer_ids, from_text_ids
+from cvmnet.io._messages import quote, warn_later
 from cvmnet.io._network import Network
-from cvmnet.io._tables import dyads, neighbours
-from cvmnet.io._tables.announced import apply_comments
-from cvmnet.io._tables.ends import find_ends, given_ends
-from cvmnet.io._tables.fields import MISSING, NUMBER, SPACE, SPREADSHEET_ERROR, is_missing, numeric
-from cvmnet.io._tables.header import Layout, edge_layout, neighbour_layout
-from cvmnet.io._tables.lookalikes import refuse_lookalikes, refuse_spaced_neighbours
+from cvmnet.io._tables import edge_rows, id_checks, konect_snap, lookalikes, neighbours
+from cvmnet.io._tables.edge_columns import Ends, guess_edge_columns, parse_edge_columns
+from cvmnet.io._tables.fields import are_numbers, is_missing
+from cvmnet.io._tables.header import Body, edge_list_body, neighbour_list_body
+from cvmnet.io._tables.separator import SPACE
 from cvmnet.io._tables.table import Table
 
-_BRACKETS = (("(", ")"), ("[", "]"), ("{", "}"))
-
-Ends = list[tuple[int, ...]]  # the columns that make up each end's id
-
-
-def no_edges() -> Network:
-    return _ids.from_integers(np.empty((0, 2), dtype=np.int64))
+# A comment after the second id. After a number, even "#word" is one.
+_TRAILING_COMMENT = re.compile(r"^(\d+)\s+#.*|\s+# .*")
 
 
 def read_edge_list(table: Table) -> Network:
-    layout, dialect = edge_layout(table), table.dialect
-    if not layout.rows:
-        return no_edges()
-    comments = "\n".join(table.comments_above(layout.rows[0]))
-    if dialect.edge_columns is not None:
-        ends = given_ends(dialect.edge_columns, layout.columns)
-    elif re.match(r"% *(sym|asym|bip)\b", comments, re.IGNORECASE):  # KONECT's columns are fixed
-        ends = [(0,), (1,)]
-    else:
-        refuse_lookalikes(table, layout)
-        ends = [(column,) for column in find_ends(layout.columns, table.separator != SPACE)]
+    """Find the header, the columns with the ends and the rows that are edges, and read those."""
+    body = edge_list_body(table)
+    if not body.head:
+        return empty_network()
+    top_comments = "\n".join(table.comments_above(body.head[0]))
+
+    ends = _choose_edge_columns(table, body, top_comments)
     if len(ends) > 2:
-        return _neighbours(table, layout, ends)
-    if neighbours.has_lists(layout.columns, (ends[0][0], ends[1][0])):
-        raise layout.columns.doubt(
-            f"{layout.columns.called(ends[1][0])} has several nodes in one cell; give "
-            "--file-format adjlist"
-        )
-    where = dialect.edges_where
-    network = _edges(table, layout, ends, where)
-    if where is None and (where := dyads.likely_choice(layout.columns, ends[0] + ends[1], network)):
-        network = _edges(table, layout, ends, where)
-    _note_code(network, table.name)
-    return apply_comments(network, comments, table.name)
+        return _read_neighbour_rows(table, body, ends)
+    neighbours.refuse_lists_in_cells(body.columns, (ends[0][0], ends[1][0]))
+
+    network = _read_edge_rows(table, body, ends, table.options.edges_where)
+    if table.options.edges_where is None:
+        # Only the network of all rows shows whether the table lists unlinked pairs too.
+        edges_where = edge_rows.guess_edges_where(body.columns, ends[0] + ends[1], network)
+        if edges_where:
+            network = _read_edge_rows(table, body, ends, edges_where)
+
+    id_checks.warn_of_lone_negative_id(network, table.file_name)
+    return konect_snap.apply_comments(network, top_comments, table.file_name)
 
 
-def _note_code(network: Network, name: str) -> None:
-    ids = network.ids
-    if ids is not None and ids.dtype.kind == "i" and len(ids) > 2 and ids[0] < 0 <= ids[1]:
-        note(f"{name}: {ids[0]} is its only negative id; if it stands for nobody, write NA for it")
+def read_neighbour_list(table: Table) -> Network:
+    """Find the header and the columns that hold nodes, and read each row's neighbours."""
+    body = neighbour_list_body(table)
+    if not body.head:
+        return empty_network()
+    if table.options.edge_columns is not None:
+        ends = parse_edge_columns(table.options.edge_columns, body.columns)
+    else:
+        ends = [(column,) for column in neighbours.guess_node_columns(body.columns)]
+    return _read_neighbour_rows(table, body, ends)
 
 
-def read_neighbours(table: Table) -> Network:
-    layout, given = neighbour_layout(table), table.dialect.edge_columns
-    if not layout.rows:
-        return no_edges()
-    if given is not None:
-        return _neighbours(table, layout, given_ends(given, layout.columns))
-    columns = neighbours.listing_columns(layout.columns)
-    return _neighbours(table, layout, [(column,) for column in columns or ()])
+def empty_network() -> Network:
+    """Return an edge list without edges, to which a node table can still add nodes."""
+    return from_integer_ids(np.empty((0, 2), dtype=np.int64))
 
 
-def _cells(fields: list[str], ends: Ends) -> list[str]:
+def _choose_edge_columns(table: Table, body: Body, top_comments: str) -> Ends:
+    if table.options.edge_columns is not None:
+        return parse_edge_columns(table.options.edge_columns, body.columns)
+    if konect_snap.is_konect(top_comments):
+        return [(0,), (1,)]
+    lookalikes.refuse_other_layouts(table, body)
+    # Spreadsheets and pandas number their rows, but they do not separate fields by spaces.
+    first, second = guess_edge_columns(body.columns, may_number_rows=table.separator != SPACE)
+    return [(first,), (second,)]
+
+
+def _join_cells(fields: list[str], ends: Ends) -> list[str]:
+    """Return the id of each end. An id that spans several columns is joined with spaces."""
     return [" ".join(fields[c].strip() for c in end if c < len(fields)) for end in ends]
 
 
-def _neighbours(table: Table, layout: Layout, ends: Ends) -> Network:
-    chosen = dyads.conditions(table.dialect.edges_where or "all", layout.columns)
+def _read_edge_rows(table: Table, body: Body, ends: Ends, edges_where: str | None) -> Network:
+    conditions = edge_rows.parse_conditions(edges_where, body.columns)
+    first, second = ends[0][0], ends[1][0]
+    has_joined_ids = any(len(end) > 1 for end in ends)
+    if not conditions and not has_joined_ids:
+        integers = table.integer_columns(body.head[0], (first, second))
+        if integers is not None:
+            return from_integer_ids(integers)
 
-    lists = neighbours.has_lists(layout.columns, (ends[0][0], ends[1][0]) if ends else (0, 1))
+    # A file that was joined from several repeats its header.
+    header = _join_cells(body.columns.names, ends)
+    repeated_header = None if are_numbers(header) else header
+
+    index_of: dict[str, int] = defaultdict(count().__next__)  # a new id gets the next index
+    indices = array("q")
+    rejected_count = 0
+    for line, fields, _ in table.rows(body.head[0]):
+        if has_joined_ids:
+            pair = _join_cells(fields, ends)
+        else:
+            try:
+                pair = [fields[first].strip(), fields[second].strip()]
+            except IndexError:
+                raise _missing_end_error(table, line, fields, ends) from None
+        if "" in pair:
+            if any(pair):
+                raise _missing_end_error(table, line, fields, ends)
+            warn_later(f"{table.file_name}: skipped rows in which both ends of the edge are empty")
+            continue
+        if " #" in pair[1]:
+            pair[1] = _TRAILING_COMMENT.sub(r"\1", pair[1])
+        if pair == repeated_header:
+            continue
+        # Looking the ids up makes them nodes, even if this row turns out to be no edge.
+        source = index_of[pair[0]]
+        target = index_of[pair[1]]
+        if conditions and not edge_rows.is_edge(fields, conditions):
+            rejected_count += 1
+        else:
+            indices.append(source)
+            indices.append(target)
+
+    if conditions and table.options.edges_where:
+        edge_count = len(indices) // 2
+        row_count = edge_count + rejected_count
+        edge_rows.report_selection(
+            edge_count, row_count, table.options.edges_where, table.file_name
+        )
+
+    raw_ids = list(index_of)
+    placeholders = id_checks.find_placeholders(table, raw_ids)
+    id_checks.check_ids(table, [node for node in raw_ids if node not in placeholders])
+    return from_text_ids(raw_ids, np.array(indices, np.int64), table.file_name, placeholders)
+
+
+def _missing_end_error(table: Table, line: int, fields: list[str], ends: Ends) -> InputError:
+    return InputError(
+        f"line {line}, {quote(table.separator.join(fields))}, lacks an end of its edge in column "
+        f"{ends[0][0] + 1} or {ends[1][0] + 1}; correct the line, or give --separator, "
+        "--edge-columns or, if it is a lone node, --file-format adjlist"
+    )
+
+
+def _read_neighbour_rows(table: Table, body: Body, ends: Ends) -> Network:
+    """Read the columns in `ends`, or all columns if that is empty."""
+    conditions = edge_rows.parse_conditions(table.options.edges_where, body.columns)
+    first_two = (ends[0][0], ends[1][0]) if ends else (0, 1)
+    has_lists = neighbours.has_lists_in_cells(body.columns, first_two)
     if table.separator == SPACE and not ends:
-        refuse_spaced_neighbours(layout)
+        lookalikes.refuse_neighbours_with_spaces(body)
 
     def rows() -> Iterator[tuple[int, list[str]]]:
-        for line, fields, _ in table.rows(layout.rows[0]):
-            cells = _cells(fields, ends) if ends else fields
-            if lists:
-                cells = [
-                    cells[0],
-                    *(part for x in cells[1:] for part in neighbours.items(x.strip())),
-                ]
-            yield line, cells if not chosen or dyads.is_edge(fields, chosen) else cells[:1]
+        for line, fields, _ in table.rows(body.head[0]):
+            cells = _join_cells(fields, ends) if ends else fields
+            if conditions and not edge_rows.is_edge(fields, conditions):
+                yield line, cells[:1]
+            elif has_lists:
+                items = [item for cell in cells[1:] for item in neighbours.split_list(cell.strip())]
+                yield line, [cells[0], *items]
+            else:
+                yield line, cells
 
-    network, typed = neighbours.from_rows(rows(), table.name)
-    _check_ids(table, [node for node in typed if not is_missing(node)])
+    network, raw_ids = neighbours.from_rows(rows(), table.file_name)
+    id_checks.check_ids(table, [node for node in raw_ids if not is_missing(node)])
     return network
-
-
-def _edges(table: Table, layout: Layout, ends: Ends, where: str | None) -> Network:
-    chosen = dyads.conditions(where or "all", layout.columns)
-    (one, *joined), (other, *also_joined) = ends
-    joined += also_joined
-    if not chosen and not joined:
-        numbers = table.integers(layout.rows[0], (one, other))
-        if numbers is not None:
-            return _ids.from_integers(numbers)
-    header = _cells(layout.columns.names, ends)
-    header = [] if numeric(header) else header
-    places: dict[str, int] = defaultdict(count().__next__)
-    found, left_out = array("q"), 0
-    for line, fields, _ in table.rows(layout.rows[0]):
-        try:
-            pair = _cells(fields, ends) if joined else [fields[one].strip(), fields[other].strip()]
-        except IndexError:
-            pair = [""]
-        if pair == ["", ""]:
-            note(f"{table.name}: skipped rows in which both ends of the edge are empty")
-            continue
-        if "" in pair:
-            raise InputError(
-                f"line {line}, {shown(table.separator.join(fields))}, lacks an end of its edge in "
-                f"column {one + 1} or {other + 1}; mend the line, or give --separator, "
-                "--edge-columns or, if it is a lone node, --file-format adjlist"
-            )
-        if " #" in pair[1]:
-            pair[1] = re.sub(r"^(\d+)\s+#.*|\s+# .*", r"\1", pair[1])
-        if pair != header:  # as in files that were joined
-            found.append(places[pair[0]])
-            found.append(places[pair[1]])
-            if chosen and not dyads.is_edge(fields, chosen):
-                del found[-2:]
-                left_out += 1
-    if chosen and table.dialect.edges_where:
-        dyads.note_chosen(len(found) // 2, len(found) // 2 + left_out, where or "", table.name)
-    typed = list(places)
-    gaps = _gaps(table, typed)
-    _check_ids(table, [node for node in typed if node not in gaps] if gaps else typed)
-    return _ids.from_texts(typed, np.array(found, dtype=np.int64), table.name, gaps)
-
-
-def _gaps(table: Table, ids: list[str]) -> list[str]:
-    """NA is no node among numbers, or where R has quoted the names. Else it may be Namibia."""
-    gaps = [node for node in ids if node in MISSING and node[0] != "#"]
-    if not gaps or len(gaps) == len(ids):
-        return []
-    by_r = gaps == ["NA"] and set(ids) - set(re.findall('"([^"]*)"', table.text)) == {"NA"}
-    if by_r or all(NUMBER.fullmatch(x) or x in gaps for x in ids):
-        note(f"{table.name}: {listed(gaps)} is no node, so a row with it is no edge")
-        return gaps
-    note(
-        f"{table.name}: {listed(gaps)} was read as a node's name; if it stands for nobody, give "
-        "--file-format adjlist"
-    )
-    return []
-
-
-def _check_ids(table: Table, ids: list[str]) -> None:
-    """Tell of ids that are more likely the debris of something else."""
-
-    def line_of(node: str) -> int:
-        rows = table.rows()
-        return next(line for line, fields, _ in rows if any(node in each for each in fields))
-
-    broken = [node for node in ids if "\n" in node or (node[0] == '"' and node.count('"') % 2)]
-    if broken:
-        raise InputError(
-            f"line {line_of(broken[0])} opens a quote and does not close it; mend the line"
-        )
-    if lost := [node for node in ids if node[0] == "#" and SPREADSHEET_ERROR.fullmatch(node)]:
-        raise InputError(f"line {line_of(lost[0])} has the spreadsheet error {lost[0]}; mend it")
-    if dicts := [node for node in ids if node.startswith(("{}", "{'"))]:
-        raise InputError(
-            f"line {line_of(dicts[0])} has NetworkX's edge data in place of a node; "
-            "save the network with write_edgelist or write_graphml"
-        )
-    if totals := [node for node in ids[-2:] if node.lower() in ("total", "sum", "grand total")]:
-        note(f"{table.name}: line {line_of(totals[0])} was read as an edge; remove any totals")
-    sample = ids[:1000]
-    torn = [node for node in sample if any((a in node) != (b in node) for a, b in _BRACKETS)]
-    torn += [node for node in sample if re.fullmatch(r"\d+\s+(\d\d?|\d{4,})", node)]
-    if len(torn) > len(sample) / 2 and table.dialect.separator is None:
-        raise InputError(
-            f"line {line_of(torn[0])} gives the id {shown(torn[0])}, which looks wrongly "
-            "split; remove any brackets, quote the ids, or give --separator"
-        )
-    if sum(numeric([node]) for node in sample) < 0.7 * len(sample):
-        return
-    words = [node for node in ids if not NUMBER.fullmatch(node)]
-    if 0 < len(words) < 0.3 * len(ids):
-        note(
-            f"{table.name}: most ids are numbers, but {listed(words)} (from line "
-            f"{line_of(words[0])}) became nodes too; remove any line that is no edge"
-        )
-    elif sum(bool(re.fullmatch(r"-?0[.,]0*+[1-9]\d*", node)) for node in sample) > len(sample) / 4:
-        note(f"{table.name}: many ids are fractions; if they are weights, give --edge-columns")

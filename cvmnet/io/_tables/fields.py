@@ -1,79 +1,56 @@
-"""What a table's fields look like, and which separator lies between them."""
+"""What the text of a single field looks like: a number, a missing value, or yes or no."""
 
 import re
-from collections.abc import Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from cvmnet.io._network import objects
+from cvmnet.io._network import object_array
 
+# This also accepts a decimal comma.
 NUMBER = re.compile(r"\s*[-+]?(\d++[.,]?\d*+|\.\d+)([eE][-+]?\d+)?\s*")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|NUM|NULL|DIV/0)!)")
-SPACE = " "  # as a separator, any run of white space
-_SEPARATORS = ("\t", ";", ",", "|", SPACE)
-MARK = re.compile(r"\s*(#+|%+|//+)(\S?)")
-FIRST_NAMES = {"source", "from", "src", "fromnodeid", "node1", "id", "node", "index", "name"}
+# Group 1 is the mark that may start a comment, and group 2 is the character right after it.
+COMMENT_START = re.compile(r"\s*(#+|%+|//+)(\S?)")
+
+MISSING = {"", ".", "-", "NA", "N/A", "n/a", "<NA>", "#N/A"}
+MISSING |= {"NaN", "nan", "NULL", "null", "None", "none"}
+NO = {"0", "0.0", "false", "f", "no", "n"}
+YES = {"1", "1.0", "true", "t", "yes", "y"}
+
+# A number without a leading zero or plus sign, or an empty field.
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]\d+)?|", re.ASCII)
-MISSING = {
-    "",
-    "NA",
-    "N/A",
-    "n/a",
-    "<NA>",
-    "#N/A",
-    "NaN",
-    "nan",
-    "NULL",
-    "null",
-    "None",
-    "none",
-    ".",
-    "-",
-}
 
 
 def is_missing(cell: str) -> bool:
+    """Return whether the cell is empty, or is one of the usual marks for a missing value."""
     return cell in MISSING
 
 
-def typed_column(name: str, cells: list[Any]) -> np.ndarray:
-    """Numbers as numbers, unless that would change how one is written."""
-    if name.lower() in ("label", "name", "id") or not all(
-        isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell) for cell in cells
-    ):
-        return objects(cells)
-    return objects(
-        [(int if cell.lstrip("-").isdigit() else float)(cell) if cell else None for cell in cells]
-    )
+def is_number(cell: str) -> bool:
+    """Return whether the cell holds a number."""
+    return NUMBER.fullmatch(cell) is not None
 
 
-def numeric(fields: Sequence[str]) -> bool:
-    return all(map(NUMBER.fullmatch, fields))
+def are_numbers(cells: Iterable[str]) -> bool:
+    """Return whether all cells hold numbers, which is true if there are none."""
+    return all(map(NUMBER.fullmatch, cells))
 
 
-def guess_separator(text: str) -> str:
-    """Of those that split most lines, the one that gives a header, numbers, or recurring ids."""
-    found = (match[0] for match in re.finditer(r"^(?![ \t]*(#+|%+|//+)\s).*\S", text, re.MULTILINE))
-    lines = [
-        re.sub(r"\s\{.*\}$", "", re.sub(r'"[^"]*"', lambda m: re.sub(r"\W", "_", m[0]), line))
-        for line in (line[:2000] for line in islice(found, 200))
-    ]
-    lines = [line for line in lines if not MARK.match(line)] or lines
+def cell_at(row: Sequence[str], column: int) -> str:
+    """Return a cell, or an empty one if the row is too short."""
+    return row[column] if column < len(row) else ""
 
-    def merit(separator: str) -> tuple[bool, bool, int, bool]:
-        rows = [line.rstrip(",;").split(separator.strip(SPACE) or None) for line in lines]
-        pairs = [(row[0].strip(), row[1].strip()) for row in rows if "".join(row[1:]).strip()]
-        first, second = {pair[0] for pair in pairs}, {pair[1] for pair in pairs}
-        # Only a decimal mark's comma is left after splitting by the right separator.
-        numbers = sum(numeric(pair) and not pair[0].endswith(",") for pair in pairs)
-        shared = len((first & second) - {""}) > len(second) / 5
-        if separator == SPACE:
-            shared &= len(set(map(len, rows[1:]))) == 1
-        named = any(name.strip("_").lower() in FIRST_NAMES for name, _ in pairs[:1])
-        whole = separator != SPACE and len(pairs) == len(lines)
-        return len(pairs) >= len(lines) / 2, named and whole, numbers, shared
 
-    best = max(_SEPARATORS, key=merit)
-    return best if merit(best)[0] else SPACE
+def parse_column(name: str, cells: list[Any]) -> np.ndarray:
+    """Convert a column of text to numbers, unless it names nodes or has a value such as 007."""
+    if name.lower() in ("label", "name", "id"):
+        return object_array(cells)
+    if not all(isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell) for cell in cells):
+        return object_array(cells)
+    return object_array([_parse_number(cell) if cell else None for cell in cells])
+
+
+def _parse_number(cell: str) -> int | float:
+    return int(cell) if cell.lstrip("-").isdigit() else float(cell)

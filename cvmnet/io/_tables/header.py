@@ -1,214 +1,302 @@
-"""Where a table's data start: below any titles and column names. In doubt, it asks."""
+"""Where a table's data start: below any titles and the header with the columns' names.
+
+The option --skip-lines overrides the guess about titles, and --header and --no-header the one about
+the header. The main evidence is that a node usually occurs again further down, and a name does not.
+"""
 
 from typing import NamedTuple
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import note, shown
+from cvmnet.io._messages import quote, warn_later
+from cvmnet.io._tables import names
 from cvmnet.io._tables.columns import Columns
-from cvmnet.io._tables.fields import SPACE, is_missing, numeric
-from cvmnet.io._tables.names import (
-    OPPOSITES,
-    is_key,
-    is_node,
-    named_ends,
-    named_pairs,
-    series,
-    words,
-)
-from cvmnet.io._tables.table import Row, Table
+from cvmnet.io._tables.comments import USUAL_MARKS
+from cvmnet.io._tables.fields import are_numbers, cell_at, is_missing, is_number
+from cvmnet.io._tables.rows import Row
+from cvmnet.io._tables.separator import SPACE
+from cvmnet.io._tables.table import Table
 
-_MOST_TITLES = 20
-_USUAL_NAMES = {*OPPOSITES, "target", "to", "node", "id", "name"} - {"send"}
+_MAX_TITLES = 20
+_MAX_TITLES_ABOVE_SURVEY = 3
+_MAX_CHECKED_NAMES = 20
+# Words that are more often the name of a column than that of a node.
+_COMMON_NAMES = {*names.OPPOSITES, "target", "to", "node", "id", "name"} - {"send"}
 
 
-class Layout(NamedTuple):
-    rows: list[Row]  # the first rows of data
+class Body(NamedTuple):
+    """The data below the titles and the header: their first rows, and their columns."""
+
+    head: list[Row]
     columns: Columns
 
 
-def _numeric_column(rows: list[Row], column: int) -> bool:
-    cells = [row.fields[column] for row in rows if len(row.fields) > column and row.fields[column]]
-    return sum(numeric([cell]) for cell in cells) > 0.9 * len(cells)
+def edge_list_body(table: Table) -> Body:
+    """Find the data of a table that has an edge in each row."""
+    rows = skip_titles(table)
+    comment_names = names_in_comment(table, rows[0])
+    comment_names_ends = names.opposite_columns(comment_names) is not None
+
+    if table.options.header is not None:
+        has_header = table.options.header
+    elif _edge_columns_are_names(table) and not comment_names:
+        has_header = True
+    elif comment_names_ends and not names.opposite_columns(rows[0].fields):
+        has_header = False
+    else:
+        has_header = _is_edge_list_header(table, rows[0], rows[1:])
+
+    if has_header:
+        return _body_below_header(table, rows)
+    # A comment counts as the names only if it looks like them, or if an option needs names.
+    if comment_names_ends or _edge_columns_are_names(table) or table.options.edges_where:
+        return _body(table, rows, comment_names)
+    return _body(table, rows, [])
 
 
-def _is_title(table: Table, row: Row, below: list[Row]) -> bool:
-    filled = [field for field in row.fields if field]
-    if len(filled) < 2:
-        return bool(row.fields[0]) if numeric(filled) else not table.recurs(filled[0], row)
-    if numeric(filled[:1]) or any(
-        not numeric([word]) and table.recurs(word, row) for word in filled[:2]
-    ):
-        return False
-    if ends := named_ends(row.fields):
-        return table.separator == SPACE and ends != (0, 1) and len(row.fields) > table.width + 1
-    later = below[:_MOST_TITLES]
-    if any(named_ends(each.fields) and not table.recurs(each.fields[0], each) for each in later):
-        return True
-    if table.separator == SPACE and any(field.startswith("{") for field in row.fields):
-        return False
-    if len(row.fields) not in (table.width, table.width - 1):
-        return True
-    words_follow = not any(numeric([field]) for field in below[0].fields)
-    return words_follow and _numeric_column(below[1:], 0) and _numeric_column(below[1:], 1)
-
-
-def below_titles(table: Table, most: int = _MOST_TITLES) -> list[Row]:
+def neighbour_list_body(table: Table) -> Body:
+    """Find the data of a table that has a node and its neighbours in each row."""
     rows = table.head
-    for _ in range(min(most, _MOST_TITLES) if table.dialect.skip_lines is None else 0):
-        if len(rows) < 2 or table.width < 2 or not _is_title(table, rows[0], rows[1:]):
+    has_header = table.options.header
+    if has_header is None and len(rows) > 1:
+        rows = rows[_count_titles_above_survey(table) :]
+        has_header = _is_neighbour_list_header(table, rows[0], rows[1:])
+    return _body_below_header(table, rows) if has_header else _body(table, rows, [])
+
+
+def names_in_comment(table: Table, first_row: Row) -> list[str]:
+    """Return the columns' names if the last comment above the data has them, as in SNAP's files."""
+    comments = table.comments_above(first_row)
+    if not comments:
+        return []
+    fields = table.splitter.split_line(comments[-1].lstrip(USUAL_MARKS).lstrip(" "))
+    return fields if len(fields) == table.width else []
+
+
+def _body_below_header(table: Table, rows: list[Row]) -> Body:
+    header, *data_rows = rows
+    column_names = header.fields
+    if data_rows and len(column_names) == table.width - 1:
+        # R gives its column of row names no name. They are 1, 2, 3, … or quoted text.
+        is_counter = [row.fields[0] for row in data_rows[:3]] == ["1", "2", "3"]
+        if is_counter or table.text[data_rows[0].start] == '"':
+            column_names = ["", *column_names]
+    return _body(table, data_rows, column_names)
+
+
+def _body(table: Table, rows: list[Row], column_names: list[str]) -> Body:
+    if column_names:
+        head = [row.fields for row in rows]
+        width = table.width
+    else:
+        head = [_without_trailing_comment(row.fields) for row in rows]
+        width = max(table.width, 2)
+    if not rows:
+        return Body(rows, Columns(table.file_name, column_names, head, [], width))
+    all_rows = (fields for _, fields, _ in table.rows(rows[0]))
+    return Body(rows, Columns(table.file_name, column_names, head, all_rows, width, rows[0].line))
+
+
+def _without_trailing_comment(fields: list[str]) -> list[str]:
+    """Cut a row where a comment or NetworkX's {edge data} starts."""
+    for column in range(2, len(fields)):
+        if fields[column].startswith(("{", "#", "%")):
+            return fields[:column]
+    return fields
+
+
+def _edge_columns_are_names(table: Table) -> bool:
+    """Return whether --edge-columns uses a name, which implies that the columns have names."""
+    option = table.options.edge_columns or ""
+    parts = option.replace("+", ",").split(",") if isinstance(option, str) else map(str, option)
+    return not are_numbers(part for part in parts if part)
+
+
+# Titles
+
+
+def skip_titles(table: Table, max_titles: int = _MAX_TITLES) -> list[Row]:
+    """Return the table's head without the titles at its top."""
+    rows = table.head
+    if table.options.skip_lines is not None or table.width < 2:
+        return rows
+    for _ in range(min(max_titles, _MAX_TITLES)):
+        if len(rows) < 2 or not _is_title(table, rows[0], rows[1:]):
             break
-        filled = [field for field in rows[0].fields if field]
-        if len(filled) > 1 or numeric(filled):
-            note(
-                f"{table.name}: skipped line {rows[0].line}, {shown(' '.join(filled))}, as a "
+        cells = [field for field in rows[0].fields if field]
+        if len(cells) > 1 or are_numbers(cells):  # a single piece of text is surely a title
+            warn_later(
+                f"{table.file_name}: skipped line {rows[0].line}, {quote(' '.join(cells))}, as a "
                 "title; if it is data, give --skip-lines 0"
             )
         rows = rows[1:]
     return rows
 
 
-def _is_header(table: Table, first: Row, rest: list[Row]) -> bool:
-    names = first.fields
-    if named_ends(names) or (len(names) > 2 and names[0] == "" and all(names[1:])):
+def _is_title(table: Table, row: Row, rows_below: list[Row]) -> bool:
+    cells = [field for field in row.fields if field]
+    if len(cells) < 2:
+        if are_numbers(cells):
+            return bool(row.fields[0])
+        return not table.occurs_below(cells[0], row)
+
+    # A row that starts with a number, or with a word that occurs again, is data.
+    if is_number(cells[0]):
+        return False
+    if any(not is_number(cell) and table.occurs_below(cell, row) for cell in cells[:2]):
+        return False
+
+    # A row with "from" and "to" is the header, unless it is a sentence.
+    ends = names.opposite_columns(row.fields)
+    if ends:
+        return table.separator == SPACE and ends != (0, 1) and len(row.fields) > table.width + 1
+
+    # Whatever stands above the header is a title.
+    for later in rows_below[:_MAX_TITLES]:
+        if names.opposite_columns(later.fields) and not table.occurs_below(later.fields[0], later):
+            return True
+
+    if table.separator == SPACE and any(field.startswith("{") for field in row.fields):
+        return False  # an edge with NetworkX's {data}
+    if len(row.fields) not in (table.width, table.width - 1):
         return True
-    if not rest or len(names) < 2:
+
+    # Of two rows of words above numbers, the second is the header.
+    next_row, *data_rows = rows_below
+    if any(map(is_number, next_row.fields)):
         return False
-    if numeric(names[:2]) or "" in names[:2]:
-        return _is_numeric_header(table, first, rest)
-    numbers = [column for column in range(len(names)) if _numeric_column(rest, column)]
-    strange = [not table.recurs(name, first) for name in names[:2]]
-    if any(numeric([names[column]]) for column in numbers if column > 1):
-        return False
-    if not any(numeric([name]) or name.startswith("{") for name in names):
-        worded = any(names[column].lower() not in ("", "na", "nan", "null") for column in numbers)
-        if worded and all(strange):
-            return True
-        if all(strange) and (_has_numbered_names(names, rest) or all(map(_is_usual, names[:2]))):
-            return True
-    usual_name = any(
-        name.lower() in _USUAL_NAMES and unseen
-        for name, unseen in zip(names, strange, strict=False)
-    )
-    listed_later = any(name in row.fields[:2] for name in names[2:20] if name for row in rest)
-    if (not all(strange) or listed_later) and not usual_name:
-        return False
-    if any(name.startswith("{") for name in names):
-        return False
-    raise _doubt(table, first, "the column names or an edge")
+    return _is_mostly_numeric(data_rows, 0) and _is_mostly_numeric(data_rows, 1)
 
 
-def _is_usual(name: str) -> bool:
-    return is_node(name) and not any(map(str.isdigit, name)) and name.lower() not in ("who", "whom")
-
-
-def _has_numbered_names(names: list[str], rest: list[Row]) -> bool:
-    """Such as friend1 and friend2, unless the nodes below are called like that too."""
-    for column, *_ in [pair.columns for pair in named_pairs(names) if pair.stem] + series(names):
-        stem = words(names[column])[0]
-        if not any(stem in words("".join(row.fields[column : column + 1])) for row in rest):
-            return True
-    return False
-
-
-def _is_numeric_header(table: Table, first: Row, rest: list[Row]) -> bool:
-    """pandas names columns 0, 1, …, and some files start with their numbers of nodes and edges."""
-    names = first.fields
-    if names == [str(column) for column in range(len(names))] and table.separator != SPACE:
-        if not any(numeric(row.fields[:1]) or numeric(row.fields[1:2]) for row in rest):
-            return True
-        if first.line == 1:
-            note(
-                f"{table.name}: read line {first.line} as an edge from 0 to 1; "
-                "--header takes it as pandas' column names, --no-header silences this"
-            )
-    if len(names) == 2 and all(map(str.isdecimal, names)) and max(map(len, names)) < 12:
-        nodes, edges = map(int, names)
-        ids = [int(field) for row in rest for field in row.fields[:2] if field[:12].isdecimal()]
-        lines = table.text.rstrip().count("\n", first.start)
-        if edges == lines > 3 and ids and max(ids) <= nodes:
-            raise _doubt(table, first, "the numbers of nodes and edges, or an edge")
-    return False
-
-
-def _doubt(table: Table, row: Row, choices: str) -> InputError:
-    return InputError(
-        f"line {row.line}, {shown(table.separator.join(row.fields))}, may be {choices}; "
-        "give --header to skip it, --no-header to keep it, or --skip-lines for titles"
-    )
-
-
-def commented_names(table: Table, first: Row) -> list[str]:
-    """Column names in the last comment above the data, as SNAP and Netzschleuder write them."""
-    comments = table.comments_above(first)
-    names = table.split(comments[-1].lstrip("#%/").lstrip(" ")) if comments else []
-    return names if len(names) == table.width else []
-
-
-def _layout(table: Table, rows: list[Row], header: bool, names: list[str]) -> Layout:
-    """`names` are those of a comment, which serve if there is no header."""
-    if header:
-        names, rows = rows[0].fields, rows[1:]
-        counted = [row.fields[0] for row in rows[:3]] == ["1", "2", "3"]
-        if rows and len(names) == table.width - 1 and (counted or table.text[rows[0].start] == '"'):
-            names = ["", *names]  # R gives its column of row names no name
-    head = [_without_remark(row.fields) for row in rows] if not names else [r.fields for r in rows]
-    width = table.width if names else max(table.width, 2)
-    every = (fields for _, fields, _ in table.rows(rows[0])) if rows else iter(())
-    line = rows[0].line if rows else None
-    return Layout(rows, Columns(table.name, names, head, every, width, line))
-
-
-def _without_remark(fields: list[str]) -> list[str]:
-    """Up to NetworkX's edge data or a comment."""
-    stop = (i for i, field in enumerate(fields) if i > 1 and field[:1] in ("{", "#", "%"))
-    return fields[: next(stop, None)]
-
-
-def _asks_by_name(table: Table) -> bool:
-    given = table.dialect.edge_columns or ""
-    parts = given.replace("+", ",").split(",") if isinstance(given, str) else map(str, given)
-    return not numeric([part for part in parts if part])
-
-
-def edge_layout(table: Table) -> Layout:
-    rows, header = below_titles(table), table.dialect.header
-    commented = commented_names(table, rows[0])
-    if header is None:
-        announced = named_ends(commented) and not named_ends(rows[0].fields)
-        header = (_asks_by_name(table) and not commented) or (
-            not announced and _is_header(table, rows[0], rows[1:])
-        )
-    # Any other comment is just a comment.
-    useful = named_ends(commented) or _asks_by_name(table) or table.dialect.edges_where
-    return _layout(table, rows, header, commented if useful else [])
-
-
-def _titles_above_survey(table: Table) -> int:
-    """A lone node may look like a title, so it takes a survey's header below to make it one."""
+def _count_titles_above_survey(table: Table) -> int:
+    """A node without neighbours looks like a title, so titles count only above a clear header."""
+    if table.options.skip_lines is not None:
+        return 0
     rows = table.head
-    for place, row in enumerate(rows[: min(4, len(rows) - 1) * (table.dialect.skip_lines is None)]):
-        if any(table.recurs(cell, row) for cell in row.fields[:3]):
+    for index, row in enumerate(rows[:-1][: _MAX_TITLES_ABOVE_SURVEY + 1]):
+        if any(table.occurs_below(cell, row) for cell in row.fields[:3]):
             break
-        if series(row.fields) and _has_numbered_names(row.fields, rows[place + 1 :]):
-            return place
+        if names.numbered_series(row.fields) and _has_numbered_names(row, rows[index + 1 :]):
+            return index
     return 0
 
 
-def neighbour_layout(table: Table) -> Layout:
-    """A first row is taken for column names only if none of its cells is a node further down."""
-    rows, header = table.head, table.dialect.header
-    if header is None and len(rows) > 1:
-        rows = rows[_titles_above_survey(table) :]
-        names = [name for name in rows[0].fields if name]
-        cells = [cell for row in rows[1:] for cell in row.fields if not is_missing(cell)]
-        strange = not any(numeric([name]) or table.recurs(name, rows[0]) for name in names[:20])
-        telling = (
-            all(map(_is_usual, names[:2]))
-            or numeric(cells)
-            or named_ends(names)
-            or _has_numbered_names(rows[0].fields, rows[1:])
+# The header
+
+
+def _is_edge_list_header(table: Table, row: Row, rows_below: list[Row]) -> bool:
+    """Return whether the first row is a header. If it could be an edge too, raise an error."""
+    cells = row.fields
+    has_unnamed_index = len(cells) > 2 and cells[0] == "" and all(cells[1:])
+    if names.opposite_columns(cells) or has_unnamed_index:
+        return True
+    if not rows_below or len(cells) < 2:
+        return False
+    if are_numbers(cells[:2]) or "" in cells[:2]:
+        return _is_numeric_header(table, row, rows_below)
+
+    numeric_columns = [c for c in range(len(cells)) if _is_mostly_numeric(rows_below, c)]
+    if any(is_number(cells[column]) for column in numeric_columns if column > 1):
+        return False  # it has a weight, like the rows below
+
+    unique_cells = [cell for cell in cells[:2] if not table.occurs_below(cell, row)]
+    both_are_unique = len(unique_cells) == 2
+    has_edge_data = any(cell.startswith("{") for cell in cells)
+    if has_edge_data:
+        return False
+    if both_are_unique and not any(map(is_number, cells)):
+        has_word_above_numbers = any(
+            cells[column].lower() not in ("", "na", "nan", "null") for column in numeric_columns
         )
-        header = _asks_by_name(table) or (len(names) > 1 and strange and bool(telling))
-        if not header and strange and len(names) > 1 and is_key(names[0]):
-            raise _doubt(table, rows[0], "the column names or a node's neighbours")
-    return _layout(table, rows, bool(header), [])
+        if has_word_above_numbers or _has_numbered_names(row, rows_below):
+            return True
+        if all(map(_is_name_of_node_column, cells[:2])):
+            return True
+
+    first_ids = {cell for later in rows_below for cell in later.fields[:2]}
+    lists_nodes = any(cell in first_ids for cell in cells[2:_MAX_CHECKED_NAMES] if cell)
+    looks_like_data = not both_are_unique or lists_nodes
+    if looks_like_data and not any(cell.lower() in _COMMON_NAMES for cell in unique_cells):
+        return False
+    raise _ambiguous_row_error(table, row, "the column names or an edge")
+
+
+def _is_numeric_header(table: Table, row: Row, rows_below: list[Row]) -> bool:
+    """pandas names columns 0, 1, …, and some files start with their numbers of nodes and edges."""
+    cells = row.fields
+    if cells == [str(column) for column in range(len(cells))] and table.separator != SPACE:
+        ids_are_words = not any(
+            are_numbers(later.fields[:1]) or are_numbers(later.fields[1:2]) for later in rows_below
+        )
+        if ids_are_words:
+            return True
+        if row.line == 1:
+            warn_later(
+                f"{table.file_name}: read line 1 as an edge from 0 to 1; "
+                "--header takes it as pandas' column names, --no-header silences this"
+            )
+    if _may_give_network_size(table, row, rows_below):
+        raise _ambiguous_row_error(table, row, "the numbers of nodes and edges, or an edge")
+    return False
+
+
+def _may_give_network_size(table: Table, row: Row, rows_below: list[Row]) -> bool:
+    if len(row.fields) != 2 or not all(cell.isdecimal() and len(cell) < 12 for cell in row.fields):
+        return False
+    node_count, edge_count = map(int, row.fields)
+    line_count = table.text.rstrip().count("\n", row.start)
+    if edge_count != line_count or edge_count <= 3:
+        return False
+    ids = [int(cell) for later in rows_below for cell in later.fields[:2] if cell.isdecimal()]
+    return bool(ids) and max(ids) <= node_count
+
+
+def _is_neighbour_list_header(table: Table, row: Row, rows_below: list[Row]) -> bool:
+    """The first row can be a header only if none of its cells is a node further down."""
+    if _edge_columns_are_names(table):
+        return True
+    cells = [cell for cell in row.fields if cell]
+    if len(cells) < 2:
+        return False
+    if any(is_number(cell) or table.occurs_below(cell, row) for cell in cells[:_MAX_CHECKED_NAMES]):
+        return False
+    cells_below = [cell for later in rows_below for cell in later.fields if not is_missing(cell)]
+    if (
+        all(map(_is_name_of_node_column, cells[:2]))
+        or are_numbers(cells_below)
+        or names.opposite_columns(cells)
+        or _has_numbered_names(row, rows_below)
+    ):
+        return True
+    if names.is_key(cells[0]):
+        raise _ambiguous_row_error(table, row, "the column names or a node's neighbours")
+    return False
+
+
+def _is_mostly_numeric(rows: list[Row], column: int) -> bool:
+    cells = [row.fields[column] for row in rows if cell_at(row.fields, column)]
+    return sum(map(is_number, cells)) > 0.9 * len(cells)
+
+
+def _is_name_of_node_column(cell: str) -> bool:
+    # user1 and WHO could be nodes themselves.
+    if any(map(str.isdigit, cell)) or cell.lower() in ("who", "whom"):
+        return False
+    return names.is_node(cell)
+
+
+def _has_numbered_names(row: Row, rows_below: list[Row]) -> bool:
+    """Return whether the row has cells like friend1 and friend2, and the nodes below do not."""
+    first_columns = [pair.columns[0] for pair in names.paired_names(row.fields) if pair.stem]
+    first_columns += [group[0] for group in names.numbered_series(row.fields)]
+    for column in first_columns:
+        stem = names.split_words(row.fields[column])[0]
+        if not any(stem in names.split_words(cell_at(r.fields, column)) for r in rows_below):
+            return True
+    return False
+
+
+def _ambiguous_row_error(table: Table, row: Row, readings: str) -> InputError:
+    return InputError(
+        f"line {row.line}, {quote(table.separator.join(row.fields))}, may be {readings}; "
+        "give --header to skip it, --no-header to keep it, or --skip-lines for titles"
+    )

@@ -1,228 +1,66 @@
-"""Matrices, from tables of numbers and from other readers. Each entry but 0 is an edge."""
+"""Tables that are matrices. The option --file-format overrides the guess that a table is one.
 
-from typing import Any
+A matrix may have ids in its first row (the top), in its first column (the left), in both or in
+neither. The cell where those two meet is its corner.
+"""
+
 from unicodedata import normalize
 
 import numpy as np
-from scipy import sparse
 
 from cvmnet._common.errors import InputError
-from cvmnet._common.memory import require_memory_for_network
-from cvmnet.io import _ids
-from cvmnet.io._messages import listed, note
-from cvmnet.io._network import Network, objects
-from cvmnet.io._tables.fields import numeric
-from cvmnet.io._tables.names import is_key, is_nomination, named_ends
-from cvmnet.io._tables.r_names import is_counter, same_nodes
-from cvmnet.io._tables.table import Row, Table
+from cvmnet.io._ids import normalize_ids
+from cvmnet.io._matrices import (
+    ambiguous_mode_error,
+    from_matrix,
+    is_likely_one_mode,
+    looks_like_adjacency,
+)
+from cvmnet.io._messages import warn_later
+from cvmnet.io._network import Network, object_array
+from cvmnet.io._r_names import match_columns_to_rows
+from cvmnet.io._tables import names
+from cvmnet.io._tables.fields import are_numbers, is_number
+from cvmnet.io._tables.rows import Row
+from cvmnet.io._tables.table import Table
 
-_SPELLED = {"": "0", "-": "0", "na": "0", "nan": "0", "false": "0", "true": "1"}
+Cells = list[list[str]]
 
-
-def from_matrix(
-    matrix: Any, name: str, rows: Any = None, columns: Any = None, layout: str = "matrix"
-) -> Network:
-    """`layout` may say that the rows and columns are one mode of nodes, or two."""
-    height, width = matrix.shape
-    require_memory_for_network(height + width * (height != width), 0)
-    entries = sparse.coo_matrix(matrix)
-    present = (entries.data != 0) & (entries.data == entries.data)  # NaN marks no edge
-    ends = np.column_stack((entries.row, entries.col))[present].astype(np.int64)
-    if layout == "one-mode" and height != width:
-        raise InputError(
-            f"its matrix is {height:,} × {width:,}, and one mode needs a square; remove what is "
-            "not part of it, or give --file-format two-mode"
-        )
-    if height != width or layout == "two-mode":
-        sides = [
-            np.arange(n) if ids is None else ids for ids, n in ((rows, height), (columns, width))
-        ]
-        return _ids.two_mode(sides[0], sides[1], ends, name)
-    if rows is None or columns is None:
-        return _one_mode(height, ends, columns if rows is None else rows)
-    return from_pairs(ends, rows, columns, name, one_mode=layout == "one-mode")
+_WORDS_AS_NUMBERS = {"": "0", "-": "0", "na": "0", "nan": "0", "false": "0", "true": "1"}
+_CROSSES_AS_NUMBERS = {"x": "1", "X": "1", "-": "0", "": ""}
 
 
-def from_pairs(
-    ends: np.ndarray, rows: np.ndarray, columns: np.ndarray, name: str, one_mode: bool = False
-) -> Network:
-    """From the places of a matrix's entries. Its columns may be its rows under other names."""
-    if len(rows) != len(columns):
-        return _ids.two_mode(rows, columns, ends, name)
-    if (order := same_nodes(rows, columns)) is not None:
-        ends = np.column_stack((ends[:, 0], order[ends[:, 1]]))
-        return _one_mode(len(rows), ends, rows)
-    if not one_mode and not _is_likely_one_mode(ends, rows, columns):
-        if is_counter(columns) and not all(map(str.isdecimal, map(str, columns))):
-            raise _which_mode()
-        note(
-            f"{name}: its rows and columns have different names; if they are the same nodes, "
-            "give --file-format one-mode"
-        )
-        return _ids.two_mode(rows, columns, ends, name)
-    ids = columns if is_counter(rows) and not is_counter(columns) else rows
-    if not one_mode:
-        note(
-            f"{name}: took its columns {listed(columns, 2)} for its rows {listed(rows, 2)}; if "
-            "they are other nodes, give --file-format two-mode"
-        )
-    return _one_mode(len(rows), ends, ids)
+def read_matrix(table: Table, layout: str) -> Network:
+    """Read a table that the user has declared to be a matrix."""
+    rows = _matrix_cells(table)
+    has_empty_corner = rows[0][0] == "" or len(rows[0]) < len(rows[-1])
+    has_top_ids = table.options.header
+    if has_top_ids is None:
+        has_top_ids = has_empty_corner or _to_numbers([rows[0][1:]]) is None
+    data_rows = rows[1:] if has_top_ids else rows
+    starts_with_words = _to_numbers([row[:1] for row in data_rows]) is None
+    has_left_ids = (has_top_ids and has_empty_corner) or starts_with_words
+    return _to_network(table, rows, has_top_ids, has_left_ids, layout)
 
 
-def _which_mode() -> InputError:
-    return InputError(
-        "it is a square matrix whose rows and columns have different names; give --file-format "
-        "one-mode if they are the same nodes in the same order, or else --file-format two-mode"
-    )
-
-
-def _is_symmetric(size: int, ends: np.ndarray) -> bool:
-    forward, backward = (np.sort(ends @ weights) for weights in ([size, 1], [1, size]))
-    return np.array_equal(forward, backward)
-
-
-def _is_likely_one_mode(ends: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> bool:
-    """Made-up names say nothing against it, and then either sign will do."""
-    signs = _is_symmetric(len(rows), ends), not (ends[:, 0] == ends[:, 1]).any()
-    if is_counter(rows) or is_counter(columns):
-        return any(signs) or (is_counter(rows) and is_counter(columns))
-    return all(signs) and len(rows) > 3
-
-
-def _one_mode(size: int, ends: np.ndarray, ids: np.ndarray | None) -> Network:
-    symmetric = _is_symmetric(size, ends)
-    return Network(size, ends[ends[:, 0] <= ends[:, 1]] if symmetric else ends, not symmetric, ids)
-
-
-def _values(rows: list[list[str]]) -> np.ndarray | None:
-    try:
-        return np.array(
-            [
-                [float(_SPELLED.get(cell.lower(), cell).replace(",", ".")) for cell in row]
-                for row in rows
-            ]
-        )
-    except ValueError:  # text, or rows of different lengths
-        return None
-
-
-def like_adjacency(values: np.ndarray | None) -> bool:
-    if values is None or values.ndim != 2 or not len(values) == values.shape[1] > 2:
-        return False
-    symmetric = (values == values.T).all() and (len(values) > 4 or not values.all())
-    return bool(symmetric or values.max() <= 1 or not values.diagonal().any())
-
-
-def _cells(table: Table) -> list[list[str]]:
-    rows = [[cell.strip() for cell in fields] for _, fields, _ in table.rows()]
-    while len(rows) > 1 and not any(rows[0][1:]) and _values([rows[0][:1]]) is None:
-        del rows[0]  # a title
-    if len(rows) > 2 and {cell.lower() for row in rows[1:] for cell in row[1:]} - {"-"} == {
-        "",
-        "x",
-    }:
-        rows[1:] = [
-            [row[0], *(str(int(x in ("x", "X"))) if x else x for x in row[1:])] for row in rows[1:]
-        ]
-    while all(len(row) > 2 and row[-1] == "" for row in rows) and len(rows[-1]) > len(rows):
-        rows = [row[:-1] for row in rows]
-    return rows
-
-
-def _labelled(
-    table: Table, rows: list[list[str]], top: bool, left: bool, layout: str = "matrix"
-) -> Network:
-    """`top` and `left` tell whether the first row and the first column hold ids."""
-    if top and left and {rows[0][-1].lower(), rows[-1][0].lower()} <= {"total", "sum"}:
-        note(f"{table.name}: left out the last row and column, which are totals")
-        rows = [row[:-1] for row in rows[:-1]]
-    body = rows[top:]
-    values = _values([row[left:] for row in body])
-    if values is None or not values.size or (top and len(rows[0]) < values.shape[1]):
-        lines = [line for line, _, _ in table.rows()][::-1]
-        wrong = (
-            line
-            for line, row in zip(lines, body[::-1], strict=False)
-            if len(row) != len(rows[-1]) or _values([row[left:]]) is None
-        )
-        raise InputError(
-            f"line {min(wrong, default=lines[-1])} is not a full row of a matrix; mend it, or "
-            "give --file-format edgelist or adjlist"
-        )
-    if (values < 0).any():
-        note(f"{table.name}: its negative entries are edges too; if they mean no tie, blank them")
-    row_ids = objects(_ids.canonical([row[0] for row in body])) if left else None
-    column_ids = objects(_ids.canonical(rows[0][-values.shape[1] :])) if top else None
-    unnamed = None if top or left else np.arange(len(values))
-    return from_matrix(values, table.name, row_ids if left else unnamed, column_ids, layout)
-
-
-def _folded(cell: str) -> str:
-    return normalize("NFC", cell).casefold()
-
-
-def _square(table: Table) -> Network | None:
-    rows = _cells(table)
-    across = [_folded(cell) for cell in rows[0][1 - len(rows) :]]
-    down = [_folded(row[0]) for row in rows[1:]]
-    corner = not numeric(rows[0][:1]) or len(rows[0]) < len(rows)
-    framed = corner or (len(rows) > 4 and not like_adjacency(_values(rows)))
-    if framed and len(rows[-1]) == len(rows) and sorted(across) == sorted(set(down)):
-        spelling = {_folded(row[0]): row[0] for row in rows[1:]}
-        rows[0] = [spelling[cell] for cell in across]
-        return _labelled(table, rows, top=True, left=True)
-    for top, left in ((False, False), (True, False), (False, True)):
-        named = not numeric(down) if left else not top or all(rows[0])
-        if named and like_adjacency(_values([row[left:] for row in rows[top:]])):
-            return _labelled(table, rows, top, left)
-    body = _values([row[1:] for row in rows[1:]])
-    if corner and body is not None and body.shape == (len(rows) - 1,) * 2 and len(body) > 1:
-        ids = objects([row[0] for row in rows[1:]]), objects(rows[0][1 - len(rows) :])
-        renamed = same_nodes(*ids) is not None
-        if len(body) > 2 and like_adjacency(body) and (renamed or len(set(ids[0])) == len(body)):
-            if not renamed and not _is_likely_one_mode(np.argwhere(body), *ids):
-                raise _which_mode()
-            return _labelled(table, rows, top=True, left=True)
-        if renamed:
-            return _labelled(table, rows, top=True, left=True)
-    if len(rows) > 4 and (values := _values(rows)) is not None and len(rows) == values.shape[1]:
-        raise InputError(
-            "it is a square of numbers, which may be a matrix or a list of edges; give "
-            "--file-format matrix or --file-format edgelist"
-        )
-    return None
-
-
-def _has_frame(rows: list[Row]) -> bool:
-    """Whether most words of the first row start a later row, above a body of numbers."""
-    words = {cell for cell in rows[0].fields if cell and not numeric([cell])}
-    starts = words & {row.fields[0] for row in rows[1:]}
-    return len(starts) > max(len(words) / 2, 2) and all(
-        numeric(row.fields[1:3]) for row in rows[1:]
-    )
-
-
-def find_matrix(table: Table) -> Network | None:
-    """The network, if the table is plainly an adjacency matrix. If it may be one, it asks."""
+def detect_matrix(table: Table) -> Network | None:
+    """Read the table if it is plainly an adjacency matrix. If in doubt, raise an error."""
     head = table.head
-    if table.width < 3 or any(named_ends(row.fields) for row in head[:3]):
+    if table.width < 3 or _has_header_of_edges(head):
         return None
-    if is_key(head[0].fields[0]) and is_nomination(head[0].fields[1 % len(head[0].fields)]):
-        return None
-    short = len(head) <= table.width + 20 and table.text.count("\n") < 2 * table.width + 100
-    if short and (network := _square(table)):
-        return network
-    if short and _has_frame(head):
-        raise InputError(
-            f"line {head[0].line} names the rows below it, as in a matrix, but the table is not "
-            "square; remove what is not part of the matrix, or give --file-format edgelist"
-        )
-    sample = _values([row.fields[1:] for row in head[len(head) // 2 :]])
-    if sample is None or len(head) < 3 or sample.all():
-        return None
-    zeros = sample == 0
-    mostly_zeros = table.width > 3 and zeros.mean() > 0.4 and zeros[:, :2].mean() > 0.3
-    if mostly_zeros or np.isin(sample, (0, 1)).all():
+
+    # The margins leave room for titles, comments and blank lines.
+    is_short = len(head) <= table.width + 20 and table.text.count("\n") < 2 * table.width + 100
+    if is_short:
+        network = _detect_square_matrix(table)
+        if network is not None:
+            return network
+        if _first_row_names_other_rows(head):
+            raise InputError(
+                f"line {head[0].line} names the rows below it, as in a matrix, but the table is "
+                "not square; remove what is not part of the matrix, or give --file-format edgelist"
+            )
+    if _has_rows_of_matrix(table):
         raise InputError(
             f"line {head[-1].line} looks like a row of a matrix, but the table is not square; give "
             "--file-format matrix for a bipartite network or --file-format edgelist"
@@ -230,11 +68,183 @@ def find_matrix(table: Table) -> Network | None:
     return None
 
 
-def read_matrix(table: Table, layout: str) -> Network:
-    rows = _cells(table)
-    corner = rows[0][0] == "" or len(rows[0]) < len(rows[-1])
-    top = table.dialect.header
-    if top is None:
-        top = corner or _values([rows[0][1:]]) is None
-    left = (top and corner) or _values([row[:1] for row in rows[top:]]) is None
-    return _labelled(table, rows, top, left, layout)
+# Recognising a matrix
+
+
+def _has_header_of_edges(head: list[Row]) -> bool:
+    if any(names.opposite_columns(row.fields) for row in head[:3]):
+        return True
+    first_two = head[0].fields[:2]
+    return names.is_key(first_two[0]) and names.is_nomination(first_two[-1])
+
+
+def _detect_square_matrix(table: Table) -> Network | None:
+    rows = _matrix_cells(table)
+    has_corner = not are_numbers(rows[0][:1]) or len(rows[0]) < len(rows)
+
+    # The same ids stand along the top and the left.
+    if has_corner or (len(rows) > 4 and not looks_like_adjacency(_to_numbers(rows))):
+        top_ids = _top_ids_spelled_as_left(rows)
+        if top_ids is not None:
+            return _to_network(table, [top_ids, *rows[1:]], has_top_ids=True, has_left_ids=True)
+
+    # There are ids along one side at most.
+    if looks_like_adjacency(_to_numbers(rows)):
+        return _to_network(table, rows, has_top_ids=False, has_left_ids=False)
+    if all(rows[0]) and looks_like_adjacency(_to_numbers(rows[1:])):
+        return _to_network(table, rows, has_top_ids=True, has_left_ids=False)
+    starts_with_words = not are_numbers(_fold_case(row[0]) for row in rows[1:])
+    if starts_with_words and looks_like_adjacency(_to_numbers([row[1:] for row in rows])):
+        return _to_network(table, rows, has_top_ids=False, has_left_ids=True)
+
+    # Different ids stand along the top and the left.
+    if has_corner and _is_square_with_renamed_columns(rows):
+        return _to_network(table, rows, has_top_ids=True, has_left_ids=True)
+
+    values = _to_numbers(rows)
+    if len(rows) > 4 and values is not None and len(rows) == values.shape[1]:
+        raise InputError(
+            "it is a square of numbers, which may be a matrix or a list of edges; give "
+            "--file-format matrix or --file-format edgelist"
+        )
+    return None
+
+
+def _top_ids(rows: Cells) -> list[str]:
+    """Return an id from the end of the first row for each other row. The corner may be absent."""
+    return rows[0][-(len(rows) - 1) :]
+
+
+def _top_ids_spelled_as_left(rows: Cells) -> list[str] | None:
+    """Return the top ids in the letter case of the left ones, or None if they are other ids."""
+    left_spelling = {_fold_case(row[0]): row[0] for row in rows[1:]}
+    top_ids = [_fold_case(cell) for cell in _top_ids(rows)]
+    if len(rows[-1]) != len(rows) or sorted(top_ids) != sorted(left_spelling):
+        return None
+    return [left_spelling[node] for node in top_ids]
+
+
+def _fold_case(cell: str) -> str:
+    return normalize("NFC", cell).casefold()
+
+
+def _is_square_with_renamed_columns(rows: Cells) -> bool:
+    size = len(rows) - 1
+    values = _to_numbers([row[1:] for row in rows[1:]])
+    if values is None or values.shape != (size, size) or size < 2:
+        return False
+    row_ids = object_array([row[0] for row in rows[1:]])
+    column_ids = object_array(_top_ids(rows))
+    if match_columns_to_rows(row_ids, column_ids) is not None:
+        return True
+    if not looks_like_adjacency(values) or len(set(row_ids)) < size:
+        return False
+    if not is_likely_one_mode(np.argwhere(values), row_ids, column_ids):
+        raise ambiguous_mode_error()
+    return True
+
+
+def _first_row_names_other_rows(head: list[Row]) -> bool:
+    """Return whether most words of the first row start a later row, and numbers follow them."""
+    words = {cell for cell in head[0].fields if cell and not is_number(cell)}
+    row_names = words & {row.fields[0] for row in head[1:]}
+    if len(row_names) <= max(len(words) / 2, 2):
+        return False
+    return all(are_numbers(row.fields[1:3]) for row in head[1:])
+
+
+def _has_rows_of_matrix(table: Table) -> bool:
+    """Return whether the cells after the first column are only 0 and 1, or are often 0."""
+    head = table.head
+    values = _to_numbers([row.fields[1:] for row in head[len(head) // 2 :]])  # below any titles
+    if values is None or len(head) < 3 or values.all():
+        return False
+    is_zero = values == 0
+    is_often_zero = table.width > 3 and is_zero.mean() > 0.4 and is_zero[:, :2].mean() > 0.3
+    return bool(is_often_zero or np.isin(values, (0, 1)).all())
+
+
+# Reading a matrix
+
+
+def _matrix_cells(table: Table) -> Cells:
+    """Return all rows, without titles and trailing empty columns, and with 1 for each x."""
+    rows = [[cell.strip() for cell in fields] for _, fields, _ in table.rows()]
+    while len(rows) > 1 and _is_title(rows[0]):
+        del rows[0]
+
+    marks = {cell.lower() for row in rows[1:] for cell in row[1:]}
+    if len(rows) > 2 and marks - {"-"} == {"", "x"}:
+        for row in rows[1:]:
+            row[1:] = [_CROSSES_AS_NUMBERS[cell] for cell in row[1:]]
+
+    while len(rows[-1]) > len(rows) and all(len(row) > 2 and row[-1] == "" for row in rows):
+        rows = [row[:-1] for row in rows]
+    return rows
+
+
+def _is_title(row: list[str]) -> bool:
+    return not any(row[1:]) and _to_numbers([row[:1]]) is None
+
+
+def _to_numbers(rows: Cells) -> np.ndarray | None:
+    """Return the cells as an array, or None if there is text or the rows differ in length."""
+    try:
+        return np.array([_row_to_numbers(row) for row in rows])
+    except ValueError:
+        return None
+
+
+def _row_to_numbers(row: list[str]) -> list[float]:
+    return [float(_WORDS_AS_NUMBERS.get(cell.lower(), cell).replace(",", ".")) for cell in row]
+
+
+def _to_network(
+    table: Table, rows: Cells, has_top_ids: bool, has_left_ids: bool, layout: str = "matrix"
+) -> Network:
+    if has_top_ids and has_left_ids:
+        rows = _without_totals(rows, table.file_name)
+    data_rows = rows[1:] if has_top_ids else rows
+    first_column = 1 if has_left_ids else 0
+    values = _to_numbers([row[first_column:] for row in data_rows])
+    if values is None or not values.size or (has_top_ids and len(rows[0]) < values.shape[1]):
+        raise InputError(
+            f"line {_first_bad_line(table, data_rows, first_column)} is not a full row of a "
+            "matrix; correct it, or give --file-format edgelist or adjlist"
+        )
+    if (values < 0).any():
+        warn_later(
+            f"{table.file_name}: its negative entries are edges too; if they mean no tie, "
+            "blank them"
+        )
+
+    height, width = values.shape
+    row_ids = column_ids = None
+    if has_top_ids:
+        column_ids = object_array(normalize_ids(rows[0][-width:]))
+    if has_left_ids:
+        row_ids = object_array(normalize_ids([row[0] for row in data_rows]))
+    elif not has_top_ids:
+        row_ids = np.arange(height)
+    return from_matrix(values, table.file_name, row_ids, column_ids, layout)
+
+
+def _without_totals(rows: Cells, file_name: str) -> Cells:
+    last_column_name = rows[0][-1].lower()
+    last_row_name = rows[-1][0].lower()
+    if {last_column_name, last_row_name} <= {"total", "sum"}:
+        warn_later(f"{file_name}: left out the last row and column, which are totals")
+        return [row[:-1] for row in rows[:-1]]
+    return rows
+
+
+def _first_bad_line(table: Table, data_rows: Cells, first_column: int) -> int:
+    """Return the line of the first row that has text, or another length than the last row."""
+    lines = [line for line, _, _ in table.rows()]
+    # Titles were dropped from the top, so rows and lines are matched from the bottom.
+    bad_lines = [
+        line
+        for line, row in zip(reversed(lines), reversed(data_rows), strict=False)
+        if len(row) != len(data_rows[-1]) or _to_numbers([row[first_column:]]) is None
+    ]
+    return min(bad_lines, default=lines[0])

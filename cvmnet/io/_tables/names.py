@@ -1,4 +1,4 @@
-"""What the names of a table's columns suggest. The content has the last word."""
+"""What the names of a table's columns suggest. Other files test that against the content."""
 
 import re
 from collections import defaultdict
@@ -8,146 +8,196 @@ from typing import NamedTuple
 
 from cvmnet.io._network import find_name
 
+# The indices of two columns.
 Pair = tuple[int, int]
 
 
-def _set(text: str) -> frozenset[str]:
+def _word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+# The usual names of the first column of an edge list or a node table.
+FIRST_COLUMN_NAMES = _word_set("source from src fromnodeid node1 id node index name")
+
+# A word for one end of an edge, and the words for the other end that go with it.
 OPPOSITES = {
-    "source": _set("target destination dest sink"),
-    "src": _set("dst dest tgt trg target"),
-    "from": _set("to"),
-    "sender": _set("receiver recipient"),
-    "send": _set("receive recv"),
-    "origin": _set("destination dest"),
-    "ego": _set("alter"),
-    "head": _set("tail"),
-    "parent": _set("child"),
-    "follower": _set("followee followed"),
-    "citing": _set("cited"),
-    "caller": _set("callee"),
-    "nominator": _set("nominee"),
-    "exporter": _set("importer"),
+    "source": _word_set("target destination dest sink"),
+    "src": _word_set("dst dest tgt trg target"),
+    "from": _word_set("to"),
+    "sender": _word_set("receiver recipient"),
+    "send": _word_set("receive recv"),
+    "origin": _word_set("destination dest"),
+    "ego": _word_set("alter"),
+    "head": _word_set("tail"),
+    "parent": _word_set("child"),
+    "follower": _word_set("followee followed"),
+    "citing": _word_set("cited"),
+    "caller": _word_set("callee"),
+    "nominator": _word_set("nominee"),
+    "exporter": _word_set("importer"),
 }
-_TWINS = ("1", "2"), ("a", "b"), ("i", "j"), ("u", "v")
-# Words that add nothing to "an end", as in from_id and node1.
-_FILLERS = _set("id ids node vertex name col")
-_MADE_UP = _set("v x c col column var field")
-_MEASURES = _set(
+# These mark a pair of columns on their own. The suffixes do so only beside a word, as in gene1.
+_INDEX_LETTERS = (("i", "j"), ("u", "v"))
+_PAIR_SUFFIXES = (("1", "2"), ("a", "b"))
+
+# Words that say no more than "a node", as in from_id and node1.
+_ID_WORDS = _word_set("id ids node vertex name")
+_GENERIC_WORDS = _ID_WORDS | {"col"}
+# Words in the names that programs give to unnamed columns, as in V1 and Column2.
+_DEFAULT_WORDS = _word_set("v x c col column var field")
+_MEASURE_WORDS = _word_set(
     "weight value count freq frequency score strength amount price cost distance length duration "
     "time timestamp date datetime year month week day hour minute wave round session period valid "
     "age sex gender race grade income salary height rank rating degree size lat lon lng latitude "
     "longitude type kind color colour flag all index sign layer relation goals points"
 )
-_NOMINATIONS = _set("friend friends nomination nom nominee alter choice contact neighbor neighbour")
-_TIES = _NOMINATIONS | _set(
+_NOMINATION_WORDS = _word_set(
+    "friend friends nomination nom nominee alter choice contact neighbor neighbour"
+)
+_TIE_WORDS = _NOMINATION_WORDS | _word_set(
     "tie ties tied edge link linked connected adjacent knows friendship advice exists present"
 )
-_KEYS = _set(
+_KEY_WORDS = _word_set(
     "id ids node nodeid vertex name label key caseid respondent pupil person student user actor "
     "participant subject member individual ego"
 )
-_NODES = _KEYS | _set(
+_NODE_WORDS = _KEY_WORDS | _word_set(
     "author gene protein team player country city company firm species word item manager employee "
     "who whom"
 )
-_MOST = 60  # columns that are compared
+
+_MAX_COMPARED_COLUMNS = 60
 
 
 class NamedPair(NamedTuple):
-    """Two names that differ in one word. `stem` has the others."""
+    """Two columns whose names differ in one word, such as from_bank and to_bank.
+
+    Attributes:
+        columns: Their indices.
+        stem: The words that the names share.
+        is_opposite: Whether the differing words are like from and to, and not like 1 and 2.
+    """
 
     columns: Pair
     stem: frozenset[str]
-    opposite: bool
+    is_opposite: bool
 
     @property
-    def plain(self) -> bool:
-        return self.stem <= _FILLERS
+    def is_generic(self) -> bool:
+        """Whether the stem adds nothing, as in from_id."""
+        return self.stem <= _GENERIC_WORDS
 
     @property
     def names_nodes(self) -> bool:
-        return self.stem <= _FILLERS | _NODES
+        """Whether the stem is a word for a node, as in gene1."""
+        return self.stem <= _GENERIC_WORDS | _NODE_WORDS
 
     @property
-    def measures(self) -> bool:
-        return not self.stem.isdisjoint(_MEASURES) and self.stem.isdisjoint(_FILLERS - {"col"})
+    def names_measure(self) -> bool:
+        """Whether the stem is a word for a measurement, as in age1."""
+        return _are_words_of_measure(self.stem)
 
 
-def words(name: str) -> list[str]:
+def split_words(name: str) -> list[str]:
+    """Split a name such as FromNodeID or friend_2 into its words and numbers, in lower case."""
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+", name)]
 
 
-def named_pairs(names: Sequence[str]) -> list[NamedPair]:
-    """Such as source and target, FromNodeId and ToNodeId, or gene1 and gene2. Surest first."""
-    split = [
-        words(re.sub("(?i)^(from|to)(node)(id)$", r"\1_\2_\3", name)) for name in names[:_MOST]
+def paired_names(names: Sequence[str]) -> list[NamedPair]:
+    """Return the pairs of names that may be an edge's ends, with the most convincing one first."""
+    name_words = [
+        split_words(re.sub("(?i)^(from|to)(node)(id)$", r"\1_\2_\3", name))
+        for name in names[:_MAX_COMPARED_COLUMNS]
     ]
-    found = []
-    for one, other in combinations(range(len(split)), 2):
-        if len(split[one]) != len(split[other]):
-            continue
-        changed = [(a, b) for a, b in zip(split[one], split[other], strict=True) if a != b]
-        if len(changed) == 1:
-            (a, b), stem = changed[0], frozenset(split[one]) & frozenset(split[other])
-            opposite = b in OPPOSITES.get(a, ()) or a in OPPOSITES.get(b, ())
-            if opposite or (a, b) in (_TWINS if stem else _TWINS[2:]):
-                found.append(NamedPair((one, other), stem, opposite))
-    source, target = find_name("source", names), find_name("target", names)
+    pairs = []
+    for first, second in combinations(range(len(name_words)), 2):
+        pair = _as_named_pair((first, second), name_words[first], name_words[second])
+        if pair is not None:
+            pairs.append(pair)
+
+    source = find_name("source", names)
+    target = find_name("target", names)
     if source and target:
-        return [NamedPair((names.index(source), names.index(target)), frozenset(), True), *found]
-    return sorted(
-        found, key=lambda x: (not (x.opposite and x.plain), not x.names_nodes, not x.opposite)
-    )
+        columns = names.index(source), names.index(target)
+        return [NamedPair(columns, frozenset(), is_opposite=True), *pairs]
+    return sorted(pairs, key=_evidence, reverse=True)
 
 
-def named_ends(names: Sequence[str]) -> Pair | None:
-    return next((pair.columns for pair in named_pairs(names) if pair.opposite), None)
+def _as_named_pair(columns: Pair, words: list[str], other_words: list[str]) -> NamedPair | None:
+    if len(words) != len(other_words):
+        return None
+    differences = [(a, b) for a, b in zip(words, other_words, strict=True) if a != b]
+    if len(differences) != 1:
+        return None
+    a, b = differences[0]
+    stem = frozenset(words) & frozenset(other_words)
+    if b in OPPOSITES.get(a, ()) or a in OPPOSITES.get(b, ()):
+        return NamedPair(columns, stem, is_opposite=True)
+    if (a, b) in _INDEX_LETTERS or (stem and (a, b) in _PAIR_SUFFIXES):
+        return NamedPair(columns, stem, is_opposite=False)
+    return None
 
 
-def series(names: Sequence[str]) -> list[list[int]]:
-    """Columns that are numbered like friend1, friend2 and friend3, but not like R's V1 and V2."""
-    groups = defaultdict(list)
+def _evidence(pair: NamedPair) -> tuple[bool, bool, bool]:
+    return pair.is_opposite and pair.is_generic, pair.names_nodes, pair.is_opposite
+
+
+def opposite_columns(names: Sequence[str]) -> Pair | None:
+    """Return the best pair of columns with names like source and target, if there is one."""
+    return next((pair.columns for pair in paired_names(names) if pair.is_opposite), None)
+
+
+def numbered_series(names: Sequence[str]) -> list[list[int]]:
+    """Return the groups of columns that are numbered like friend1, friend2 and friend3."""
+    columns_by_stem = defaultdict(list)
     for column, name in enumerate(names):
-        parts = words(name)
-        stem = (*parts[:1], *(part for part in parts[1:] if not re.fullmatch(r"\d+|[a-j]", part)))
-        if 0 < len(stem) < len(parts) and not is_measure(name) and not is_made_up(name):
-            groups[stem].append(column)
-    return [columns for columns in groups.values() if len(columns) > 1]
+        words = split_words(name)
+        stem = words[:1] + [word for word in words[1:] if not re.fullmatch(r"\d+|[a-j]", word)]
+        is_numbered = len(stem) < len(words)
+        if is_numbered and not is_measure(name) and not is_default_name(name):
+            columns_by_stem[tuple(stem)].append(column)
+    return [columns for columns in columns_by_stem.values() if len(columns) > 1]
 
 
-def is_made_up(name: str) -> bool:
-    return bool(re.search(r"\d$", name)) and _MADE_UP.issuperset(words(name)[:-1])
+def is_default_name(name: str) -> bool:
+    """Return whether a program made the name up, as R does with V1."""
+    return bool(re.search(r"\d$", name)) and _DEFAULT_WORDS.issuperset(split_words(name)[:-1])
 
 
 def is_measure(name: str) -> bool:
-    """Whether the column tells something about an edge or a node, or only counts the rows."""
-    parts = set(words(name))
+    """Return whether the column describes an edge or a node, or only counts the rows."""
+    # pandas and R's readr call an unnamed first column "Unnamed: 0" and "...1".
     if name.lower() in ("", "unnamed: 0", "...1", "n", "w", "ts"):
         return True
-    return not parts.isdisjoint(_MEASURES) and parts.isdisjoint(_FILLERS - {"col"})
+    return _are_words_of_measure(frozenset(split_words(name)))
+
+
+def _are_words_of_measure(words: frozenset[str]) -> bool:
+    return not words.isdisjoint(_MEASURE_WORDS) and words.isdisjoint(_ID_WORDS)
 
 
 def is_key(name: str) -> bool:
-    """Whether a table of nodes might have its ids under this name."""
-    parts = words(name)
-    return bool(parts) and (_KEYS.issuperset(parts) or parts[-1] in ("id", "ids"))
+    """Return whether a table of nodes might have its ids under this name."""
+    words = split_words(name)
+    return bool(words) and (_KEY_WORDS.issuperset(words) or words[-1] in ("id", "ids"))
 
 
 def is_node(name: str) -> bool:
-    return is_key(name) or is_nomination(name) or name.lower() in (*_NODES, *OPPOSITES)
+    """Return whether the column is likely to hold nodes of some kind."""
+    return is_key(name) or is_nomination(name) or name.lower() in (*_NODE_WORDS, *OPPOSITES)
 
 
 def is_nomination(name: str) -> bool:
-    return not _NOMINATIONS.isdisjoint(words(name))
+    """Return whether the column is likely to hold the people whom a survey's respondent named."""
+    return not _NOMINATION_WORDS.isdisjoint(split_words(name))
 
 
 def is_tie(name: str) -> bool:
-    """Whether a 0 under this name would say that there is no edge."""
-    return _TIES.issuperset(words(name)[-1:] or [""])
+    """Return whether a 0 under this name would say that there is no edge."""
+    words = split_words(name)
+    return bool(words) and words[-1] in _TIE_WORDS
 
 
 def is_weight(name: str) -> bool:
+    """Return whether the column is likely to hold the edges' weights."""
     return name.lower() in ("weight", "value", "count", "freq", "strength")

@@ -1,4 +1,9 @@
-"""Rows of neighbours: adjacency lists, Gephi's rows and a survey's nominations."""
+"""Tables in which a row is a node and its neighbours: adjacency lists and surveys.
+
+In a survey, each respondent names others in columns such as friend1 and friend2. Such a table is
+read only with --file-format adjlist. Without it, the `refuse_` functions keep the table from being
+misread as an edge list. The option --edge-columns overrides the guess of the columns.
+"""
 
 import re
 from array import array
@@ -9,160 +14,262 @@ from itertools import count
 import numpy as np
 
 from cvmnet._common.errors import InputError
-from cvmnet.io import _ids
-from cvmnet.io._messages import listed, note
+from cvmnet.io._ids import from_text_ids
+from cvmnet.io._messages import quote_list, warn_later
 from cvmnet.io._network import Network
 from cvmnet.io._tables import names
 from cvmnet.io._tables.columns import Columns
-from cvmnet.io._tables.fields import is_missing, numeric
+from cvmnet.io._tables.fields import are_numbers, is_missing
+from cvmnet.io._tables.names import Pair
 
-_NO_ANSWER = re.compile(r"0|-[0-9]{1,3}|9{2,}")
+# The codes that surveys use for "nobody": 0, -9, 99, 999 and the like.
+_NO_ANSWER_CODE = re.compile(r"0|-[0-9]{1,3}|9{2,}")
+_MAX_RESPONDENT_CANDIDATES = 10
+_MAX_CHECKED_COLUMNS = 20
 
 
-def nominations(table: Columns) -> list[int] | None:
-    """A column of respondents, and the numbered columns in which they name each other."""
-    groups = names.series(table.names)
-    members = {column for group in groups for column in group}
-    owners = [
-        c for c, name in enumerate(table.names) if c not in members and not names.is_measure(name)
+# Reading the rows
+
+
+def from_rows(
+    rows: Iterable[tuple[int, Sequence[str]]], file_name: str
+) -> tuple[Network, list[str]]:
+    """Return the network, and its ids as the file spells them.
+
+    Each row comes with its line number, and holds a node followed by its neighbours, if any.
+    """
+    index_of: dict[str, int] = defaultdict(count().__next__)  # a new id gets the next index
+    ends = array("q")
+    nodes_with_row = set()
+    row_widths = set()
+    before_last = set[str]()  # numeric ids that some other neighbour follows
+    for line, fields in rows:
+        node, *cells = map(str.strip, fields)
+        node = node.removesuffix(":")
+        if not node:
+            raise InputError(f"line {line} does not start with a node; correct the line")
+        source = index_of[node]
+        nodes_with_row.add(node)
+        row_widths.add(len(cells))
+        cells = [cell for cell in cells if cell]
+        before_last.update(cell for cell in cells if cell != cells[-1] and cell[0] in "0-9")
+        for neighbour in cells:
+            ends.extend((source, index_of[neighbour]))
+
+    raw_ids = list(index_of)
+    without_row = [node for node in raw_ids if node not in nodes_with_row]
+    placeholders = [node for node in without_row if is_missing(node)]
+    has_equal_rows = len(row_widths) == 1
+    if has_equal_rows and row_widths != {1} and len(without_row) < len(nodes_with_row):
+        placeholders += _no_answer_codes(without_row, before_last, file_name)
+    if has_equal_rows and len(without_row) < len(nodes_with_row) / 4:
+        _warn_of_nodes_without_row([n for n in without_row if n not in placeholders], file_name)
+    return from_text_ids(raw_ids, np.array(ends, np.int64), file_name, placeholders), raw_ids
+
+
+def _no_answer_codes(ids: list[str], before_last: set[str], file_name: str) -> list[str]:
+    """Return the codes for "nobody". They only fill up the rows, so no neighbour follows them."""
+    codes = [node for node in ids if _NO_ANSWER_CODE.fullmatch(node) and node not in before_last]
+    if codes:
+        warn_later(
+            f"{file_name}: took {quote_list(codes)} for no neighbour; if it is a node, give it "
+            "a row"
+        )
+    return codes
+
+
+def _warn_of_nodes_without_row(ids: list[str], file_name: str) -> None:
+    if ids:
+        warn_later(
+            f"{file_name}: kept as nodes, though they have no row of their own: {quote_list(ids)}"
+        )
+
+
+def split_list(cell: str) -> list[str]:
+    """Split a list that stands in one cell, as online forms and pandas write it."""
+    return [item.strip(" '\"") for item in re.split("[,;|]", cell.strip("[]{}"))]
+
+
+def has_lists_in_cells(columns: Columns, pair: Pair) -> bool:
+    """Return whether the second column holds lists of the ids in the first."""
+    first, second = pair
+    lists = [cell for cell in columns.head_cells(second) if _is_list(cell)]
+    if not lists or any(map(_is_list, columns.head_cells(first))):
+        return False
+    items = [item for cell in lists for item in split_list(cell) if item]
+    return sum(item in columns.ids(first) for item in items) > len(items) / 2
+
+
+def _is_list(cell: str) -> bool:
+    return split_list(cell) != [cell]
+
+
+# Which columns hold the node and its neighbours
+
+
+def guess_node_columns(columns: Columns) -> list[int]:
+    """Return the columns of the node and its neighbours, or an empty list to read all columns."""
+    if not columns.are_all_named:
+        return []
+    node_columns = find_survey_columns(columns) or _non_measure_columns(columns)
+    if len(node_columns) < 2 or not any(columns.names[1:]):
+        return []
+
+    respondent, *nominees = node_columns
+    groups = [group for group in names.numbered_series(columns.names) if group[0] in node_columns]
+    if len(groups) > 1:
+        warn_later(
+            f"{columns.file_name}: took {columns.for_message(*nominees)} together as neighbours; "
+            f"for one kind of tie, give --edge-columns {columns.for_flag(respondent, *groups[0])}"
+        )
+    unused = [c for c, name in enumerate(columns.names) if name and c not in node_columns]
+    if unused:
+        warn_later(
+            f"{columns.file_name}: took {columns.for_message(*nominees)} as the neighbours of "
+            f"{columns.for_message(respondent)}, and left out {columns.for_message(*unused)}; "
+            "--edge-columns chooses others"
+        )
+    return node_columns
+
+
+def _non_measure_columns(columns: Columns) -> list[int]:
+    candidates = [c for c, name in enumerate(columns.names) if not names.is_measure(name)]
+    if columns.names[0] != "":
+        return candidates
+    # An unnamed first column has the ids, unless a column of ids follows it.
+    if (
+        candidates
+        and columns.is_unique(candidates[0])
+        and names.is_key(columns.names[candidates[0]])
+    ):
+        return candidates
+    return [0, *candidates]
+
+
+def find_survey_columns(columns: Columns) -> list[int] | None:
+    """Return the column of respondents, and the numbered columns in which they name each other."""
+    groups = names.numbered_series(columns.names)
+    if not groups:
+        return None
+    numbered_columns = {column for group in groups for column in group}
+    candidates = [
+        column
+        for column, name in enumerate(columns.names)
+        if column not in numbered_columns and not names.is_measure(name)
     ]
-    owners += [0] * (table.name(0) == "")  # R's row names
-    for owner in sorted(owners[:10], key=lambda c: -len(table.ids(c))) if groups else ():
-        named = [c for group in groups if _nominates(table, owner, group) for c in group]
-        if named:
-            return [owner, *sorted(named)]
+    if columns.name(0) == "":  # R's row names
+        candidates.append(0)
+    candidates = candidates[:_MAX_RESPONDENT_CANDIDATES]
+    candidates.sort(key=lambda column: len(columns.ids(column)), reverse=True)
+
+    for respondent in candidates:
+        nominees = []
+        for group in groups:
+            if _holds_nominees(columns, respondent, group):
+                nominees += group
+        if nominees:
+            return [respondent, *sorted(nominees)]
     return None
 
 
-def _nominates(table: Columns, owner: int, group: list[int]) -> bool:
-    """With two columns of numbers, the owner may only count the edges between them."""
-    title, numbers = table.names[group[0]], table.is_numeric(owner)
-    surely = len(group) > 2 or names.is_nomination(title)
-    twins = names.named_pairs([table.names[column] for column in group])
-    if numbers and not names.is_key(table.names[owner]) and (owner > group[0] or not surely):
+def _holds_nominees(columns: Columns, respondent: int, group: list[int]) -> bool:
+    """Return whether a group of numbered columns names the nodes of the column `respondent`.
+
+    With numeric ids this needs care: in "id, node1, node2", the id only counts the edges.
+    """
+    is_numeric = columns.is_numeric(respondent)
+    is_named_like_friends = names.is_nomination(columns.names[group[0]])
+    is_clearly_survey = len(group) > 2 or is_named_like_friends
+    if is_numeric:
+        is_key = names.is_key(columns.names[respondent])
+        if not is_key and (respondent > group[0] or not is_clearly_survey):
+            return False
+        pairs = names.paired_names([columns.names[column] for column in group])
+        if not is_clearly_survey and any(pair.names_nodes for pair in pairs):
+            return False
+
+    respondents = columns.ids(respondent)
+    nominees = set[str]().union(*map(columns.ids, group))
+    shared_count = len(respondents & nominees)
+    if shared_count < 2 or shared_count < len(nominees) / 20:
         return False
-    if numbers and not surely and any(pair.names_nodes for pair in twins):
-        return False
-    own, named = table.ids(owner), set[str]().union(*map(table.ids, group))
-    shared = len(own & named)
-    if shared < 2 or shared < len(named) / 20:
-        return False
-    if not numbers or names.is_nomination(title):
+    if not is_numeric or is_named_like_friends:
         return True
-    if len(named) < len(own) / 4 or len(own) < len(table.rows) / 4:
+
+    # Answers on a scale, and the number of a class, also share some small numbers with the ids.
+    if len(nominees) < len(respondents) / 4 or len(respondents) < len(columns.sample) / 4:
         return False
-    selfish = any(row[owner] == row[column] for row in table.rows for column in group)
-    return surely or (shared > 0.6 * len(own) and not selfish)
+    if is_clearly_survey:
+        return True
+    names_self = any(row[respondent] == row[column] for row in columns.sample for column in group)
+    return shared_count > 0.6 * len(respondents) and not names_self
 
 
-def refuse_series(table: Columns) -> None:
-    if columns := nominations(table):
-        raise table.doubt(
-            f"{table.called(*columns[1:])} seem to list the neighbours of each node in "
-            f"{table.called(columns[0])}, as a survey's nominations do; give --file-format "
+# Refusing to read rows of neighbours as an edge list
+
+
+def refuse_lists_in_cells(columns: Columns, ends: Pair) -> None:
+    """Raise an error if the second end is a list of nodes."""
+    if has_lists_in_cells(columns, ends):
+        raise columns.error(
+            f"{columns.for_message(ends[1])} has several nodes in one cell; give "
+            "--file-format adjlist"
+        )
+
+
+def refuse_numbered_columns(columns: Columns) -> None:
+    """Raise an error if the table is a survey, or has three columns like node1, node2 and node3."""
+    survey_columns = find_survey_columns(columns)
+    if survey_columns:
+        respondent, *nominees = survey_columns
+        raise columns.error(
+            f"{columns.for_message(*nominees)} seem to list the neighbours of each node in "
+            f"{columns.for_message(respondent)}, as a survey's nominations do; give --file-format "
             "adjlist, or name the two ends of an edge with --edge-columns"
         )
-    pairs = [pair.columns for pair in names.named_pairs(table.names)[:1]]
-    for group in names.series(table.names):
-        if len(group) > 2 and tuple(group[:2]) in pairs and table.share_ids((group[1], group[2])):
-            raise table.doubt(
-                f"{table.called(*group)} all hold ids, and an edge has two ends; give "
-                f"--edge-columns {table.typed(*group)} to link the first to each of the others, "
-                "or name just two"
+    pairs = names.paired_names(columns.names)
+    if not pairs:
+        return
+    for group in names.numbered_series(columns.names):
+        extends_best_pair = len(group) > 2 and tuple(group[:2]) == pairs[0].columns
+        if extends_best_pair and columns.share_ids((group[1], group[2])):
+            raise columns.error(
+                f"{columns.for_message(*group)} all hold ids, and an edge has two ends; give "
+                f"--edge-columns {columns.for_flag(*group)} to link the first to each of the "
+                "others, or name just two"
             )
 
 
-def refuse_further_ids(table: Columns, ends: names.Pair) -> None:
-    """Small weights look like ids too, but a row of neighbours names no node twice."""
-    further = [
+def refuse_more_id_columns(columns: Columns, ends: Pair) -> None:
+    """Raise an error if the columns after the two ends seem to hold nodes as well."""
+    later_columns = [
         column
-        for column in range(ends[1] + 1, table.width)
-        if not table.names or not names.is_measure(table.name(column) or "")
+        for column in range(ends[1] + 1, columns.width)
+        if not columns.names or not names.is_measure(columns.name(column) or "")
     ]
-    extra = [cell for column in further[:20] for cell in table.first_cells(column)]
-    numbers, owners = table.is_numeric(ends[0]), table.first_cells(ends[0])
-    if not extra or (numbers and (not numeric(extra) or len(set(owners)) < len(owners))):
-        return
-    ids = table.ids(ends[0]) | table.ids(ends[1])
-    known = sum(cell in ids for cell in extra) / len(extra)
-    if numbers:
-        rows = ([cell for cell in row[ends[0] :] if cell in ids] for row in table.head)
-        varied = len(set(extra)) > max(2, len(set(table.first_cells(ends[1]))) / 3)
-        plausible = known > 0.6 and varied and all(len(set(row)) == len(row) for row in rows)
-    else:
-        plausible = known >= 0.25
-    if plausible:
-        raise table.doubt(
-            f"there are nodes in {table.called(*further)} too, as in rows of neighbours; give "
-            f"--file-format adjlist, or --edge-columns {table.typed(*ends)} to leave them out"
+    cells = [cell for c in later_columns[:_MAX_CHECKED_COLUMNS] for cell in columns.head_cells(c)]
+    if cells and _are_neighbours(columns, ends, cells):
+        raise columns.error(
+            f"there are nodes in {columns.for_message(*later_columns)} too, as in rows of "
+            f"neighbours; give --file-format adjlist, or --edge-columns {columns.for_flag(*ends)} "
+            "to leave them out"
         )
 
 
-def listing_columns(table: Columns) -> list[int] | None:
-    """Where the names tell that not every column holds nodes: those that do."""
-    if len(table.names) < table.width:
-        return None
-    free = [column for column, name in enumerate(table.names) if not names.is_measure(name)]
-    if table.names[0] == "" and not (
-        free and table.is_unique(free[0]) and names.is_key(table.names[free[0]])
-    ):
-        free = [0, *free]
-    columns = nominations(table) or free
-    if len(columns) < 2 or not any(table.names[1:]):
-        return None
-    left_out = [c for c, name in enumerate(table.names) if c not in columns and name]
-    kinds = [group for group in names.series(table.names) if group[0] in columns]
-    if len(kinds) > 1:
-        note(
-            f"{table.origin}: took {table.called(*columns[1:])} together as neighbours; for one "
-            f"kind of tie, give --edge-columns {table.typed(columns[0], *kinds[0])}"
-        )
-    if left_out:
-        note(
-            f"{table.origin}: took {table.called(*columns[1:])} as the neighbours of "
-            f"{table.called(columns[0])}, and left out {table.called(*left_out)}; --edge-columns "
-            "chooses others"
-        )
-    return columns
+def _are_neighbours(columns: Columns, ends: Pair, later_cells: list[str]) -> bool:
+    first, second = ends
+    is_numeric = columns.is_numeric(first)
+    if is_numeric:
+        sources = columns.head_cells(first)
+        has_one_row_per_node = len(set(sources)) == len(sources)
+        if not are_numbers(later_cells) or not has_one_row_per_node:
+            return False
+    ids = columns.pair_ids(ends)
+    id_fraction = sum(cell in ids for cell in later_cells) / len(later_cells)
+    if not is_numeric:
+        return id_fraction >= 0.25
 
-
-def items(cell: str) -> list[str]:
-    """Of a list in one cell, as forms and pandas write it."""
-    return [part.strip(" '\"") for part in re.split("[,;|]", cell.strip("[]{}"))]
-
-
-def has_lists(table: Columns, ends: names.Pair) -> bool:
-    """Whether the second column's cells are no ids, but lists of the first column's."""
-    owners = table.first_cells(ends[0])
-    cells = [cell for cell in table.first_cells(ends[1]) if items(cell) != [cell]]
-    if not cells or any(items(cell) != [cell] for cell in owners):
-        return False
-    parts = [part for cell in cells for part in items(cell) if part]
-    return sum(part in table.ids(ends[0]) for part in parts) > len(parts) / 2
-
-
-def from_rows(rows: Iterable[tuple[int, Sequence[str]]], name: str) -> tuple[Network, list[str]]:
-    """Each numbered row is a node and its neighbours, if any. Also gives the ids as typed."""
-    places: dict[str, int] = defaultdict(count().__next__)
-    ends, owners, widths, inner = array("q"), set(), set(), set[str]()
-    for line, fields in rows:
-        node, *others = map(str.strip, fields)
-        if not (node := node.removesuffix(":")):
-            raise InputError(f"line {line} does not start with a node; mend the line")
-        owners.add(place := places[node])
-        widths.add(len(others))
-        others = [other for other in others if other]
-        inner.update(other for other in others if other != others[-1] and other[0] in "0-9")
-        for neighbour in others:
-            ends.extend((place, places[neighbour]))
-    strangers = [node for node, place in places.items() if place not in owners]
-    gaps = [node for node in strangers if is_missing(node)]
-    if len(widths) == 1 and widths != {1} and len(strangers) < len(owners):
-        # A code for "nobody" fills up the rows, so no neighbour comes after it.
-        gaps += [node for node in strangers if _NO_ANSWER.fullmatch(node) and node not in inner]
-    if codes := [node for node in gaps if not is_missing(node)]:
-        note(f"{name}: took {listed(codes)} for no neighbour; if it is a node, give it a row")
-    typed, few = list(places), len(widths) == 1 and len(strangers) < len(owners) / 4
-    if few and (absent := [node for node in strangers if node not in gaps]):
-        note(f"{name}: kept as nodes, though they have no row of their own: {listed(absent)}")
-    return _ids.from_texts(typed, np.array(ends, dtype=np.int64), name, gaps), typed
+    # Small weights look like ids too. But they take few values, and can repeat an id within a row.
+    is_varied = len(set(later_cells)) > max(2, len(set(columns.head_cells(second))) / 3)
+    rows = ([cell for cell in row[first:] if cell in ids] for row in columns.head)
+    return id_fraction > 0.6 and is_varied and all(len(set(row)) == len(row) for row in rows)

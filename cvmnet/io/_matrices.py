@@ -1,0 +1,137 @@
+"""From a matrix to a `Network`, whichever format it came in. Each entry other than 0 is an edge.
+
+A matrix has one mode if its rows and columns are the same nodes, and two modes if they are two
+kinds of nodes. That is guessed here, unless --file-format is one-mode or two-mode.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from cvmnet._common.errors import InputError
+from cvmnet._common.memory import require_memory_for_network
+from cvmnet.io._ids import from_two_modes
+from cvmnet.io._messages import quote_list, warn_later
+from cvmnet.io._network import Network
+from cvmnet.io._r_names import are_default_names, match_columns_to_rows
+
+
+def from_matrix(
+    matrix: Any, file_name: str, row_ids: Any = None, column_ids: Any = None, layout: str = "matrix"
+) -> Network:
+    """Convert a dense or sparse matrix. With the layout "matrix", the modes are guessed."""
+    height, width = matrix.shape
+    require_memory_for_matrix(height, width)
+    entries = sparse.coo_matrix(matrix)
+    is_nan = entries.data != entries.data  # unlike np.isnan, this works for every dtype
+    is_edge = (entries.data != 0) & ~is_nan
+    ends = np.column_stack((entries.row, entries.col))[is_edge].astype(np.int64)
+
+    if layout == "one-mode" and height != width:
+        raise InputError(
+            f"its matrix is {height:,} × {width:,}, and one mode needs a square; remove what is "
+            "not part of it, or give --file-format two-mode"
+        )
+    if layout == "two-mode" or height != width:
+        row_ids = np.arange(height) if row_ids is None else row_ids
+        column_ids = np.arange(width) if column_ids is None else column_ids
+        return from_two_modes(row_ids, column_ids, ends, file_name)
+    if row_ids is None or column_ids is None:
+        return _one_mode_network(height, ends, column_ids if row_ids is None else row_ids)
+    return from_entries(ends, row_ids, column_ids, file_name, is_one_mode=layout == "one-mode")
+
+
+def from_entries(
+    ends: np.ndarray,
+    row_ids: np.ndarray,
+    column_ids: np.ndarray,
+    file_name: str,
+    is_one_mode: bool = False,
+) -> Network:
+    """Convert a matrix with ids along both sides. `ends` has the row and column of each edge."""
+    size = len(row_ids)
+    if size != len(column_ids):
+        return from_two_modes(row_ids, column_ids, ends, file_name)
+    row_of_column = match_columns_to_rows(row_ids, column_ids)
+    if row_of_column is not None:
+        ends = np.column_stack((ends[:, 0], row_of_column[ends[:, 1]]))
+        return _one_mode_network(size, ends, row_ids)
+
+    # The matrix is square, but its rows and columns have different names.
+    if not is_one_mode:
+        if not is_likely_one_mode(ends, row_ids, column_ids):
+            return _square_two_mode_network(ends, row_ids, column_ids, file_name)
+        warn_later(
+            f"{file_name}: took its columns {quote_list(column_ids, 2)} for its rows "
+            f"{quote_list(row_ids, 2)}; if they are other nodes, give --file-format two-mode"
+        )
+    if are_default_names(row_ids) and not are_default_names(column_ids):
+        return _one_mode_network(size, ends, column_ids)
+    return _one_mode_network(size, ends, row_ids)
+
+
+def require_memory_for_matrix(height: int, width: int, edge_count: int = 0) -> None:
+    """Refuse a matrix whose nodes and edges would not fit in memory."""
+    node_count = height if height == width else height + width
+    require_memory_for_network(node_count, edge_count)
+
+
+def looks_like_adjacency(values: np.ndarray | None) -> bool:
+    """Return whether a square of numbers is symmetric, at most 1, or zero on its diagonal."""
+    if values is None or values.ndim != 2:
+        return False
+    height, width = values.shape
+    if height != width or height < 3:
+        return False
+    # A small list of edges can be symmetric by chance, so a small matrix also needs a zero.
+    is_symmetric = (values == values.T).all() and (height > 4 or not values.all())
+    return bool(is_symmetric or values.max() <= 1 or not values.diagonal().any())
+
+
+def is_likely_one_mode(ends: np.ndarray, row_ids: np.ndarray, column_ids: np.ndarray) -> bool:
+    """Guess whether a square matrix has one mode although its sides have different names.
+
+    The evidence is symmetry and an empty diagonal. Names such as V1, V2, … do not speak against
+    one mode, so less evidence is needed with them.
+    """
+    is_symmetric = _is_symmetric(len(row_ids), ends)
+    has_empty_diagonal = not (ends[:, 0] == ends[:, 1]).any()
+    has_default_names = [are_default_names(row_ids), are_default_names(column_ids)]
+    if all(has_default_names):
+        return True
+    if any(has_default_names):
+        return is_symmetric or has_empty_diagonal
+    return is_symmetric and has_empty_diagonal and len(row_ids) > 3
+
+
+def ambiguous_mode_error() -> InputError:
+    """Return the error for a matrix that may have one mode or two."""
+    return InputError(
+        "it is a square matrix whose rows and columns have different names; give --file-format "
+        "one-mode if they are the same nodes in the same order, or else --file-format two-mode"
+    )
+
+
+def _square_two_mode_network(
+    ends: np.ndarray, row_ids: np.ndarray, column_ids: np.ndarray, file_name: str
+) -> Network:
+    if are_default_names(column_ids) and not all(str(name).isdecimal() for name in column_ids):
+        raise ambiguous_mode_error()  # V1, V2, … are no names of a second kind of node
+    warn_later(
+        f"{file_name}: its rows and columns have different names; if they are the same nodes, "
+        "give --file-format one-mode"
+    )
+    return from_two_modes(row_ids, column_ids, ends, file_name)
+
+
+def _one_mode_network(size: int, ends: np.ndarray, ids: np.ndarray | None) -> Network:
+    if _is_symmetric(size, ends):
+        upper_triangle = ends[ends[:, 0] <= ends[:, 1]]
+        return Network(size, upper_triangle, directed=False, ids=ids)
+    return Network(size, ends, directed=True, ids=ids)
+
+
+def _is_symmetric(size: int, ends: np.ndarray) -> bool:
+    rows, columns = ends.T
+    return np.array_equal(np.sort(rows * size + columns), np.sort(columns * size + rows))

@@ -1,0 +1,93 @@
+"""Finding and opening a node table: the one that the user gave, or one that comes with the file."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cvmnet._common.errors import InputError
+from cvmnet.io._bytes import split_suffixes, unpack
+from cvmnet.io._encoding import decode
+from cvmnet.io._formats import excel, pajek, unsupported
+from cvmnet.io._messages import prefix_errors, warn_later
+from cvmnet.io._network import Network
+from cvmnet.io._node_tables import parse
+from cvmnet.io._node_tables.join import attach
+from cvmnet.io._options import ReadOptions
+from cvmnet.io._snapshots import metadata
+from cvmnet.io._source import open_source
+
+
+def attach_given_table(network: Network, options: ReadOptions) -> list[str]:
+    """Add the columns of --node-table to the network. Return those that could be the opinions."""
+    if options.node_table is None:
+        return []
+    if isinstance(options.node_table, pd.DataFrame):
+        with prefix_errors(parse.FRAME_NAME):
+            return attach(network, parse.from_frame(options.node_table))
+    name = os.fspath(options.node_table)
+    with prefix_errors(name):
+        return _attach_file(network, name, options)
+
+
+def _attach_file(network: Network, name: str, options: ReadOptions) -> list[str]:
+    source = open_source(Path(name).expanduser(), name, options)
+    if excel.is_workbook(source):
+        text, _ = excel.sheet_as_text(source, options.node_sheet, "--node-sheet", excel.NODE_SHEETS)
+    elif options.node_sheet is not None:
+        raise InputError("a sheet is chosen, and this is no Excel workbook; leave that out")
+    else:
+        unsupported.refuse_binary(source)
+        partitions = pajek.read_node_values(source)
+        if partitions is not None:
+            return attach(network, parse.from_pajek_values(partitions, name, network))
+        text = source.text
+
+    if not parse.is_snapshot_table(text):
+        return attach(network, parse.from_text(text, name, network, options.opinions_from))
+    if network.has_all_nodes:
+        network.ids = np.arange(network.node_count)  # a snapshot's table goes by vertex number
+    attach(network, parse.from_text(text, name, network))
+    metadata.restore(network)
+    return []
+
+
+def attach_companion_table(
+    network: Network, name: str, path: Path, archived_table: bytes | None, options: ReadOptions
+) -> None:
+    """Add the node table from an edge list's archive, or the one beside an edge-list snapshot."""
+    if archived_table is not None:
+        with prefix_errors("nodes.csv"):
+            text = decode(archived_table, options.encoding, "nodes.csv")
+            _attach_companion_text(network, text, "nodes.csv")
+        return
+
+    table_path = companion_path(path)
+    if not table_path.is_file():
+        return
+    with prefix_errors(table_path.name):
+        text = decode(unpack(table_path).data, options.encoding, table_path.name)
+        if parse.is_snapshot_table(text):
+            _attach_companion_text(network, text, table_path.name)
+        elif options.node_table is None:
+            warn_later(
+                f"{name}: {table_path.name} was not read; give it as --node-table if it has "
+                "these nodes"
+            )
+
+
+def _attach_companion_text(network: Network, text: str, table_name: str) -> None:
+    attach(network, parse.from_text(text, table_name, network))
+    if metadata.KEY in network.attributes:
+        metadata.restore(network)
+    network.has_all_nodes = True
+
+
+def companion_path(edge_list: Path) -> Path:
+    """Return where a snapshot keeps its nodes: x.nodes.csv for x.csv, x.tsv.nodes.csv for x.tsv."""
+    suffix, compression = split_suffixes(edge_list.name)
+    stem_length = len(edge_list.name) - len(compression)
+    if suffix == ".csv":
+        stem_length -= len(suffix)
+    return edge_list.with_name(f"{edge_list.name[:stem_length]}.nodes.csv{compression}")

@@ -1,0 +1,42 @@
+"""The options of `read_network`, which every step of reading receives as one object."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import pandas as pd
+
+NodeTableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | None
+EdgeColumns: TypeAlias = str | Sequence[str | int] | None
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user said about a file. None means that the reader guesses.
+
+    `read_network` documents the options. The comments name the function that uses each of them,
+    which is also the one that guesses when it is None.
+    """
+
+    # The file
+    encoding: str | None = None  # _encoding.decode
+    file_format: str | None = None  # _formats.parse, and _tables.read.read_table for the layout
+    layer: str | int | None = None  # the readers of Pajek, DL and GraphML
+    sheet: str | int | None = None  # _formats.excel.sheet_as_text
+
+    # A table of edges
+    skip_lines: int | None = None  # _tables.table.Table, and _tables.header.skip_titles
+    separator: str | None = None  # _tables.separator.choose_separator
+    comments: str | None = None  # _tables.comments.CommentRule
+    header: bool | None = None  # _tables.header
+    edge_columns: EdgeColumns = None  # _tables.edge_list._choose_edge_columns
+    edges_where: str | None = None  # _tables.edge_rows
+
+    # The nodes
+    node_table: NodeTableSource = None  # _node_tables.load.attach_given_table
+    node_sheet: str | int | None = None  # the same
+    opinions_from: str | None = None  # _opinions.choose_opinions
+
+
+TABLE_OPTIONS = ("separator", "header", "edge_columns", "comments", "skip_lines", "edges_where")
