@@ -37,7 +37,9 @@ _ZIP_ENCRYPTED_FLAG = 1
 _UNPACK_ERRORS = (
     EOFError,
     OSError,
-    NotImplementedError,
+    RuntimeError,
+    ValueError,
+    struct.error,
     zlib.error,
     lzma.LZMAError,
     zipfile.BadZipFile,
@@ -73,7 +75,9 @@ def unpack(path: Path) -> Content:
         if table_name and table_name != network_name:
             node_table = _read_all(members[table_name]())
         return Content(network_name, _decompress(_read_all(members[network_name]())), node_table)
-    except (*_UNPACK_ERRORS, RuntimeError, UnicodeError, struct.error):
+    except InputError:  # which is a ValueError too
+        raise
+    except _UNPACK_ERRORS:
         raise InputError(
             "it is cut short or damaged and cannot be unpacked; copy it again"
         ) from None
@@ -190,7 +194,7 @@ def is_workbook_archive(data: bytes) -> bool:
         return False
     try:
         names = zipfile.ZipFile(io.BytesIO(data)).namelist()
-    except (*_UNPACK_ERRORS, ValueError):
+    except _UNPACK_ERRORS:
         return False
     return any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in names)
 

@@ -267,3 +267,11 @@ def test_huge_claims_are_refused_under_a_memory_cap(read):
     assert len(messages) == len(claims), done.stderr
     assert all("beyond the limits" in message for message in messages[:4])
     assert all("memory" in message for message in messages[4:])
+
+
+def test_a_zip_archive_that_has_lost_a_byte_is_reported_as_damaged(read):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("edges.txt", "1 2\n2 3\n")
+    data = file.getvalue()
+    assert "damaged" in read.error(data[:10] + data[11:], "net.zip")
