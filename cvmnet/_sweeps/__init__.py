@@ -1,4 +1,6 @@
-"""The machinery of many runs: grids, jobs, executors, leases and the sweep folder.
+"""The machinery behind `cvmnet.studies`: it makes many runs and keeps them in a folder.
 
-`cvmnet.studies` is its public face.
+Start reading at `fill.fill_folder`. It takes a list of runs (`grid`), decides which tasks are left
+to do (`plan`, `task_kinds`), sends them to workers (`dispatch`, `job`) and stores what comes back
+(`folder`, `tables`).
 """

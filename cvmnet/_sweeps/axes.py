@@ -1,4 +1,4 @@
-"""The values of one parameter of a sweep, from numbers, lists and text such as 0:1:0.1."""
+"""Reading the values of one axis of a sweep, from numbers, lists and text such as 0:1:0.1."""
 
 import math
 import re
@@ -15,56 +15,78 @@ from cvmnet.model._shares import add_up_to_one, opinion_shares, parse_share
 from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS
 
 Axis = float | str | Iterable[Any]
+"""What a user may give for an axis: one value, a list of values, or text."""
 
 MAX_RUNS = 1_000_000
 
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-# 0/1 and 1/0 are the shares of two opinions. A denominator above 1 cannot be a share.
+_BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_THOUSANDS_SEPARATOR = re.compile(r"\d,0\d\d\b")
+# In an initial share, a slash writes either a fraction (1/3) or the shares of several opinions
+# (0.2/0.8, or 0/1). No share is above 1, so a whole number from 2 up after it marks a fraction.
 _FRACTION = re.compile(r"\d+ */ *([2-9]|[1-9]\d+)")
-_LARGEST_LIKELY_COUNT = 100
-_MOST_VALUES_SHOWN = 11
+_LARGEST_LIKELY_COUNT = 100  # of values on one axis
+_MOST_VALUES_SHOWN = 11  # in a message
 
 
-def axis(name: str, given: Axis) -> list[Any]:
-    """Values from a number, a list, or text such as "0.1,0.2" and "0:1:0.1", stop included."""
-    if isinstance(given, str):
-        if re.search(r"\d,0\d\d\b", given):
-            raise InputError(f"commas separate the values of {name}; write 100,000 as 100000")
-        return [value for part in given.split(",") for value in _parse(name, part.strip())]
-    if isinstance(given, np.ndarray):
-        given = np.atleast_1d(given)
-    items = list(given) if isinstance(given, Iterable) else [given]
+def axis_values(name: str, axis: Axis) -> list[Any]:
+    """The values of an axis. Text is a list, "0.1,0.2", or a range with its stop, "0:1:0.1"."""
+    if isinstance(axis, str):
+        return _parse_list(name, axis)
+    if isinstance(axis, np.ndarray):
+        axis = np.atleast_1d(axis)
+    items = list(axis) if isinstance(axis, Iterable) else [axis]
     if not items:
         raise InputError(f"{name} needs at least one value")
-    return [v for item in items for v in (axis(name, item) if isinstance(item, str) else [item])]
+
+    values = []
+    for item in items:
+        if isinstance(item, str):
+            values.extend(_parse_list(name, item))
+        else:
+            values.append(item)
+    return values
 
 
-def tidy(value: float) -> float:
-    """Rounded, so that 0.1 + 0.2 names the same runs as 0.3."""
+def rounded(value: float) -> float:
+    """Round a parameter, so that 0.1 + 0.2 names the same runs as 0.3."""
     return round(value, 12)
 
 
-def probabilities(name: str, given: Axis) -> list[float]:
-    return list(dict.fromkeys(tidy(probability(name, value)) for value in axis(name, given)))
+def without_duplicates(values: Iterable[Any]) -> list[Any]:
+    """The different values, in the order in which they first occur."""
+    return list(dict.fromkeys(values))
 
 
-def starts(initial_share: Axis) -> list[float | str]:
-    """The share of opinion 1, or for more than two opinions all shares, as "0.2/0.3/0.5"."""
-    values = axis("initial_share", initial_share)
-    is_text = isinstance(initial_share, str)
-    is_range = is_text and ":" in str(initial_share)
+def probabilities(name: str, axis: Axis) -> list[float]:
+    """The different values of an axis that runs from 0 to 1, such as alpha."""
+    values = [probability(name, value) for value in axis_values(name, axis)]
+    return without_duplicates(map(rounded, values))
+
+
+def initial_shares(axis: Axis) -> list[float | str]:
+    """The different starts on the axis `initial_share`, as the tables show them.
+
+    A start with two opinions is the share of opinion 1. A start with more is text with all the
+    shares, such as "0.2/0.3/0.5".
+    """
+    values = axis_values("initial_share", axis)
+    text = axis if isinstance(axis, str) else ""
+    is_range = ":" in text
     if not is_range and _could_be_one_start(values):
-        has_fractions = is_text and "/" in str(initial_share)
-        if has_fractions and len(set(values)) < len(values):
-            values = [tuple(values)]  # nobody lists a point twice, so 1/3,1/3,1/3 is one start
+        has_fractions = "/" in text
+        has_duplicates = len(set(values)) < len(values)
+        if has_fractions and has_duplicates:
+            values = [tuple(values)]  # Nobody lists a point twice, so 1/3,1/3,1/3 is one start.
         else:
             _warn_of_separate_starts(values)
+    return without_duplicates(map(_start_label, values))
 
-    found: list[float | str] = []
-    for value in values:
-        shares = [tidy(share) for share in opinion_shares(value)]
-        found.append(shares[1] if len(shares) == 2 else "/".join(map(str, shares)))
-    return list(dict.fromkeys(found))
+
+def _start_label(start: Any) -> float | str:
+    shares = [rounded(share) for share in opinion_shares(start)]
+    if len(shares) == 2:
+        return shares[1]
+    return "/".join(map(str, shares))
 
 
 def _could_be_one_start(values: list[Any]) -> bool:
@@ -85,23 +107,25 @@ def _warn_of_separate_starts(values: list[Any]) -> None:
     )
 
 
-def _parse(name: str, text: str) -> list[Any]:
-    """The values that one piece of text stands for. It has no commas."""
-    if name in VARIANTS and isinstance(VARIANT_DEFAULTS[name], bool):
-        return [_TRUTH.get(text.lower(), text)]
-    if name in VARIANTS and not isinstance(VARIANT_DEFAULTS[name], float):
-        return [text]
+def _parse_list(name: str, text: str) -> list[Any]:
+    if _THOUSANDS_SEPARATOR.search(text):
+        raise InputError(f"commas separate the values of {name}, so write 100,000 as 100000")
+    values = []
+    for item in text.split(","):
+        values.extend(_parse_item(name, item.strip()))
+    return values
+
+
+def _parse_item(name: str, text: str) -> list[Any]:
+    """The values that the text between two commas stands for."""
+    if name in VARIANTS:
+        default = VARIANT_DEFAULTS[name]
+        if isinstance(default, bool):
+            return [_BOOLEANS.get(text.lower(), text)]
+        if not isinstance(default, float):
+            return [text]  # It is one of several choices, which the parameter checks itself.
     try:
-        if name == "initial_share" and _FRACTION.fullmatch(text):
-            return [parse_share(text)]
-        if name == "initial_share" and "/" in text:
-            return [_parse_start(text)]
-        if ":" not in text:
-            return [float(text)]
-        start, stop, step = map(Decimal, text.split(":"))
-        count = math.floor((stop - start) / step) + 1
-        if not step.is_finite():
-            raise ValueError(step)
+        return _parse_numbers(name, text)
     except InputError:
         raise
     except (ValueError, OverflowError, DecimalException):
@@ -109,11 +133,19 @@ def _parse(name: str, text: str) -> list[Any]:
             f"{name} takes numbers, lists such as 0.1,0.2 and ranges such as 0:1:0.1 "
             f"(start:stop:step), not {text!r}"
         ) from None
-    _check_range(f"{name} {text!r}", start, stop, step, count)
-    return [float(start + index * step) for index in range(count)]
 
 
-def _parse_start(text: str) -> tuple[float, ...]:
+def _parse_numbers(name: str, text: str) -> list[Any]:
+    if name == "initial_share" and _FRACTION.fullmatch(text):
+        return [parse_share(text)]
+    if name == "initial_share" and "/" in text:
+        return [_parse_shares(text)]
+    if ":" in text:
+        return _parse_range(name, text)
+    return [float(text)]
+
+
+def _parse_shares(text: str) -> tuple[float, ...]:
     """The shares of several opinions, written as 0.2/0.3/0.5."""
     shares = tuple(float(part) for part in text.split("/"))
     if max(shares) > 1:
@@ -124,25 +156,35 @@ def _parse_start(text: str) -> tuple[float, ...]:
     return shares
 
 
-def _check_range(quoted: str, start: Decimal, stop: Decimal, step: Decimal, count: int) -> None:
+def _parse_range(name: str, text: str) -> list[float]:
+    """The values of start:stop:step. Decimal arithmetic lets 0:1:0.1 reach exactly 1."""
+    start, stop, step = map(Decimal, text.split(":"))
+    if not step.is_finite():
+        raise ValueError(step)
+    count = math.floor((stop - start) / step) + 1
+    _check_range(f"{name} {text!r}", start, stop, step, count)
+    return [float(start + index * step) for index in range(count)]
+
+
+def _check_range(label: str, start: Decimal, stop: Decimal, step: Decimal, count: int) -> None:
     """Catch above all a range whose third number was meant as a count, as for numpy's linspace."""
     span = abs(stop - start)
     if 0 < span < abs(step):
         raise InputError(
-            f"the range {quoted} has a step of {step}, which is larger than its span of {span}. "
-            + _how_to_write(start, stop, step)
+            f"the range {label} has a step of {step}, which is larger than its span of {span}. "
+            + _range_advice(start, stop, step)
         )
     if not 1 <= count <= MAX_RUNS:
         raise InputError(
-            f"{quoted} gives {max(count, 0):,} values; a range is start:stop:step and may "
-            f"give 1 to {MAX_RUNS:,}"
+            f"{label} gives {max(count, 0):,} values. A range is start:stop:step, and may give "
+            f"from 1 to {MAX_RUNS:,} values"
         )
     misses_its_stop = start + (count - 1) * step != stop
-    is_odd = misses_its_stop or count > _LARGEST_LIKELY_COUNT
-    if is_odd and _could_be_a_count(step) and step <= _LARGEST_LIKELY_COUNT:
+    looks_unintended = misses_its_stop or count > _LARGEST_LIKELY_COUNT
+    if looks_unintended and _could_be_a_count(step) and step <= _LARGEST_LIKELY_COUNT:
         warn(
-            f"the range {quoted} gives {count:,} values, {step} apart. "
-            + _how_to_write(start, stop, step),
+            f"the range {label} gives {count:,} values, {step} apart. "
+            + _range_advice(start, stop, step),
             InputWarning,
         )
 
@@ -151,18 +193,21 @@ def _could_be_a_count(number: Decimal) -> bool:
     return 2 <= number <= MAX_RUNS and number == int(number)
 
 
-def _how_to_write(start: Decimal, stop: Decimal, third: Decimal) -> str:
+def _range_advice(start: Decimal, stop: Decimal, third_number: Decimal) -> str:
+    """Say how to write the range that the user probably meant."""
     rule = "A range is start:stop:step, not start:stop:count as for linspace."
-    if not _could_be_a_count(third):
+    if not _could_be_a_count(third_number):
         return f"{rule} Give a smaller step, or list the values, as in {start},{stop}"
 
-    count = int(third)
+    count = int(third_number)
     step = (stop - start) / (count - 1)
     spellings = []
-    if float(f"{step:.6g}") == float(step):
+    step_has_few_digits = float(f"{step:.6g}") == float(step)
+    if step_has_few_digits:
         spellings.append(f"{start}:{stop}:{step.normalize():f}")
     if count <= _MOST_VALUES_SHOWN:
-        spellings.append(",".join(f"{float(start + i * step):.6g}" for i in range(count)))
+        values = [float(start + index * step) for index in range(count)]
+        spellings.append(",".join(f"{value:.6g}" for value in values))
     if not spellings:
         spellings.append(f"a range with a step near {float(step):.2g}")
     return f"{rule} For {count} values from {start} to {stop}, write {' or '.join(spellings)}"

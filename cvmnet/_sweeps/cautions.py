@@ -1,11 +1,14 @@
-"""Warnings about a sweep's runs, given once for all of them."""
+"""Warnings about a sweep's runs, which are given once for all of them."""
 
 from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
 
 from cvmnet._common.errors import StatisticsWarning, UnfinishedRunWarning
 from cvmnet._common.warnings import warn
+from cvmnet._sweeps.records import Record
 from cvmnet.model._cautions import warn_of_consensus
 from cvmnet.model._ending import why_stuck
 
@@ -17,35 +20,62 @@ def warn_about_runs(runs: pd.DataFrame, measures: list[str]) -> None:
 
     if runs.empty:
         return
-    _warn_of_unfinished_runs(runs)
+    _warn_of_idle_runs(runs)
+    _warn_of_stopped_runs(runs)
+    _warn_of_stuck_runs(runs)
     if "n2" in runs:
         warn_of_rho(runs.filter(regex=r"^n\d+$").columns)
     warn_about_measures({name: runs[name].tolist() for name in ("nodes", "s1", *measures)})
-    for name in measures:
-        if lacking := runs[name].isna().sum():
-            warn(
-                f"{name} is undefined or was not taken in {lacking:,} of the runs. Its mean is "
-                f"over the others, which {name}_runs counts",
-                StatisticsWarning,
-            )
+    _warn_of_missing_values(runs, measures)
 
 
-def _warn_of_unfinished_runs(runs: pd.DataFrame) -> None:
-    if idle := ((runs["status"] == "consensus") & (runs["steps"] == 0)).sum():
+def warn_of_mixed_releases(folder: Path, records: Iterable[Record]) -> None:
+    """Warn if the runs of a folder were made by different releases of cvmnet."""
+    releases = Counter(record["release"] for record in records)
+    if len(releases) > 1:
+        counts = ", ".join(f"{count:,} of {release}" for release, count in sorted(releases.items()))
+        warn(
+            f"{folder} mixes runs from several releases of cvmnet ({counts}). Each is a valid run, "
+            "but its seed repeats it only in the release that made it. See the column release"
+        )
+
+
+def _warn_of_idle_runs(runs: pd.DataFrame) -> None:
+    count = ((runs["status"] == "consensus") & (runs["steps"] == 0)).sum()
+    if count:
         warn_of_consensus(
             "so those runs took no step, and say nothing about alpha or gamma",
-            f"the start of {idle:,} of the {len(runs):,} runs",
+            f"the start of {count:,} of the {len(runs):,} runs",
         )
-    if stopped := ((runs["status"] == "max_steps") & (runs["noise"] == 0)).sum():
+
+
+def _warn_of_stopped_runs(runs: pd.DataFrame) -> None:
+    # A run with noise never ends by itself, so stopping it is nothing to warn of.
+    count = ((runs["status"] == "max_steps") & (runs["noise"] == 0)).sum()
+    if count:
         warn(
-            f"{stopped:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
-            "consensus, so their rho and s1 are not final. The means include them; the column "
+            f"{count:,} of the {len(runs):,} runs were stopped by max_steps (--max-steps) before "
+            "consensus, so their rho and s1 are not final. The means include them. The column "
             "unfinished counts them, and figures mark those points",
             UnfinishedRunWarning,
         )
-    reasons = Counter(map(why_stuck, runs[runs["status"] == "stuck"].to_dict("records")))
-    for reason, stuck in reasons.items():
+
+
+def _warn_of_stuck_runs(runs: pd.DataFrame) -> None:
+    stuck_runs = runs[runs["status"] == "stuck"].to_dict("records")
+    for reason, count in Counter(map(why_stuck, stuck_runs)).items():
         warn(
-            f"{stuck:,} of the runs can never reach consensus, and are stuck: {reason}",
+            f"{count:,} of the runs can never reach consensus, and are stuck: {reason}",
             UnfinishedRunWarning,
         )
+
+
+def _warn_of_missing_values(runs: pd.DataFrame, measures: list[str]) -> None:
+    for name in measures:
+        count = runs[name].isna().sum()
+        if count:
+            warn(
+                f"{name} is undefined or was not measured in {count:,} of the runs. Its mean is "
+                f"over the other runs, which the column {name}_runs counts",
+                StatisticsWarning,
+            )

@@ -1,4 +1,7 @@
-"""Hands runs to an executor, longest first, and stores what comes back."""
+"""Handing tasks to an executor, longest first, and storing what comes back.
+
+The dispatcher knows tasks only through the interface `Task`.
+"""
 
 import time
 from collections import Counter
@@ -7,201 +10,274 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from signal import SIGINT
-from typing import Any
 
 from cvmnet._common.errors import CvmnetError, MissingDependencyError
 from cvmnet._common.lock import confirm_locks
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps.executors import WorkerDied
-from cvmnet._sweeps.folder import FolderError
-from cvmnet._sweeps.installations import unusable
-from cvmnet._sweeps.job import Job, Outcome, other_release
-from cvmnet._sweeps.losses import ATTEMPTS, NO_PROGRESS, Losses
-from cvmnet._sweeps.plan import Task
-from cvmnet._sweeps.tables import Contents, Tables
+from cvmnet._sweeps.errors import (
+    FatalWorkerError,
+    WorkerDied,
+    installation_error,
+    other_release_error,
+)
+from cvmnet._sweeps.job import Job
+from cvmnet._sweeps.losses import MAX_ATTEMPTS, NO_PROGRESS_MESSAGE, LostWorkers
+from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.tables import FolderContents, write_tables
+from cvmnet._sweeps.task import Outcome, Task
 from cvmnet.model._duration import can_estimate_steps
 
 Progress = Callable[[int, int, float | None], object]
+"""It is called with the number of runs done, their total, and the seconds left or None."""
 
-_FAILURES_NOTED = 5
+_MAX_FAILURE_WARNINGS = 5  # failed.csv lists all failures.
 _BATCH_COST = 5e6  # about a tenth of a second
 _MIN_BATCHES = 64  # so that a small sweep still spreads over the workers
-_TICK_SECONDS = 0.2
-_GRACE_SECONDS = 60  # for the last checkpoints
-_TABLES_SECONDS = 10
+_WAIT_SECONDS = 0.2  # for a result, before the lease is renewed and signals are checked
+_PAUSE_SECONDS = 60  # for the last checkpoints, after an interruption
+_PAUSE_POLL_SECONDS = 0.02
+_MIN_SECONDS_BETWEEN_TABLES = 10
+_WORK_TO_TABLE_TIME_RATIO = 100  # Writing the tables gets a hundredth of the time at most.
 
 
-class Dispatch:
-    """One call's work on a folder. `signals` fills up as Ctrl-C or SIGTERM arrive."""
+class Dispatcher:
+    """Runs the tasks of one call.
+
+    Args:
+        job: the function that the workers call with each batch of tasks.
+        tasks: the work to do.
+        records: the runs that the folder holds, by name. New ones are added to it.
+        executor: where the job runs.
+        signals: a list that fills up as Ctrl-C or SIGTERM arrive.
+    """
 
     def __init__(
-        self, job: Job, records: dict[str, dict[str, Any]], executor: Executor, signals: list[int]
+        self,
+        job: Job,
+        tasks: list[Task],
+        records: dict[str, Record],
+        executor: Executor,
+        signals: list[int],
     ) -> None:
-        self._job, self._records, self._executor, self._signals = job, records, executor, signals
-        self._failed: list[dict[str, Any]] = []
-        self._costs: dict[Task, float] = {}
-        self._cost_done = 0.0
-        self._settled = 0
-        self._pauses: Counter[Task] = Counter()
-        self._losses = Losses(job.folder)
-        self._pending: dict[Future[list[Outcome]], list[Task]] = {}
-        self._returned: SimpleQueue[Future[list[Outcome]]] = SimpleQueue()
+        self._job = job
+        self._tasks = tasks
+        self._records = records
+        self._executor = executor
+        self._signals = signals
 
-    def complete(self, tasks: list[Task], total: int, progress: Progress | None) -> Contents:
-        """Do what is left of `total` runs. However this ends, the tables are current."""
-        self._costs = {task: task.cost(self._job.settings) for task in tasks}
+        self._costs = {task.run.name: task.cost(job.settings) for task in tasks}
+        self._estimate = _TimeEstimate(tasks, sum(self._costs.values()))
+        self._tasks_left = len(tasks)
+        self._failures: list[Record] = []
+        self._pauses: Counter[str] = Counter()
+        self._lost_workers = LostWorkers(job.folder)
+        self._pending: dict[Future[list[Outcome]], list[Task]] = {}
+        self._finished: SimpleQueue[Future[list[Outcome]]] = SimpleQueue()
+
+    def run(self, total_runs: int, progress: Progress | None) -> FolderContents:
+        """Do all tasks. However this ends, the folder's tables are up to date afterwards.
+
+        Args:
+            total_runs: the number of runs of the call, including those that need no task.
+        """
         confirm_locks()
         self._job.lease.grant()
         try:
-            for batch in _batches(self._costs):
+            for batch in _batches(self._tasks, self._costs):
                 self._submit(batch)
-            self._follow(total, progress)
+            self._wait_for_all(total_runs, progress)
         except BaseException:
-            with suppress(CvmnetError):  # a full disk must not hide the first error
-                self._pause()
+            with suppress(CvmnetError):  # A full disk must not hide the first error.
+                self._pause_workers()
                 self._write_tables()
             raise
         finally:
             self._job.lease.revoke()
         return self._write_tables()
 
-    def _keep_going(self) -> None:
+    def _keep_alive(self) -> None:
+        """Renew the lease, unless a signal has arrived or the folder's lock was lost."""
         if self._signals:
-            raise CvmnetError("the sweep was interrupted; start it again to go on")
+            raise CvmnetError("the sweep was interrupted. Start it again to go on")
         confirm_locks()
         self._job.lease.renew()
 
     def _submit(self, batch: list[Task]) -> None:
-        self._keep_going()
+        self._keep_alive()
         try:
             future = self._executor.submit(self._job, batch)
         except RuntimeError as error:
-            raise _lost(error) from error
+            raise _broken_executor_error(error) from error
         self._pending[future] = batch
-        future.add_done_callback(self._returned.put)
+        future.add_done_callback(self._finished.put)
 
-    def _follow(self, total: int, progress: Progress | None) -> None:
-        started, cost = time.monotonic(), sum(self._costs.values())
-        tables_due = started + _TABLES_SECONDS
-        done, end = 0.0, None
-        foreseen = all(can_estimate_steps(task.run.further) for task in self._costs)
+    def _wait_for_all(self, total_runs: int, progress: Progress | None) -> None:
+        self._estimate.start()
+        next_tables = time.monotonic() + _MIN_SECONDS_BETWEEN_TABLES
         while True:
-            now = time.monotonic()
-            if self._cost_done > done and foreseen:
-                done = self._cost_done
-                end = started + (now - started) * cost / done
             if progress:
-                left = None if end is None else max(end - now, 0)
-                progress(total - len(self._costs) + self._settled, total, left)
+                progress(total_runs - self._tasks_left, total_runs, self._estimate.seconds_left())
             if not self._pending:
                 return
-            if now > tables_due:  # more rarely as they grow, to keep the cost per run level
-                self._write_tables()
-                tables_due = now + max(_TABLES_SECONDS, 100 * (time.monotonic() - now))
-            self._keep_going()
-            for outcome in self._next_outcomes():
-                self._settle(outcome)
 
-    def _next_outcomes(self) -> list[Outcome]:
+            now = time.monotonic()
+            if now > next_tables:
+                self._write_tables()
+                writing_seconds = time.monotonic() - now
+                interval = _WORK_TO_TABLE_TIME_RATIO * writing_seconds
+                next_tables = now + max(_MIN_SECONDS_BETWEEN_TABLES, interval)
+
+            self._keep_alive()
+            for task, outcome in self._next_outcomes():
+                self._handle(task, outcome)
+
+    def _next_outcomes(self) -> list[tuple[Task, Outcome]]:
+        """The tasks of the next batch that finishes, with their outcomes. Empty after a timeout."""
         try:
-            future = self._returned.get(timeout=_TICK_SECONDS)
+            future = self._finished.get(timeout=_WAIT_SECONDS)
         except Empty:
             return []
-        batch = self._pending.pop(future, [])
+        batch = self._pending.pop(future)
         try:
-            return future.result()
+            outcomes = future.result()
         except (BrokenExecutor, CancelledError) as error:
-            raise _lost(error) from error
+            raise _broken_executor_error(error) from error
         except Exception as error:
-            return [Outcome(task, error=self._in_our_words(error)) for task in batch]
+            explained = _explain_executor_error(error, self._job.release)
+            outcomes = [Outcome(error=explained) for _ in batch]
+        return list(zip(batch, outcomes, strict=True))
 
-    def _in_our_words(self, error: Exception) -> Exception:
-        if type(error).__name__ == "KilledWorker":  # Dask's, after it has tried a few workers
-            return WorkerDied("the cluster gave it to several")
-        if "deserialization of the task graph" in str(error):  # Dask raises a plain RuntimeError
-            return unusable("the Dask scheduler", "cannot load the sweep's tasks")
-        if isinstance(error, MissingDependencyError):
-            return unusable("a worker", f"reports: {error}")
-        if isinstance(error, ImportError | AttributeError) and "cvmnet" in str(error):
-            return other_release("another release of cvmnet, or none", self._job.release)
-        return error
+    def _handle(self, task: Task, outcome: Outcome) -> None:
+        """Store an outcome. Then count its task as done, try it again, or record its failure."""
+        for message in outcome.warnings:
+            warn(message)
+        if isinstance(outcome.error, FatalWorkerError):
+            raise outcome.error
+        self._store(task, outcome)
 
-    def _settle(self, outcome: Outcome) -> None:
-        task, error = outcome.task, outcome.error
-        for note in outcome.notes:
-            warn(note)
-        if isinstance(error, FolderError):
-            raise error
-        if not self._store(outcome) or error:
-            if error is None or isinstance(error, WorkerDied):
-                if self._losses.allow_another(task) if error else self._may_pause_again(task):
-                    self._submit([task])
-                    return
-                lost = f"{NO_PROGRESS} ({error})"
-                error = CvmnetError(
-                    lost if error else "its worker keeps losing touch with the sweep"
-                )
-            reason = str(error)
-            self._failed.append(task.run.columns() | {"error": reason})
-            if len(self._failed) <= _FAILURES_NOTED:
-                warn(f"run {task.run.name} failed: {reason}")
-        self._settled += 1
-        self._cost_done += self._costs[task]
-
-    def _may_pause_again(self, task: Task) -> bool:
-        self._pauses[task] += 1
-        return self._pauses[task] < ATTEMPTS
-
-    def _store(self, outcome: Outcome) -> bool:
-        job, task = self._job, outcome.task
-        if outcome.record is None:
-            return False
-        if task.earlier:
-            job.folder.amend(job.settings, outcome.record)
+        if isinstance(outcome.error, WorkerDied):
+            attempts = self._lost_workers.count_loss(task)
+            self._retry_or_fail(task, attempts, f"{NO_PROGRESS_MESSAGE} ({outcome.error})")
+        elif outcome.error is not None:
+            self._fail(task, str(outcome.error))
+        elif outcome.record is None:  # The worker paused, although the sweep is still running.
+            self._pauses[task.run.name] += 1
+            attempts = self._pauses[task.run.name]
+            self._retry_or_fail(task, attempts, "its worker keeps losing touch with the sweep")
         else:
-            job.folder.store(task.run.name, outcome.packed)
-        self._records[task.run.name] = outcome.record
-        return True
+            self._count_as_done(task)
 
-    def _pause(self) -> None:
-        """Let the runs in progress checkpoint, and keep those that finish meanwhile."""
+    def _store(self, task: Task, outcome: Outcome) -> None:
+        if outcome.record is not None:
+            task.store(outcome, self._job.folder, self._job.settings)
+            self._records[task.run.name] = outcome.record
+
+    def _retry_or_fail(self, task: Task, attempts: int, reason: str) -> None:
+        if attempts < MAX_ATTEMPTS:
+            self._submit([task])
+        else:
+            self._fail(task, reason)
+
+    def _fail(self, task: Task, reason: str) -> None:
+        self._failures.append(task.run.columns() | {"error": reason})
+        if len(self._failures) <= _MAX_FAILURE_WARNINGS:
+            warn(f"run {task.run.name} failed: {reason}")
+        self._count_as_done(task)
+
+    def _count_as_done(self, task: Task) -> None:
+        self._tasks_left -= 1
+        self._estimate.add_finished_work(self._costs[task.run.name])
+
+    def _pause_workers(self) -> None:
+        """Let the runs in progress save a checkpoint, and store those that finish meanwhile."""
+        # Cancel from the back of the queue, or a worker could start what is about to be cancelled.
         for future in reversed(list(self._pending)):
             if future.cancel():
                 del self._pending[future]
         self._job.lease.revoke()
-        deadline = time.monotonic() + _GRACE_SECONDS
-        while time.monotonic() < deadline and self._pending and self._signals.count(SIGINT) < 2:
-            for future in [future for future in self._pending if future.done()]:
-                del self._pending[future]
-                if not future.cancelled() and future.exception() is None:
-                    for outcome in future.result():
-                        self._store(outcome)
-            time.sleep(0.02)
 
-    def _write_tables(self) -> Contents:
-        job = self._job
-        contents = Contents(job.folder.path, job.settings, [*self._records.values()], self._failed)
-        Tables(*contents)._write()
+        deadline = time.monotonic() + _PAUSE_SECONDS
+        while self._pending and time.monotonic() < deadline:
+            if self._signals.count(SIGINT) >= 2:
+                return  # A second Ctrl-C skips the wait.
+            self._store_finished_batches()
+            time.sleep(_PAUSE_POLL_SECONDS)
+
+    def _store_finished_batches(self) -> None:
+        for future in list(self._pending):
+            if not future.done():
+                continue
+            batch = self._pending.pop(future)
+            if future.cancelled() or future.exception() is not None:
+                continue
+            for task, outcome in zip(batch, future.result(), strict=True):
+                self._store(task, outcome)
+
+    def _write_tables(self) -> FolderContents:
+        contents = FolderContents(
+            self._job.folder.path, self._job.settings, list(self._records.values()), self._failures
+        )
+        write_tables(contents)
         return contents
 
 
-def _batches(costs: dict[Task, float]) -> Iterator[list[Task]]:
-    """Longest first. Tiny runs travel together, which spares the executor."""
-    limit = min(_BATCH_COST, sum(costs.values()) / _MIN_BATCHES)
-    batch, cost = [], 0.0
-    for task in sorted(costs, key=costs.__getitem__, reverse=True):
+class _TimeEstimate:
+    """Predicts when the tasks will be done, from the time that the finished ones have taken."""
+
+    def __init__(self, tasks: list[Task], total_cost: float) -> None:
+        self._is_possible = all(can_estimate_steps(task.run.variant_values) for task in tasks)
+        self._total_cost = total_cost
+        self._finished_cost = 0.0
+        self._start_time = 0.0
+        self._end_time: float | None = None
+
+    def start(self) -> None:
+        self._start_time = time.monotonic()
+
+    def add_finished_work(self, cost: float) -> None:
+        self._finished_cost += cost
+        if self._is_possible:
+            elapsed = time.monotonic() - self._start_time
+            self._end_time = self._start_time + elapsed * self._total_cost / self._finished_cost
+
+    def seconds_left(self) -> float | None:
+        if self._end_time is None:
+            return None
+        return max(self._end_time - time.monotonic(), 0)
+
+
+def _batches(tasks: list[Task], costs: dict[str, float]) -> Iterator[list[Task]]:
+    """Group the tasks, longest first. Tiny ones are sent together, to save on messages."""
+    cost_limit = min(_BATCH_COST, sum(costs.values()) / _MIN_BATCHES)
+    batch = []
+    batch_cost = 0.0
+    for task in sorted(tasks, key=lambda task: costs[task.run.name], reverse=True):
         batch.append(task)
-        cost += costs[task]
-        if cost >= limit:
+        batch_cost += costs[task.run.name]
+        if batch_cost >= cost_limit:
             yield batch
-            batch, cost = [], 0.0
+            batch = []
+            batch_cost = 0.0
     if batch:
         yield batch
 
 
-def _lost(error: BaseException) -> CvmnetError:
+def _explain_executor_error(error: Exception, our_release: str) -> Exception:
+    """Turn an error that the executor raised for a whole batch into one of ours, if we know it."""
+    if type(error).__name__ == "KilledWorker":  # Dask raises it after trying a few workers.
+        return WorkerDied("the cluster tried it on several workers")
+    if "deserialization of the task graph" in str(error):  # Dask raises a plain RuntimeError.
+        return installation_error("the Dask scheduler", "cannot load the sweep's tasks")
+    if isinstance(error, MissingDependencyError):
+        return installation_error("a worker", f"reports: {error}")
+    if isinstance(error, ImportError | AttributeError) and "cvmnet" in str(error):
+        return other_release_error("another release of cvmnet, or none", our_release)
+    return error
+
+
+def _broken_executor_error(error: BaseException) -> CvmnetError:
     return CvmnetError(
-        f"the executor or scheduler stopped working ({type(error).__name__}); finished runs are "
+        f"the executor or scheduler stopped working ({type(error).__name__}). Finished runs are "
         "kept, so start it and the sweep again. A script that makes a ProcessPoolExecutor needs "
         'an `if __name__ == "__main__":` guard'
     )

@@ -1,14 +1,16 @@
-"""The sweep folder. The files in runs/ are the record; every table can be rebuilt from them."""
+"""The sweep folder: where its files are, and how they are read and written.
+
+The run files in runs/ hold all results. Every table, and sweep.json too, can be rebuilt from them.
+"""
 
 import io
 import json
 import zipfile
 import zlib
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,258 +19,263 @@ from cvmnet._common.errors import CvmnetError, InputError
 from cvmnet._common.files import PARTIAL_PREFIX, atomic_path, check_format, write_text
 from cvmnet._common.seeds import resolve_seed
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps.grid import Run
-from cvmnet._sweeps.product import Product
-from cvmnet.model._duration import expected_steps
-from cvmnet.model._variants import VARIANT_DEFAULTS, variants_in_use
+from cvmnet._sweeps import stored_fingerprints
+from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.settings import Settings, describe_difference
+from cvmnet.model._variants import VARIANT_DEFAULTS
 
-FORMAT, VERSION = "cvmnet-sweep", 3
+FORMAT = "cvmnet-sweep"
+VERSION = 3
 
-Record = dict[str, Any]  # a row of runs.csv
+# Reading a damaged file can raise any of these.
+_DAMAGED_JSON_ERRORS = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError)
+_DAMAGED_ZIP_ERRORS = (*_DAMAGED_JSON_ERRORS, zipfile.BadZipFile, zlib.error)
 
-_DAMAGE = (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError)
-_DAMAGE_IN_ZIP = (*_DAMAGE, zipfile.BadZipFile, zlib.error)
-
-
-class FolderError(CvmnetError):
-    """The folder fails a worker, and would fail every other run too."""
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What all runs of a folder share. A sweep that differs in any of it is another study.
-
-    `target` and `noise` are no limit on the runs. They are the values that names leave out, as
-    those of version 1 did.
-    """
-
-    seed: int | None = None
-    network: str = "erdos-renyi"
-    network_options: dict[str, Any] = field(default_factory=dict)
-    target: Literal["any", "same"] = "any"
-    noise: float = 0.0
-    max_steps: int | None = None
-    sample_every: int | None = None
-    measures: list[str] = field(default_factory=list)
-    product: dict[str, Any] = field(default_factory=dict)  # the arguments of a `Product`
-    # The fingerprints of the user's own measures. A study may gain more.
-    functions: dict[str, str] = field(default_factory=dict, compare=False)
-
-    @property
-    def implied(self) -> dict[str, Any]:
-        return {"target": self.target, "noise": self.noise}
-
-    def begun_with(self, runs: list[Run]) -> "Settings":
-        shared = {name: {run.further[name] for run in runs} for name in self.implied}
-        return replace(self, **{name: x.pop() for name, x in shared.items() if len(x) == 1})
-
-    def named(self, runs: list[Run]) -> list[Run]:
-        implied = tuple(variants_in_use(self.implied).items())
-        return [replace(run, implied=implied) for run in runs] if implied else runs
-
-    def expected_steps(self, run: Run) -> float:
-        minority = 1 - max(run.shares or [0.5])
-        return expected_steps(run.model, run.nodes, run.mean_degree, minority, self.max_steps)
-
-
-def _header(settings: Settings) -> dict[str, Any]:
-    versions = {"format": FORMAT, "version": VERSION, "cvmnet": cvmnet.__version__}
-    return versions | {"settings": asdict(settings)}
-
-
-def pack(settings: Settings, record: Record, **arrays: Any) -> bytes:
-    """A finished run as one .npz, whose checksums reveal damage."""
-    return _packed(_header(settings) | {"record": record}, arrays)
-
-
-def _packed(header: dict[str, Any], arrays: dict[str, Any]) -> bytes:
-    buffer = io.BytesIO()
-    np.savez(buffer, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
-    return buffer.getvalue()
+_REQUIRED_MEMBERS = {"trajectory.npy", "degrees.npy"}  # of a run file, besides its header
 
 
 @dataclass(frozen=True)
 class Folder:
+    """The folder of one study. It need not exist yet."""
+
     path: Path
 
     @property
-    def manifest(self) -> Path:
+    def manifest_path(self) -> Path:
+        """The file with the study's settings."""
         return self.path / "sweep.json"
 
     @property
-    def network(self) -> Path:
+    def network_path(self) -> Path:
+        """The copy of the network that the user gave."""
         return self.path / "network.gt"
 
-    def result(self, run: str) -> Path:
-        return self.path / "runs" / f"{run}.npz"
+    @property
+    def checkpoint_folder(self) -> Path:
+        """The folder for runs that are in progress."""
+        return self.path / "checkpoints"
 
-    def checkpoint(self, run: str, repeated: bool) -> Path:
-        """A run that is repeated for its graph is not measured on the way, and so is kept apart."""
-        return self.path / "checkpoints" / f"{run}{'-again' * repeated}.npz"
+    def run_path(self, run_name: str) -> Path:
+        """The file of a finished run."""
+        return self.path / "runs" / f"{run_name}.npz"
 
-    def starts(self, run: str) -> Path:
-        """Where a worker notes that it has taken the run up."""
-        return self.path / "checkpoints" / f".starts-{run}"
+    def checkpoint_path(self, name: str) -> Path:
+        """The checkpoint of this name."""
+        return self.checkpoint_folder / f"{name}.npz"
 
-    def graph(self, run: str, settings: Settings) -> Path:
-        return self.path / "graphs" / f"{run}.{Product(**settings.product).suffix}"
-
-    def recorded(self) -> Settings | None:
-        """The settings in sweep.json, or None if it is missing or damaged."""
-        try:
-            stored = json.loads(self.manifest.read_bytes())
-            check_format(stored, FORMAT, VERSION, self.manifest)
-            settings = Settings(**stored["settings"])
-            return settings if isinstance(settings.seed, int) else None
-        except CvmnetError:
-            raise
-        except _DAMAGE:
-            return None
-
-    def settings(self) -> Settings | None:
-        """The study's settings, or None if this is no sweep folder."""
-        if settings := self.recorded():
-            return settings
-        if found := [Settings(**header["settings"]) for header in self._headers()]:
-            warn(f"{self.manifest} is missing or damaged; using the settings in the run files")
-            functions = {name: mark for each in found for name, mark in each.functions.items()}
-            return replace(found[0], functions=functions)
-        if self.manifest.exists():
-            raise InputError(f"{self.manifest} is damaged and no run is done; choose a new folder")
-        return None
-
-    def claim(self, wanted: Settings) -> Settings:
-        """Start a study here or join the one that is here. The caller holds the lock."""
-        stored = self.settings()
-        if stored is None and any(not path.name.startswith(".") for path in self.path.iterdir()):
-            raise InputError(f"{self.path} holds other files; choose a new or empty folder")
-        if wanted.seed is None:
-            wanted = replace(wanted, seed=resolve_seed(stored.seed if stored else None))
-        wanted = replace(wanted, **stored.implied) if stored else wanted
-        if stored and stored != wanted:
-            raise InputError(
-                f"{self.path} holds another study ({_difference(stored, wanted)}); "
-                "give the same settings again, or use another folder"
-                + ". Further measures can only go to measures_end (--measure-end)"
-                * (not set(wanted.measures) <= set(stored.measures))
-            )
-        wanted = stored or wanted
-        for place in (".", "runs", "checkpoints", "graphs"):
-            for leftover in (self.path / place).glob(f"{PARTIAL_PREFIX}*"):
-                leftover.unlink(missing_ok=True)
-        if self.recorded() is None:
-            self.write_manifest(wanted)
-        return wanted
-
-    def write_manifest(self, settings: Settings) -> None:
-        write_text(self.manifest, json.dumps(_header(settings), indent=2) + "\n")
+    def graph_path(self, run_name: str, suffix: str) -> Path:
+        """The file of a run's final graph."""
+        return self.path / "graphs" / f"{run_name}.{suffix}"
 
     def has_runs(self) -> bool:
-        return any(self.path.glob("runs/[!.]*"))
+        """Whether some run is finished."""
+        return has_visible_files(self.path / "runs")
 
     def has_checkpoints(self) -> bool:
-        return any(self.path.glob("checkpoints/[!.]*"))
+        """Whether some run is part-finished."""
+        return has_visible_files(self.checkpoint_folder)
 
     def has_graphs(self) -> bool:
-        return any(self.path.glob("graphs/[!.]*"))
+        """Whether some final graph is saved."""
+        return has_visible_files(self.path / "graphs")
 
-    def store(self, run: str, packed: bytes) -> None:
-        with atomic_path(self.result(run)) as partial:
-            partial.write_bytes(packed)
-        for repeated in (False, True):
-            self.checkpoint(run, repeated).unlink(missing_ok=True)
+    def holds_study(self, settings: Settings) -> bool:
+        """Whether sweep.json has these settings. A worker sees the folder if it has."""
+        return self._read_manifest() == settings
 
-    def amend(self, settings: Settings, record: Record) -> None:
-        """Give a finished run this longer row. It keeps the release that made it."""
-        arrays = self.arrays(record["run"])
-        release = json.loads(arrays.pop("header").tobytes())["cvmnet"]
-        header = _header(settings) | {"cvmnet": release, "record": record}
-        self.store(record["run"], _packed(header, arrays))
+    def read_settings(self) -> Settings | None:
+        """The study's settings, or None if this is not a sweep folder."""
+        settings = self._read_manifest()
+        if settings is not None:
+            return settings
 
-    def records(self, settings: Settings) -> dict[str, Record]:
-        """The rows of runs.csv by name, from the run files that are whole.
+        settings_of_runs = [Settings(**header["settings"]) for header in self._read_headers()]
+        if settings_of_runs:
+            warn(
+                f"{self.manifest_path} is missing or damaged, so the settings are taken from the "
+                "run files"
+            )
+            functions: dict[str, str] = {}
+            for run_settings in settings_of_runs:
+                functions |= run_settings.functions
+            return replace(settings_of_runs[0], functions=functions)
 
-        An end value is left out if its function was in doubt, and a later call gave it anew.
+        if self.manifest_path.exists():
+            raise InputError(
+                f"{self.manifest_path} is damaged, and no run is finished. Choose a new folder"
+            )
+        return None
+
+    def write_settings(self, settings: Settings) -> None:
+        """Write sweep.json."""
+        write_text(self.manifest_path, json.dumps(_header(settings), indent=2) + "\n")
+
+    def open_study(self, wanted: Settings) -> Settings:
+        """Start a study here, or continue the one that is here. The caller holds the lock.
+
+        Returns:
+            The study's settings, which always have a seed.
+
+        Raises:
+            InputError: if the folder holds another study, or other files.
         """
+        settings = self.read_settings()
+        if settings is not None:
+            self._check_same_study(settings, wanted)
+        elif has_visible_files(self.path):
+            raise other_files_error(self.path)
+        elif wanted.seed is None:
+            settings = replace(wanted, seed=resolve_seed(None))
+        else:
+            settings = wanted
+
+        self._remove_partial_files()
+        if self._read_manifest() is None:
+            self.write_settings(settings)
+        return settings
+
+    def store_run(self, run_name: str, contents: bytes) -> None:
+        """Write the file of a finished run. Its contents come from `pack_run`."""
+        with atomic_path(self.run_path(run_name)) as partial:
+            partial.write_bytes(contents)
+
+    def update_record(self, settings: Settings, record: Record) -> None:
+        """Replace the record of a finished run. Its file keeps the release that made the run."""
+        arrays = self.read_arrays(record["run"])
+        old_header = json.loads(arrays.pop("header").tobytes())
+        header = _header(settings) | {"cvmnet": old_header["cvmnet"], "record": record}
+        self.store_run(record["run"], _npz_bytes(header, arrays))
+
+    def read_records(self, settings: Settings) -> dict[str, Record]:
+        """The record of each undamaged run file, by the run's name."""
         records = {}
-        for header in self._headers():
-            name, theirs = header["record"]["run"], Settings(**header["settings"])
-            outdated = {
-                measure
-                for measure in header["record"]
-                if theirs.functions.get(measure) != settings.functions.get(measure)
-            }
-            replaced = {
-                measure
-                for measure in outdated - set(settings.measures)
-                if _may_be_replaced(theirs.functions.get(measure, ""))
-            }
-            if theirs != settings or outdated != replaced:
-                raise InputError(
-                    f"{self.result(name)} is of another study than {self.manifest} "
-                    f"({_difference(theirs, settings)}); remove the one that is wrong"
-                )
-            current = {key: x for key, x in header["record"].items() if key not in outdated}
-            records[name] = current | {"release": header["cvmnet"]}
-            records[name] |= {
-                key: x for key, x in VARIANT_DEFAULTS.items() if key not in header["record"]
-            }
+        for header in self._read_headers():
+            record = header["record"]
+            for name in self._outdated_measures(header, settings):
+                del record[name]
+            record["release"] = header["cvmnet"]
+            for name, default in VARIANT_DEFAULTS.items():
+                record.setdefault(name, default)  # Older releases had fewer variants.
+            records[record["run"]] = record
         return records
 
-    def arrays(self, run: str, *names: str) -> dict[str, np.ndarray]:
-        """Those of these names that the run has, or all."""
+    def read_arrays(self, run_name: str, *names: str) -> dict[str, np.ndarray]:
+        """The arrays of a run file: all of them, or those of these names that it has."""
+        path = self.run_path(run_name)
         try:
-            with np.load(self.result(run)) as stored:
-                return {name: stored[name] for name in stored.files if name in names or not names}
-        except _DAMAGE_IN_ZIP:
-            raise CvmnetError(f"cannot read {self.result(run)}; run the sweep again") from None
+            with np.load(path) as archive:
+                return {name: archive[name] for name in archive.files if name in names or not names}
+        except _DAMAGED_ZIP_ERRORS:
+            raise CvmnetError(f"cannot read {path}. Run the sweep again to replace it") from None
 
-    def _headers(self) -> Iterator[dict[str, Any]]:
-        for path in sorted((self.path / "runs").glob("[!.]*.npz")):
-            try:
-                with zipfile.ZipFile(path) as archive:
-                    for member in {"trajectory.npy", "degrees.npy", *archive.namelist()}:
-                        archive.read(member)  # checks its sum
-                    header = json.loads(np.load(io.BytesIO(archive.read("header.npy"))).tobytes())
-                whole = header["record"]["run"] == path.stem
-            except _DAMAGE_IN_ZIP:
-                whole = False
-            if whole:
-                check_format(header, FORMAT, VERSION, path)
-                yield header
-            else:
-                warn(f"{path} is damaged and left out; a sweep that covers it runs it again")
+    def _read_manifest(self) -> Settings | None:
+        """The settings in sweep.json, or None if that is missing or damaged."""
+        try:
+            manifest = json.loads(self.manifest_path.read_bytes())
+            check_format(manifest, FORMAT, VERSION, self.manifest_path)
+            settings = Settings(**manifest["settings"])
+        except CvmnetError:
+            raise
+        except _DAMAGED_JSON_ERRORS:
+            return None
+        return settings if isinstance(settings.seed, int) else None
 
-
-def _may_be_replaced(fingerprint: str) -> bool:
-    """Whether it was marked as doubtful, or is one of version 2."""
-    return "?" in fingerprint or (fingerprint.startswith("python") and ":" in fingerprint)
-
-
-def note_releases(folder: Path, records: Iterable[Record]) -> None:
-    releases = Counter(record["release"] for record in records)
-    if len(releases) > 1:
-        counts = ", ".join(f"{runs:,} of {release}" for release, runs in sorted(releases.items()))
-        warn(
-            f"{folder} mixes runs from several releases of cvmnet ({counts}). Each is a valid run, "
-            "but its seed repeats it only in its own release, which the column release gives"
+    def _check_same_study(self, stored: Settings, wanted: Settings) -> None:
+        wanted = replace(wanted, **stored.implied_values)
+        if wanted.seed is None:
+            wanted = replace(wanted, seed=stored.seed)
+        if wanted == stored:
+            return
+        message = (
+            f"{self.path} holds another study ({describe_difference(stored, wanted)}). "
+            "Give the same settings again, or use another folder"
         )
+        if not set(wanted.measures) <= set(stored.measures):
+            message += ". To add a measure to this study, give it as measures_end (--measure-end)"
+        raise InputError(message)
+
+    def _remove_partial_files(self) -> None:
+        """Remove what a killed process was in the middle of writing."""
+        for subfolder in (".", "runs", "checkpoints", "graphs"):
+            for path in (self.path / subfolder).glob(f"{PARTIAL_PREFIX}*"):
+                path.unlink(missing_ok=True)
+
+    def _outdated_measures(self, header: dict[str, Any], settings: Settings) -> list[str]:
+        """The end values of a run file whose function a later call has replaced; see `reuse`.
+
+        Raises:
+            InputError: if the run file differs from the study in any other way.
+        """
+        run_settings = Settings(**header["settings"])
+        belongs_to_study = run_settings == settings
+        outdated = []
+        for name in header["record"]:
+            if run_settings.functions.get(name) == settings.functions.get(name):
+                continue
+            outdated.append(name)
+            is_replaceable = stored_fingerprints.may_be_replaced(
+                run_settings.functions.get(name, "")
+            )
+            if name in settings.measures or not is_replaceable:
+                belongs_to_study = False
+        if not belongs_to_study:
+            raise InputError(
+                f"{self.run_path(header['record']['run'])} is part of another study than "
+                f"{self.manifest_path} ({describe_difference(run_settings, settings)}). Remove "
+                "the one that does not belong here"
+            )
+        return outdated
+
+    def _read_headers(self) -> Iterator[dict[str, Any]]:
+        """The header of each run file, with a warning in place of each damaged one."""
+        for path in sorted((self.path / "runs").glob("[!.]*.npz")):
+            header = _read_header(path)
+            if header is None:
+                warn(f"{path} is damaged, and is left out. A sweep with this run will repeat it")
+                continue
+            check_format(header, FORMAT, VERSION, path)
+            yield header
 
 
-def _difference(stored: Settings, wanted: Settings) -> str:
-    theirs = asdict(stored)
-    return "; ".join(
-        "its given network differs"
-        if key == "network_options" and "fingerprint" in value | theirs[key]
-        else f"its {key} is {_as_given(key, theirs[key])}, not {_as_given(key, value)}"
-        for key, value in asdict(wanted).items()
-        if theirs[key] != value and (key != "functions" or stored == wanted)
-    )
+def has_visible_files(folder: Path) -> bool:
+    """Whether the folder exists and holds anything but hidden files, such as locks."""
+    return any(folder.glob("[!.]*"))
 
 
-def _as_given(key: str, value: Any) -> str:
-    if value is None or value == []:
-        return "left out"
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {each}" for name, each in value.items()) or "left out"
-    return f"--measure {','.join(value)}" if isinstance(value, list) else str(value)
+def other_files_error(folder: Path) -> InputError:
+    """The error for an output folder that is in use for something else."""
+    return InputError(f"{folder} holds other files. Choose a new or empty folder")
+
+
+def pack_run(settings: Settings, record: Record, arrays: dict[str, np.ndarray]) -> bytes:
+    """The contents of a run file. It is an .npz archive, whose checksums reveal damage."""
+    return _npz_bytes(_header(settings) | {"record": record}, arrays)
+
+
+def _header(settings: Settings) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "cvmnet": cvmnet.__version__,
+        "settings": asdict(settings),
+    }
+
+
+def _npz_bytes(header: dict[str, Any], arrays: dict[str, Any]) -> bytes:
+    header_bytes = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    buffer = io.BytesIO()
+    np.savez(buffer, header=header_bytes, **arrays)
+    return buffer.getvalue()
+
+
+def _read_header(path: Path) -> dict[str, Any] | None:
+    """The header of a run file, or None if any part of the file is damaged or it was renamed."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            for member in _REQUIRED_MEMBERS.union(archive.namelist()):
+                archive.read(member)  # Reading verifies the checksum.
+            header_bytes = np.load(io.BytesIO(archive.read("header.npy")))
+        header = json.loads(header_bytes.tobytes())
+        return header if header["record"]["run"] == path.stem else None
+    except _DAMAGED_ZIP_ERRORS:
+        return None

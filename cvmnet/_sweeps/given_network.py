@@ -1,28 +1,32 @@
 """The folder's copy of a network that the user gave, from which every run starts."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import cvmnet
-from cvmnet._common import fingerprint as _fingerprint
 from cvmnet._common.errors import CvmnetError, InputError, InputWarning
+from cvmnet._common.fingerprint import fingerprint
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps.folder import Folder, FolderError, Settings
+from cvmnet._sweeps import stored_fingerprints
+from cvmnet._sweeps.errors import FatalWorkerError
+from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.settings import Settings
 from cvmnet.model._zealots import read_zealots
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
 
 
-def fingerprint(graph: "Graph") -> str:
-    """A hash of all that a run depends on: the edges, the opinions and the zealots."""
+def network_hash(graph: "Graph") -> str:
+    """A hash of the edges, in any order, and of the opinions and the zealots."""
     digest = hashlib.blake2b(str(graph.num_vertices()).encode(), digest_size=12)
     ends = np.sort(graph.get_edges()[:, :2], axis=1)
-    digest.update(ends[np.lexsort(ends.T)].astype("<i8").tobytes())
+    sorted_ends = ends[np.lexsort(ends.T)]
+    digest.update(sorted_ends.astype("<i8").tobytes())
     if "opinion" in graph.vp:
         digest.update(graph.vp["opinion"].a.astype("<i8").tobytes())
     digest.update(read_zealots(graph).tobytes())
@@ -30,61 +34,65 @@ def fingerprint(graph: "Graph") -> str:
 
 
 def load_network(folder: Folder, settings: Settings) -> "Graph":
-    """Runs start from the folder's copy, because they depend on the order of the edges too."""
+    """Read the folder's copy. All runs start from it, as they depend on the order of the edges."""
     with suppress(CvmnetError):
-        graph = cvmnet.io.read_network(folder.network)
-        if fingerprint(graph) == settings.network_options["fingerprint"]:
+        graph = cvmnet.io.read_network(folder.network_path)
+        if network_hash(graph) == settings.network_options["fingerprint"]:
             return graph
-    raise FolderError(f"{folder.network} is missing or has changed; run the sweep again")
+    raise FatalWorkerError(
+        f"{folder.network_path} is missing or has changed. Run the sweep again to restore it"
+    )
 
 
-def store_network(
-    folder: Folder, settings: Settings, graph: "Graph", *, uses_properties: bool
-) -> None:
-    """Make sure that the folder holds this network.
+def store_network(folder: Folder, settings: Settings, graph: "Graph") -> bool:
+    """Write the folder's copy of the network unless it is there and undamaged.
 
-    Args:
-        uses_properties: whether the call has functions of the user's or saves graphs. Nothing else
-            can tell two networks apart that differ only in their other properties.
+    Returns:
+        Whether it was written.
+    """
+    with suppress(FatalWorkerError):
+        load_network(folder, settings)
+        return False
+    if _has_values_of_user_functions(folder, settings):
+        raise InputError(
+            f"{folder.network_path} is missing or damaged, so the folder's values of your own "
+            "measures cannot be matched to this network. Restore it, or use another folder"
+        )
+    cvmnet.io.write_snapshot(graph, folder.network_path, overwrite=True)
+    return True
+
+
+def update_network_properties(folder: Folder, settings: Settings, graph: "Graph") -> None:
+    """Give the folder's copy the graph's other properties, which `network_hash` does not cover.
 
     Raises:
-        InputError: if results in the folder may rest on other values of those properties.
+        InputError: if results in the folder may rest on the old values of those properties.
     """
     from cvmnet._common.edges import read_ends, restore_indices
     from cvmnet.io._snapshots.write import load_stored
 
-    try:
-        load_network(folder, settings)
-    except FolderError:
-        if _has_own_measures(folder, settings):
-            raise InputError(
-                f"{folder.network} is missing or damaged, so the folder's values of your own "
-                "measures cannot be matched to this network. Restore it, or use another folder"
-            ) from None
-        cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
-        return
-    if not uses_properties:
-        return
-    stored = load_stored(folder.network)
-    old, new = _property_values(stored), _property_values(graph)
+    stored_graph = load_stored(folder.network_path)
+    old = _properties_as_text(stored_graph)
+    new = _properties_as_text(graph)
     changed = sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))
     if not changed:
         return
-    if _has_own_measures(folder, settings) or folder.has_graphs():
+    if _has_values_of_user_functions(folder, settings) or folder.has_graphs():
         raise InputError(
             f"this network differs from the one in {folder.path} in its {' and '.join(changed)}. "
-            "The folder's saved graphs or own measures come from the old values. Give the old "
-            "network again, or use another folder"
+            "The folder's saved graphs, or its values of your own measures, come from the old "
+            "network. Give that network again, or use another folder"
         )
     graph = graph.copy()
-    restore_indices(graph, read_ends(stored))  # so that finished runs can still be repeated
-    cvmnet.io.write_snapshot(graph, folder.network, overwrite=True)
+    # The edges keep their old order, so that finished runs can still be repeated.
+    restore_indices(graph, read_ends(stored_graph))
+    cvmnet.io.write_snapshot(graph, folder.network_path, overwrite=True)
 
 
 def warn_of_edge_indices(measures: Mapping[str, Any]) -> None:
-    """The folder's copy numbers its edges otherwise than the user's graph, as any file does."""
+    """Warn of functions that rely on edge indices, which change when a graph is saved and read."""
     for name, measure in measures.items():
-        if callable(measure) and _fingerprint.fingerprint(measure).uses_edge_indices:
+        if callable(measure) and fingerprint(measure).uses_edge_indices:
             warn(
                 f"the measure {name!r} uses edge indices, or edge properties of a graph other than "
                 "its argument. A sweep numbers the edges anew, so values that are kept outside "
@@ -94,29 +102,33 @@ def warn_of_edge_indices(measures: Mapping[str, Any]) -> None:
             )
 
 
-def _has_own_measures(folder: Folder, settings: Settings) -> bool:
-    """Whether a function of the user's may have left values in the folder."""
-    own = [mark for mark in settings.functions.values() if not mark.startswith("catalogue:")]
-    return bool(own) and (folder.has_runs() or folder.has_checkpoints())
+def _has_values_of_user_functions(folder: Folder, settings: Settings) -> bool:
+    """Whether a function that the user wrote may have left values in the folder."""
+    if all(map(stored_fingerprints.is_catalogue_measure, settings.functions.values())):
+        return False
+    return folder.has_runs() or folder.has_checkpoints()
 
 
-def _property_values(graph: "Graph") -> dict[str, str]:
+def _properties_as_text(graph: "Graph") -> dict[str, str]:
     """Each property that a file can hold, as text that does not depend on the edges' order."""
     from cvmnet.io._snapshots import metadata
 
-    found: dict[str, Any] = {}
-    for name, values in graph.vp.items():
-        if values.value_type() != "python::object":
-            found[f"vertex property {name!r}"] = _listed(values)
-    for name, values in graph.ep.items():
-        if values.value_type() != "python::object":
-            by_ends = sorted(graph.edges(), key=lambda edge: sorted(map(int, edge)))
-            found[f"edge property {name!r}"] = _listed(values[edge] for edge in by_ends)
+    texts = {}
     for (kind, name), values in graph.properties.items():
-        if kind == "g" and name != metadata.KEY and values.value_type() != "python::object":
-            found[f"graph property {name!r}"] = _listed([graph.gp[name]])
-    return {name: metadata.dumps(values) for name, values in found.items()}
+        if values.value_type() == "python::object":
+            continue
+        if kind == "v":
+            texts[f"vertex property {name!r}"] = _values_as_text(values)
+        elif kind == "e":
+            edges = sorted(graph.edges(), key=lambda edge: sorted(map(int, edge)))
+            texts[f"edge property {name!r}"] = _values_as_text(values[edge] for edge in edges)
+        elif name != metadata.KEY:
+            texts[f"graph property {name!r}"] = _values_as_text([graph.gp[name]])
+    return texts
 
 
-def _listed(values: Any) -> list[Any]:
-    return [value if np.isscalar(value) else list(value) for value in values]
+def _values_as_text(values: Iterable[Any]) -> str:
+    from cvmnet.io._snapshots import metadata
+
+    plain_values: Any = [value if np.isscalar(value) else list(value) for value in values]
+    return metadata.dumps(plain_values)

@@ -1,18 +1,16 @@
-"""The runs of a sweep: their parameters and names."""
+"""The runs of a sweep: their parameters, names and seeds, and the grid that they form."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 from cvmnet._common.checks import positive, whole_number
 from cvmnet._common.errors import InputError
 from cvmnet._common.seeds import derive_seed
-from cvmnet._sweeps.axes import MAX_RUNS, Axis, axis, tidy
-from cvmnet._sweeps.axes import probabilities as probabilities
-from cvmnet._sweeps.axes import starts as starts
+from cvmnet._sweeps.axes import MAX_RUNS, Axis, axis_values, rounded, without_duplicates
 from cvmnet.model import Model
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._shares import opinion_shares
@@ -20,20 +18,29 @@ from cvmnet.model._start import Start
 from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS, variants_in_use
 from cvmnet.structure._catalogue import suggestion
 
-POINT = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
-LABELS = ["run", *POINT, "replicate"]
-GIVEN = "given"  # the initial_share of a network that brings its own opinions
+MAIN_AXES = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
+LABELS = ["run", *MAIN_AXES, "replicate"]  # the first columns of a table of runs
 
+GIVEN = "given"
+"""Stands for a network that the user gave, or for the opinions or zealots that a network has."""
 
-Variant = tuple[tuple[str, Any], ...]  # the further parameters that are not as in the paper
+Variant = tuple[tuple[str, Any], ...]
+"""The names and values of the parameters in which a run differs from the paper's model."""
+
+Size = tuple[int, float]
+"""The number of nodes and the mean degree of a network."""
+
+tidy = rounded  # the name under which `studies._fit` imports it
 
 
 @dataclass(frozen=True)
 class Run:
-    """A point of the grid and a replicate number. `initial_share` is as in the tables.
+    """One run: a point of the grid and a replicate number.
 
     Attributes:
-        implied: the values that its folder leaves out of names.
+        initial_share: the share of opinion 1, all shares as in "0.2/0.3/0.5", or `GIVEN`.
+        variant: the parameters that differ from the paper's model.
+        implied: the values that the run's folder leaves out of the names of its runs.
     """
 
     alpha: float
@@ -47,102 +54,155 @@ class Run:
 
     @cached_property
     def name(self) -> str:
-        """Names the run's files: never change it."""
+        """The name of the run's files. Its seed depends on it too, so never change its form."""
         share = str(self.initial_share)
-        if "/" in share:
-            share = f"{share.count('/') + 1}x{derive_seed(0, share):012x}"
+        if "/" in share:  # A hash keeps the name short, however many opinions there are.
+            num_opinions = share.count("/") + 1
+            share = f"{num_opinions}x{derive_seed(0, share):012x}"
+
         implied = VARIANT_DEFAULTS | dict(self.implied)
-        tags = "".join(f"_{k}-{x}" for k, x in sorted(self.further.items()) if x != implied[k])
+        tags = ""
+        for name, value in sorted(self.variant_values.items()):
+            if value != implied[name]:
+                tags += f"_{name}-{value}"
         return (
             f"a{self.alpha:.13g}_g{self.gamma:.13g}_n{self.nodes}_k{self.mean_degree:.16g}"
             f"_u{share}{tags}_r{self.replicate}"
         )
 
-    def seed(self, study: int) -> int:
-        """Without zealots, their place and opinion make no other run."""
-        idle = () if self.further["zealots"] else ("zealots_on", "zealot_opinion")
-        variant = tuple(item for item in self.variant if item[0] not in idle)
-        return derive_seed(study, replace(self, variant=variant, implied=()).name)
+    def seed(self, study_seed: int) -> int:
+        """The run's own seed: a hash of the study's seed and of all that affects the run."""
+        variant = dict(self.variant)
+        if not self.variant_values["zealots"]:
+            variant.pop("zealots_on", None)
+            variant.pop("zealot_opinion", None)
+        full_name = replace(self, variant=tuple(variant.items()), implied=()).name
+        return derive_seed(study_seed, full_name)
 
     @property
-    def further(self) -> dict[str, Any]:
+    def variant_values(self) -> dict[str, Any]:
+        """The value of every variant parameter, including those that have their default."""
         return VARIANT_DEFAULTS | dict(self.variant)
 
     @property
     def model(self) -> Model:
-        return Model(self.alpha, self.gamma, **parameter_values(Model, self.further))
+        """The rule that the run follows."""
+        return Model(self.alpha, self.gamma, **parameter_values(Model, self.variant_values))
 
     @property
-    def start(self) -> dict[str, Any]:
-        """Keywords for a `Simulation`."""
-        given = parameter_values(Start, self.further) | {"initial_share": self.shares}
-        return given | {"zealots": None} if given["zealots"] == GIVEN else given
+    def start_options(self) -> dict[str, Any]:
+        """The keywords of `Simulation` that set the initial opinions and the zealots."""
+        options = parameter_values(Start, self.variant_values)
+        options["initial_share"] = self.shares
+        if options["zealots"] == GIVEN:
+            options["zealots"] = None
+        return options
 
     @property
     def shares(self) -> tuple[float, ...] | None:
+        """The initial share of each opinion, or None if the network has its own opinions."""
         if self.initial_share == GIVEN:
             return None
         return opinion_shares([float(part) for part in str(self.initial_share).split("/")])
 
     @property
     def edges(self) -> float:
+        """The number of edges, before it is rounded."""
         return self.nodes * self.mean_degree / 2
 
+    def labels(self) -> dict[str, Any]:
+        """The run's values in the columns `LABELS`."""
+        main_values = {name: getattr(self, name) for name in MAIN_AXES}
+        return {"run": self.name, **main_values, "replicate": self.replicate}
+
     def columns(self) -> dict[str, Any]:
-        return {"run": self.name} | {key: getattr(self, key) for key in LABELS[1:]} | self.further
+        """The run's name and all its parameters, as in a row of runs.csv."""
+        return self.labels() | self.variant_values
 
 
-def sizes(nodes: Axis, mean_degree: Axis) -> list[tuple[int, float]]:
-    counts = [whole_number("nodes", value, 1) for value in axis("nodes", nodes)]
-    degrees = [tidy(positive("mean_degree", value)) for value in axis("mean_degree", mean_degree)]
-    _require_few(len(counts) * len(degrees))
-    return list(dict.fromkeys(product(counts, degrees)))
+@dataclass(frozen=True)
+class Grid:
+    """The checked values on each axis of a sweep."""
+
+    alphas: Sequence[float]
+    gammas: Sequence[float]
+    sizes: Sequence[Size]
+    initial_shares: Sequence[float | str]
+    variants: Sequence[Variant]
+
+    def runs(self, replicates: int = 1) -> list[Run]:
+        """So many runs for every combination of the values."""
+        axes: list[Sequence[Any]] = [
+            self.alphas,
+            self.gammas,
+            self.sizes,
+            self.initial_shares,
+            self.variants,
+        ]
+        _check_grid_size(math.prod(map(len, axes)) * replicates)
+        runs = []
+        for alpha, gamma, (nodes, mean_degree), share, variant in itertools.product(*axes):
+            for replicate in range(replicates):
+                runs.append(Run(alpha, gamma, nodes, mean_degree, share, replicate, variant))
+        return runs
 
 
-def variants(given: Mapping[str, Axis | None]) -> list[Variant]:
-    """Every combination of the values of these further parameters."""
-    axes = {}
-    for name, asked in given.items():
+def network_sizes(nodes: Axis, mean_degree: Axis) -> list[Size]:
+    """Every combination of these numbers of nodes and mean degrees."""
+    node_counts = [whole_number("nodes", value, 1) for value in axis_values("nodes", nodes)]
+    mean_degrees = [
+        rounded(positive("mean_degree", value)) for value in axis_values("mean_degree", mean_degree)
+    ]
+    _check_grid_size(len(node_counts) * len(mean_degrees))
+    return without_duplicates(itertools.product(node_counts, mean_degrees))
+
+
+def variant_combinations(axes: Mapping[str, Axis | None]) -> list[Variant]:
+    """Every combination of the values of these variant parameters. None stands for the default."""
+    values = {}
+    for name, axis in axes.items():
         if name not in VARIANTS:
             raise InputError(f"there is no parameter {name!r}; {suggestion(name, VARIANTS)}")
-        if asked is not None:
-            checked = (VARIANTS[name].check(name, value) for value in axis(name, asked))
-            axes[name] = dict.fromkeys(tidy(x) if isinstance(x, float) else x for x in checked)
-    _require_few(math.prod(map(len, axes.values())))
-    points = (dict(zip(axes, point, strict=True)) for point in product(*axes.values()))
-    return [tuple(variants_in_use(point).items()) for point in points]
+        if axis is not None:
+            values[name] = _variant_axis(name, axis)
+    _check_grid_size(math.prod(map(len, values.values())))
+
+    variants = []
+    for combination in itertools.product(*values.values()):
+        parameters = dict(zip(values, combination, strict=True))
+        variants.append(tuple(variants_in_use(parameters).items()))
+    return variants
 
 
-def grid(
-    alphas: list[float],
-    gammas: list[float],
-    networks: list[tuple[int, float]],
-    shares: list[float | str],
-    replicates: int,
-    further: Sequence[Variant] = ((),),
-) -> list[Run]:
-    axes: list[Sequence[Any]] = [alphas, gammas, networks, shares, further]
-    _require_few(math.prod(map(len, axes)) * replicates)
-    return [
-        Run(alpha, gamma, nodes, degree, share, replicate, variant)
-        for alpha, gamma, (nodes, degree), share, variant in product(*axes)
-        for replicate in range(replicates)
-    ]
+def _variant_axis(name: str, axis: Axis) -> list[Any]:
+    values = []
+    for value in axis_values(name, axis):
+        checked = VARIANTS[name].check(name, value)
+        values.append(rounded(checked) if isinstance(checked, float) else checked)
+    return without_duplicates(values)
 
 
-def chosen(runs: list[Run], only: Callable[[dict[str, Any]], bool]) -> list[Run]:
+def select_runs(runs: list[Run], only: Callable[[dict[str, Any]], bool]) -> list[Run]:
+    """The runs for whose parameters the user's function `only` is true."""
     if not callable(only):
         raise InputError(f"only takes a function of a run's parameters, not {only!r}")
     try:
-        kept = [run for run in runs if only(run.columns())]
+        selected = [run for run in runs if only(run.columns())]
     except KeyError as error:
         hint = suggestion(str(error).strip("'"), runs[0].columns())
-        raise InputError(f"only asks for {error}, which a run does not have; {hint}") from error
-    if not kept:
-        raise InputError("only is false for every run; widen it or the grid")
-    return kept
+        raise InputError(
+            f"the function given as only asks for {error}, which a run does not have; {hint}"
+        ) from error
+    if not selected:
+        raise InputError(
+            "the function given as only is false for every run. Change it, or extend the grid"
+        )
+    return selected
 
 
-def _require_few(runs: int) -> None:
-    if runs > MAX_RUNS:
-        raise InputError(f"the grid has {runs:,} runs and the limit is {MAX_RUNS:,}; thin it out")
+def _check_grid_size(num_runs: int) -> None:
+    if num_runs > MAX_RUNS:
+        raise InputError(
+            f"the grid has {num_runs:,} runs, and the limit is {MAX_RUNS:,}. Use fewer values or "
+            "fewer replicates"
+        )

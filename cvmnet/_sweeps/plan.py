@@ -1,135 +1,131 @@
-"""What a call must do to a folder: new runs, and more measures or graphs of finished ones."""
+"""Choosing the tasks of a call: new runs, and more measures or graphs of finished runs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps import functions
-from cvmnet._sweeps.folder import Folder, Record, Settings
-from cvmnet._sweeps.grid import LABELS, Run
-from cvmnet._sweeps.product import Product
-from cvmnet._sweeps.tables import further_measures
-from cvmnet.model._duration import SECONDS_PER_STEP
-from cvmnet.structure._catalogue import CATALOGUE, Entry
-
-if TYPE_CHECKING:
-    from cvmnet.structure._measuring import Measures, NamedMeasures
-
-_CONSTANT = ("nodes", "mean_degree")  # along a run; the tables have them as axes
-_TABLES_HAVE = {*LABELS, "network", "runs", "consensus", "running", "last_end", "release"}
-_TABLES_HAVE |= {"unfinished", "idle"}
+from cvmnet._sweeps.axes import without_duplicates
+from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.graph_output import GraphOutput
+from cvmnet._sweeps.grid import Run
+from cvmnet._sweeps.measures import RequestedMeasures
+from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.settings import Settings
+from cvmnet._sweeps.tables import optional_measures
+from cvmnet._sweeps.task import Task
+from cvmnet._sweeps.task_kinds import MeasureSavedGraph, NewRun, RepeatedRun
 
 
 @dataclass(frozen=True)
-class Asked:
-    """The measures of one call."""
+class Request:
+    """What a call wants of each of its runs.
 
-    along: "NamedMeasures" = field(default_factory=dict)
-    end: "NamedMeasures" = field(default_factory=dict)
+    Attributes:
+        measures: what to measure.
+        save_graphs: whether to keep the final graphs.
+        new_task: the kind of task for a run that the folder lacks. It is called like `NewRun`.
+    """
 
-    @classmethod
-    def checked(cls, along: "Measures", end: "Measures") -> "Asked":
-        from cvmnet.simulation._measures import RunMeasures, not_in_every_result
-        from cvmnet.structure._measuring import bad_name_error
-
-        named = RunMeasures(along, end)
-        asked = cls({k: x for k, x in sorted(named.along.items()) if k not in _CONSTANT}, named.end)
-        for name in cls(named.along, named.end).own:
-            if (
-                name in _TABLES_HAVE
-                or name.endswith(("_se", "_runs"))
-                or not not_in_every_result([name])
-            ):
-                raise bad_name_error(name)
-        return asked
+    measures: RequestedMeasures = field(default_factory=RequestedMeasures)
+    save_graphs: bool = False
+    new_task: Callable[[Run, tuple[str, ...], bool], Task] = NewRun
 
     @property
-    def own(self) -> dict[str, Any]:
-        """The user's functions, and measures under another name."""
-        return {k: x for k, x in (self.along | self.end).items() if x is not CATALOGUE.get(k)}
-
-    @cached_property
-    def shipped(self) -> dict[str, Any]:
-        return {
-            name: found.name if isinstance(found, Entry) else functions.Shipped(name, found)
-            for name, found in self.own.items()
-        }
+    def uses_network_properties(self) -> bool:
+        """Whether results can depend on properties of the network that the model ignores."""
+        return self.save_graphs or bool(self.measures.user_defined)
 
 
-@dataclass(frozen=True)
-class Task:
-    """A run to make or, if the folder has it as `earlier`, to add `measures_end` or a graph to."""
-
-    run: Run
-    measures_end: tuple[str, ...] = ()
-    earlier: Record | None = field(default=None, compare=False)
-    from_graph: bool = False
-
-    def cost(self, settings: Settings) -> float:
-        """In steps at γ = 0."""
-        run = self.run
-        known = (CATALOGUE[name] for name in self.measures_end if name in CATALOGUE)
-        seconds = sum(found.expected_seconds(run.nodes, run.edges) for found in known)
-        stepping = 0 if self.from_graph else settings.expected_steps(run) * (1 + 4 * run.gamma)
-        return 200_000 + 60 * run.edges + stepping + seconds / SECONDS_PER_STEP
-
-
-def tasks(
-    runs: Iterable[Run],
+def plan_tasks(
+    runs: list[Run],
+    request: Request,
     folder: Folder,
     settings: Settings,
     records: Mapping[str, Record],
-    asked: Asked,
-    save_graphs: bool,
 ) -> list[Task]:
-    """The work that is left, of which the user is told. New runs get the folder's measures too."""
-    columns = {name for record in records.values() for name in record}
-    held = [name for name in further_measures(columns, settings) if name not in settings.measures]
-    usual = dict.fromkeys([*asked.end, *(name for name in held if name not in settings.functions)])
-    left = []
+    """The tasks that are left to do, given the records in the folder. The user is told of them."""
+    stored_measures = _stored_end_measures(records.values(), settings)
+    # New runs also get the end measures of earlier calls, except for those that the user defined.
+    inherited = [name for name in stored_measures if name not in settings.functions]
+    end_measures = tuple(without_duplicates([*request.measures.at_end, *inherited]))
+
+    tasks: list[Task] = []
+    new_runs = []
     for run in runs:
-        if (earlier := records.get(run.name)) is None:
-            left.append(Task(run, tuple(usual)))
+        if run.name not in records:
+            new_runs.append(run)
+            tasks.append(request.new_task(run, end_measures, request.save_graphs))
             continue
-        lacking = tuple(name for name in asked.end if name not in earlier)
-        if (lacking or save_graphs) and Product(**settings.product).accepts(earlier):
-            has_graph = folder.graph(run.name, settings).exists()
-            if lacking or not has_graph:
-                left.append(Task(run, lacking, earlier, has_graph))
-    _announce(left, settings, asked, [name for name in held if name not in usual])
-    return left
+        task = _task_for_finished_run(run, records[run.name], request, folder, settings)
+        if task is not None:
+            tasks.append(task)
+
+    _warn_of_added_measures(tasks)
+    missing = [name for name in stored_measures if name not in end_measures]
+    if new_runs and missing:
+        warn(
+            f"the new runs will lack {', '.join(missing)}. To measure that in them too, give it "
+            "to measures_end again"
+        )
+    _warn_if_measuring_is_slow(new_runs, request.measures, settings)
+    return tasks
 
 
-def _announce(left: list[Task], settings: Settings, asked: Asked, not_given: list[str]) -> None:
+def _stored_end_measures(records: Iterable[Record], settings: Settings) -> list[str]:
+    """The measures that earlier calls took only at the end of their runs."""
+    columns: set[str] = set()
+    for record in records:
+        columns.update(record)
+    return [name for name in optional_measures(columns, settings) if name not in settings.measures]
+
+
+def _task_for_finished_run(
+    run: Run, record: Record, request: Request, folder: Folder, settings: Settings
+) -> Task | None:
+    """The task that gives a finished run what it lacks, or None if it lacks nothing."""
+    missing = tuple(name for name in request.measures.at_end if name not in record)
+    if not missing and not request.save_graphs:
+        return None
+    output = GraphOutput.from_settings(settings)
+    if not output.accepts(record):
+        return None
+    if not output.path(folder, run.name).exists():
+        return RepeatedRun(run, record, missing, request.save_graphs)
+    if missing:
+        return MeasureSavedGraph(run, record, missing, request.save_graphs)
+    return None
+
+
+def _warn_of_added_measures(tasks: list[Task]) -> None:
+    from_graphs = [task for task in tasks if isinstance(task, MeasureSavedGraph)]
+    if from_graphs:
+        names, runs = _describe_measuring(from_graphs)
+        warn(f"computing {names} from the saved graphs of {runs}")
+
+    repeats = [task for task in tasks if isinstance(task, RepeatedRun) and task.end_measures]
+    if repeats:
+        names, runs = _describe_measuring(repeats)
+        warn(
+            f"computing {names} by repeating {runs}, because the final graphs were not saved. "
+            "Use save_graphs (--save-graphs) to keep them"
+        )
+
+
+def _describe_measuring(tasks: list[MeasureSavedGraph] | list[RepeatedRun]) -> tuple[str, str]:
+    """The names of the tasks' measures and the number of their runs, as words for a message."""
+    names = without_duplicates(name for task in tasks for name in task.end_measures)
+    noun = "run" if len(tasks) == 1 else "runs"
+    return ", ".join(names), f"{len(tasks):,} finished {noun}"
+
+
+def _warn_if_measuring_is_slow(
+    runs: list[Run], measures: RequestedMeasures, settings: Settings
+) -> None:
     from cvmnet.simulation._measures import PlannedRun, warn_of_measuring_cost
     from cvmnet.simulation._trajectory import Schedule
 
-    for from_graph, how in (
-        (True, "from the saved graphs of {}"),
-        (
-            False,
-            "by repeating {}, for lack of saved graphs; save_graphs (--save-graphs) keeps them",
-        ),
-    ):
-        more = [t for t in left if t.earlier and t.measures_end and t.from_graph == from_graph]
-        if more:
-            names = ", ".join(dict.fromkeys(name for task in more for name in task.measures_end))
-            count = f"{len(more):,} finished run{'s' * (len(more) != 1)}"
-            warn(f"computing {names} {how.format(count)}")
-    new = [task.run for task in left if task.earlier is None]
-    if new and not_given:
-        warn(f"the new runs will lack {', '.join(not_given)}; give it to measures_end again")
-    warn_of_measuring_cost(
-        asked.along,
-        (
-            PlannedRun(
-                Schedule(run.nodes, settings.sample_every),
-                run.edges,
-                0,
-                settings.expected_steps(run),
-            )
-            for run in new
-        ),
-    )
+    def planned_run(run: Run) -> PlannedRun:
+        schedule = Schedule(run.nodes, settings.sample_every)
+        return PlannedRun(schedule, run.edges, 0, settings.expected_steps(run))
+
+    warn_of_measuring_cost(measures.during_run, map(planned_run, runs))

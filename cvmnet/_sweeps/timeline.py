@@ -1,67 +1,181 @@
-"""Trajectories of different lengths, averaged on one grid of steps or time."""
+"""Averaging trajectories of different lengths on one grid of steps or of time."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cvmnet._common.errors import InputError
+from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.grid import MAIN_AXES
 
 CLOCKS = "steps", "time"
 
-_MAX_ROWS = 200
+_MAX_DEFAULT_GRID_SIZE = 200
 
 
-def default_grid(longest: np.ndarray, measured: np.ndarray, clock: str) -> np.ndarray:
-    """Where the longest run was measured. Runs of one size are measured at the same steps."""
-    grid = np.unique(longest[clock][measured])
-    return grid[np.linspace(0, len(grid) - 1, min(len(grid), _MAX_ROWS)).round().astype(int)]
+class Trajectory(NamedTuple):
+    """A stored trajectory as a structured array, and which of its rows have the measures."""
+
+    rows: np.ndarray
+    is_measured: np.ndarray
 
 
-class Average:
-    """The mean and standard error of the runs of one point, added one by one.
+def read_trajectory(folder: Folder, run_name: str, measures: list[str]) -> Trajectory:
+    """Read the trajectory of a run, in a study that takes these measures during its runs."""
+    arrays = folder.read_arrays(run_name, "trajectory", "measured")
+    rows = arrays["trajectory"]
+    if not measures:
+        return Trajectory(rows, np.ones(len(rows), bool))
+    if "measured" in arrays:
+        return Trajectory(rows, arrays["measured"])
+    # Folder format 1 does not mark the rows, but its measures are defined wherever they were taken.
+    return Trajectory(rows, np.isfinite(rows[measures[0]]))
 
-    A run at consensus stays as it is for ever, so it goes on counting with its last values. Of a
-    run that was stopped nothing is known afterwards, and neither is the mean: the others alone
-    would be a selection.
+
+def average_over_time(
+    folder: Folder,
+    runs: pd.DataFrame,
+    axes: list[str],
+    measures: list[str],
+    moments: Mapping[str, ArrayLike | None],
+) -> dict[str, pd.DataFrame]:
+    """The table of `Sweep.over_time` for each of several clocks, in one pass over the run files.
+
+    Args:
+        runs: the table of the folder's runs.
+        axes: its columns that together identify a point.
+        measures: those that were taken during the runs.
+        moments: the grid for each clock, or None for the default grid.
+    """
+    if runs.empty:
+        return {
+            clock: pd.DataFrame(columns=[*MAIN_AXES, clock, "runs", "running"]) for clock in moments
+        }
+
+    grids = {}
+    for clock, at in moments.items():
+        if at is None:
+            longest_run = runs["run"][runs[clock].idxmax()]
+            grids[clock] = _default_grid(read_trajectory(folder, longest_run, measures), clock)
+        else:
+            grids[clock] = _checked_grid(at, clock)
+
+    tables: dict[str, list[pd.DataFrame]] = {clock: [] for clock in grids}
+    for point, point_runs in runs.groupby(axes, sort=False):
+        averages = {clock: _PointAverage(grid, clock, measures) for clock, grid in grids.items()}
+        for run_name, status in zip(point_runs["run"], point_runs["status"], strict=True):
+            trajectory = read_trajectory(folder, run_name, measures)
+            for average in averages.values():
+                average.add(trajectory, reached_consensus=status == "consensus")
+        labels = dict(zip(axes, point, strict=True))
+        for clock, average in averages.items():
+            tables[clock].append(pd.DataFrame(labels | average.columns()))
+    return {clock: pd.concat(parts, ignore_index=True) for clock, parts in tables.items()}
+
+
+def _default_grid(longest: Trajectory, clock: str) -> np.ndarray:
+    """Moments at which the longest run was measured. Runs of one size share their steps."""
+    moments = np.unique(longest.rows[clock][longest.is_measured])
+    size = min(len(moments), _MAX_DEFAULT_GRID_SIZE)
+    indices = np.linspace(0, len(moments) - 1, size).round().astype(int)
+    return moments[indices]
+
+
+def _checked_grid(at: ArrayLike, clock: str) -> np.ndarray:
+    grid = np.asarray(at)
+    is_numeric = grid.dtype.kind in "iuf"
+    if not is_numeric or grid.size == 0 or not (grid >= 0).all():
+        raise InputError(f"at takes values of {clock} from 0 up, not {at!r}")
+    return np.unique(grid)
+
+
+class _PointAverage:
+    """The mean and standard error of the trajectories of one point, which are added one by one.
+
+    A run at consensus stays as it is for ever, so it goes on counting with its last values. Nothing
+    is known of a run after it was stopped. The mean is then unknown too, because the other runs
+    alone would be a biased sample.
     """
 
     def __init__(self, grid: np.ndarray, clock: str, measures: list[str]) -> None:
-        self._grid, self._clock, self._measures = grid, clock, measures
-        self._runs, self._running = 0, np.zeros(len(grid), int)
+        self._grid = grid
+        self._clock = clock
+        self._measures = measures
+        self._runs = 0
+        self._running = np.zeros(len(grid), int)
         self._last_end = 0.0
-        self._unknown = np.zeros(len(grid), bool)
-        self._moments: dict[str, np.ndarray] = {}  # the count, mean and sum of squares, by Welford
+        self._is_known = np.ones(len(grid), bool)
+        self._means: dict[str, _RunningMean] = {}
 
-    def add(self, trajectory: np.ndarray, measured: np.ndarray, at_consensus: bool) -> None:
-        grid, clock = self._grid, trajectory[self._clock]
+    def add(self, trajectory: Trajectory, reached_consensus: bool) -> None:
+        moments = trajectory.rows[self._clock]
+        end = moments[-1]
         self._runs += 1
-        self._last_end = max(self._last_end, clock[-1])
-        self._running += grid < clock[-1] if at_consensus else grid <= clock[-1]
-        self._unknown |= (grid > clock[-1]) & (not at_consensus)
-        for name in trajectory.dtype.names or ():
-            if name not in CLOCKS:
-                rows = measured if name in self._measures else slice(None)
-                self._take(name, _between(grid, clock[rows], trajectory[name][rows].astype(float)))
+        self._last_end = max(self._last_end, end)
+        if reached_consensus:
+            self._running += self._grid < end
+        else:
+            self._running += self._grid <= end
+            self._is_known &= self._grid <= end
 
-    def _take(self, name: str, values: np.ndarray) -> None:
-        count, mean, squares = self._moments.setdefault(name, np.zeros((3, len(values))))
-        defined = np.isfinite(values)
-        count += defined
-        step = np.where(defined, values - mean, 0)
-        mean += step / np.maximum(count, 1)
-        squares += step * np.where(defined, values - mean, 0)
+        for name in trajectory.rows.dtype.names or ():
+            if name in CLOCKS:
+                continue
+            rows = trajectory.is_measured if name in self._measures else slice(None)
+            values = trajectory.rows[name][rows].astype(float)
+            if name not in self._means:
+                self._means[name] = _RunningMean(len(self._grid))
+            self._means[name].add(_interpolate(self._grid, moments[rows], values))
 
     def columns(self) -> dict[str, np.ndarray]:
-        known = ~self._unknown
-        columns = {self._clock: self._grid, "runs": np.full(len(known), self._runs)}
-        columns["running"] = self._running
-        columns["last_end"] = np.full(len(known), self._last_end)
-        for name, (count, mean, squares) in self._moments.items():
-            error = np.sqrt(squares / np.maximum(count * (count - 1), 1))
-            columns[name] = np.where(count > 0, mean, np.nan)
-            columns[f"{name}_se"] = np.where(count > 1, error, np.nan)
+        size = len(self._grid)
+        columns = {
+            self._clock: self._grid,
+            "runs": np.full(size, self._runs),
+            "running": self._running,
+            "last_end": np.full(size, self._last_end),
+        }
+        for name, running_mean in self._means.items():
+            columns[name] = running_mean.mean()
+            columns[f"{name}_se"] = running_mean.standard_error()
             if name in self._measures:
-                columns[f"{name}_runs"] = count.astype(int)
-        return {name: values[known] for name, values in columns.items()}
+                columns[f"{name}_runs"] = running_mean.count.astype(int)
+        return {name: values[self._is_known] for name, values in columns.items()}
 
 
-def _between(grid: np.ndarray, clock: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Linear between rows, and level after the last. Beside an undefined value it is undefined."""
-    before = np.maximum(np.searchsorted(clock, grid, side="right") - 1, 0)
-    return np.where(clock[before] == grid, values[before], np.interp(grid, clock, values))
+class _RunningMean:
+    """The elementwise mean of arrays by Welford's algorithm. Undefined values are left out."""
+
+    def __init__(self, size: int) -> None:
+        self.count = np.zeros(size)
+        self._mean = np.zeros(size)
+        self._squared_deviations = np.zeros(size)
+
+    def add(self, values: np.ndarray) -> None:
+        is_defined = np.isfinite(values)
+        self.count += is_defined
+        from_old_mean = np.where(is_defined, values - self._mean, 0)
+        self._mean += from_old_mean / np.maximum(self.count, 1)
+        from_new_mean = np.where(is_defined, values - self._mean, 0)
+        self._squared_deviations += from_old_mean * from_new_mean
+
+    def mean(self) -> np.ndarray:
+        return np.where(self.count > 0, self._mean, np.nan)
+
+    def standard_error(self) -> np.ndarray:
+        variance = self._squared_deviations / np.maximum(self.count * (self.count - 1), 1)
+        return np.where(self.count > 1, np.sqrt(variance), np.nan)
+
+
+def _interpolate(grid: np.ndarray, moments: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Interpolate linearly between the rows, and keep the last value after them.
+
+    The result is undefined on both sides of an undefined value. A grid point that falls exactly on
+    a row takes that row's value, whatever its neighbours are.
+    """
+    previous_row = np.maximum(np.searchsorted(moments, grid, side="right") - 1, 0)
+    is_on_a_row = moments[previous_row] == grid
+    return np.where(is_on_a_row, values[previous_row], np.interp(grid, moments, values))

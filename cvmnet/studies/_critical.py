@@ -1,8 +1,11 @@
-"""The critical point α_c(γ): where runs from n₁ = ½ stop outliving their transient."""
+"""Estimating the critical point α_c(γ), above which a run from n₁ = ½ ends within O(N) steps.
+
+A run *survives* if it has not reached consensus after 25 steps per edge. The *threshold* at one
+size is the α at which half of the runs survive, and α_c is its limit for infinite size.
+"""
 
 import math
 import os
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Literal
@@ -14,30 +17,35 @@ import cvmnet
 from cvmnet._common.checks import positive, whole_number
 from cvmnet._common.errors import InputError, StatisticsWarning
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps import grid
-from cvmnet._sweeps.checks import check_networks
-from cvmnet._sweeps.folder import Settings
-from cvmnet._sweeps.grid import Axis, Run
+from cvmnet._sweeps.axes import Axis, probabilities
+from cvmnet._sweeps.dispatch import Progress
+from cvmnet._sweeps.fill import Study
+from cvmnet._sweeps.grid import Run, Size, Variant, network_sizes, variant_combinations
+from cvmnet._sweeps.networks import generated_networks
+from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.stages import Stages, open_stages
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE
-from cvmnet.studies._threshold import Threshold, extrapolate
+from cvmnet.studies._threshold import Extrapolation, Threshold, extrapolate
 
-_ROUND = 8  # runs between two updates of the estimate
+_RUNS_PER_ROUND = 8  # The estimate is updated after each round.
+_MIN_ROUNDS = 4
 _MIN_NODES = 1000
+_SAMPLES_PER_RUN = 100
 _Z95 = 1.96
-_BEND = 2.0  # see `_limit`. Measured as 2.1 at mean degree 4, for gamma 0 and 0.4.
-_STRAINED = 3.0  # the misfit from which to warn
+_BEND_FACTOR = 2.0  # See `_expected_bend`. It was measured as 2.1 at mean degree 4, γ 0 and 0.4.
+_HIGHEST_GOOD_MISFIT = 3.0
 
 
 @dataclass(frozen=True)
 class Critical:
-    """Critical points. `low` and `high` bound a 95% interval.
+    """The result of `critical`. In its tables, `low` and `high` bound a 95% interval.
 
     Attributes:
-        table: one row per γ: `alpha_c` extrapolated to infinite size, `alpha_c_se`, `low`, `high`,
-            the `slope`, `bend` and `misfit` of that extrapolation, and the `paper`'s law.
+        table: one row per γ, with `alpha_c` extrapolated to infinite size, `alpha_c_se`, `low`,
+            `high`, the `slope`, `bend` and `misfit` of the extrapolation, and the `paper`'s law.
         sizes: one row per γ and size, with the threshold at that size.
-        runs: every run made. Those with status ``max_steps`` survived.
+        runs: every run that was made. Those with the status ``max_steps`` survived.
+        seed: the seed that repeats the study.
     """
 
     table: pd.DataFrame
@@ -58,67 +66,97 @@ def critical(
     jobs: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
-    progress: Callable[[int, int, float | None], object] | None = None,
+    progress: Progress | None = None,
 ) -> Critical:
     """Estimate α_c for each γ, with a confidence interval.
 
-    Below α_c a run lasts O(N²) steps and above it O(N). At each size this finds the α at which
-    half of the runs last 25 steps per edge, and then extrapolates in N. With a single size
-    the result is that size's threshold, which lies below α_c.
+    Below α_c a run lasts O(N²) steps, and above it O(N). At each size this finds the α at which
+    half of the runs last 25 steps per edge, and then extrapolates in N. With a single size the
+    result is that size's threshold, which lies below α_c.
 
     Args:
-        runs: for each γ and size, rounded up to a multiple of 8.
-        out: a folder that keeps the runs, so that the same call resumes. The rest is as in `sweep`.
+        gamma: a number, a list, or text such as ``"0:1:0.2"``.
+        nodes: the sizes of the Erdős–Rényi networks, each at least 1,000.
+        mean_degree: their mean degree.
+        target: as in `Model`.
+        runs: the number of runs for each γ and size. It is rounded up to a multiple of 8.
+        seed: default: the folder's, or a fresh one.
+        out: a folder that keeps the runs, so that the same call resumes.
+        jobs, scheduler, executor, progress: as in `sweep`.
+
+    Returns:
+        The critical points, the thresholds at each size, and the runs.
+
+    Example:
+        >>> import cvmnet
+        >>> result = cvmnet.studies.critical(0, nodes=1000, runs=32, seed=1, jobs=1)
+        >>> round(float(result.table["alpha_c"][0]), 1)
+        0.7
     """
-    cvmnet.Model(0, 0, target)
-    gammas = grid.probabilities("gamma", gamma)
-    networks = sorted(grid.sizes(nodes, positive("mean_degree", mean_degree)))
-    if networks[0][0] < _MIN_NODES:
+    model = cvmnet.Model(0, 0, target)  # It refuses anything but one valid target.
+    (variant,) = variant_combinations({"target": model.target})
+    gammas = probabilities("gamma", gamma)
+    sizes = sorted(network_sizes(nodes, positive("mean_degree", mean_degree)))
+    smallest_nodes = sizes[0][0]
+    if smallest_nodes < _MIN_NODES:
         raise InputError(f"a critical point needs at least {_MIN_NODES:,} nodes at every size")
-    rounds = math.ceil(whole_number("runs", runs, 4 * _ROUND) / _ROUND)
-    check_networks(Settings.network, networks, {})
-    total = len(gammas) * len(networks) * rounds * _ROUND
-    made, rows = [], []
-    with open_stages(out, seed, jobs, scheduler, executor, progress, total) as stages:
-        beliefs = {gamma: Threshold(networks[0][0]) for gamma in gammas}
-        for size in networks:
-            beliefs, table = _search(stages, beliefs, size, rounds, target)
-            made.append(table)
-            for gamma, belief in beliefs.items():
-                rows.append({"gamma": gamma, "nodes": size[0]} | _interval(*belief.estimate()))
-    sizes = pd.DataFrame(rows).sort_values("gamma", kind="stable", ignore_index=True)
-    as_in_paper = (mean_degree, target) == (4, "any")
-    limits = [
-        _limit(gamma, part, mean_degree, as_in_paper) for gamma, part in sizes.groupby("gamma")
+    runs = whole_number("runs", runs, _MIN_ROUNDS * _RUNS_PER_ROUND)
+    rounds = math.ceil(runs / _RUNS_PER_ROUND)
+    generated_networks(Settings.network, sizes, {})  # It checks the sizes.
+
+    total_runs = len(gammas) * len(sizes) * rounds * _RUNS_PER_ROUND
+    run_tables = []
+    threshold_rows = []
+    with open_stages(out, seed, jobs, scheduler, executor, progress, total_runs) as stages:
+        thresholds = {value: Threshold(smallest_nodes) for value in gammas}
+        for size in sizes:
+            thresholds, run_table = _find_thresholds(stages, size, variant, rounds, thresholds)
+            run_tables.append(run_table)
+            for value, threshold in thresholds.items():
+                labels = {"gamma": value, "nodes": size[0]}
+                threshold_rows.append(labels | _interval(*threshold.estimate()))
+
+    by_size = pd.DataFrame(threshold_rows).sort_values("gamma", kind="stable", ignore_index=True)
+    is_as_in_paper = mean_degree == 4 and target == "any"
+    rows = [
+        _critical_point(value, table, mean_degree, is_as_in_paper)
+        for value, table in by_size.groupby("gamma")
     ]
-    return Critical(pd.DataFrame(limits), sizes, pd.concat(made, ignore_index=True), stages.seed)
+    all_runs = pd.concat(run_tables, ignore_index=True)
+    return Critical(pd.DataFrame(rows), by_size, all_runs, stages.seed)
 
 
-def _search(
+def _find_thresholds(
     stages: Stages,
-    guides: dict[float, Threshold],
-    size: tuple[int, float],
+    size: Size,
+    variant: Variant,
     rounds: int,
-    target: Literal["any", "same"],
+    first_guesses: dict[float, Threshold],
 ) -> tuple[dict[float, Threshold], pd.DataFrame]:
-    """The thresholds at one size. Those of the size before only place the first round."""
+    """The threshold for each γ at one size, and the table of the runs that it took.
+
+    Args:
+        first_guesses: the thresholds at the previous size. They only place the first round.
+    """
     nodes, mean_degree = size
-    horizon = TRANSIENT_STEPS_PER_EDGE * round(nodes * mean_degree / 2)
-    settings = Settings(max_steps=horizon, sample_every=max(horizon // 100, 1))
-    (variant,) = grid.variants({"target": target})
-    beliefs, made = {gamma: Threshold(nodes) for gamma in guides}, []
-    for index in range(rounds):
-        batch = [
-            Run(alpha, gamma, nodes, mean_degree, 0.5, index * _ROUND + place, variant)
-            for gamma, guide in guides.items()
-            for place, alpha in enumerate(guide.informative_alphas(_ROUND))
-        ]
-        table, _ = stages.run(f"nodes-{nodes}", settings, batch)
-        for gamma, part in table.groupby("gamma"):
-            beliefs[gamma].observe(part["alpha"], part["status"] == "max_steps")
-        guides = beliefs
-        made.append(table)
-    return beliefs, pd.concat(made)
+    max_steps = TRANSIENT_STEPS_PER_EDGE * round(nodes * mean_degree / 2)
+    settings = Settings(max_steps=max_steps, sample_every=max(max_steps // _SAMPLES_PER_RUN, 1))
+
+    thresholds = {gamma: Threshold(nodes) for gamma in first_guesses}
+    run_tables = []
+    for round_number in range(rounds):
+        guesses = first_guesses if round_number == 0 else thresholds
+        batch = []
+        for gamma, guess in guesses.items():
+            alphas = guess.informative_alphas(_RUNS_PER_ROUND)
+            for replicate, alpha in enumerate(alphas, start=round_number * _RUNS_PER_ROUND):
+                batch.append(Run(alpha, gamma, nodes, mean_degree, 0.5, replicate, variant))
+
+        table, _ = stages.run(f"nodes-{nodes}", Study(settings, batch))
+        for gamma, runs in table.groupby("gamma"):
+            thresholds[gamma].observe(runs["alpha"], survived=runs["status"] == "max_steps")
+        run_tables.append(table)
+    return thresholds, pd.concat(run_tables)
 
 
 def _interval(value: float, error: float) -> dict[str, float]:
@@ -126,38 +164,50 @@ def _interval(value: float, error: float) -> dict[str, float]:
     return {"alpha_c": value, "alpha_c_se": error, "low": low, "high": high}
 
 
-def _limit(
-    gamma: float, sizes: pd.DataFrame, mean_degree: float, as_in_paper: bool
+def _critical_point(
+    gamma: float, by_size: pd.DataFrame, mean_degree: float, is_as_in_paper: bool
 ) -> dict[str, float]:
-    """To survive, n1 must not cross the arch within the horizon. Its mean square walk is
-    horizon × (1 − α)/N², and the arch's squared width grows as α_c − α: hence a term in 1/N.
+    """The row of `Critical.table` for one γ, from its thresholds in the order of their sizes."""
+    nodes, thresholds, errors = by_size[["nodes", "alpha_c", "alpha_c_se"]].to_numpy(float).T
+    bend = _expected_bend(thresholds[-1], mean_degree)
+    # `_BEND_FACTOR` was measured for the paper's model, so it is less certain for any other.
+    bend_error = abs(bend) / 2 if is_as_in_paper else abs(bend)
+    limit = extrapolate(nodes, thresholds, errors, bend, bend_error)
+    _warn_about_extrapolation(gamma, limit, thresholds)
+
+    return {
+        "gamma": gamma,
+        **_interval(limit.value, limit.error),
+        "slope": limit.slope,
+        "misfit": limit.misfit,
+        "paper": float(cvmnet.theory.alpha_c_law(gamma)) if is_as_in_paper else math.nan,
+        "bend": limit.bend,
+    }
+
+
+def _expected_bend(alpha: float, mean_degree: float) -> float:
+    """The coefficient of 1/N that we expect in the threshold, near this α.
+
+    A run survives only if n1 does not drift across the arch. Its mean squared drift is the number
+    of votes over N², and the arch's squared width grows as α_c − α. So the threshold lies below α_c
+    by an amount that is proportional to the votes per node, divided by N.
     """
-    nodes, values, errors = sizes[["nodes", "alpha_c", "alpha_c_se"]].to_numpy(float).T
-    walk = TRANSIENT_STEPS_PER_EDGE * mean_degree / 2 * max(1 - values[-1], 0.01)
-    limit = extrapolate(
-        nodes, values, errors, -_BEND * walk, _BEND * walk / (2 if as_in_paper else 1)
-    )
+    votes_per_node = TRANSIENT_STEPS_PER_EDGE * mean_degree / 2 * max(1 - alpha, 0.01)
+    return -_BEND_FACTOR * votes_per_node
+
+
+def _warn_about_extrapolation(gamma: float, limit: Extrapolation, thresholds: np.ndarray) -> None:
     if math.isnan(limit.value):
-        warn(
-            f"no transition at gamma {gamma:g}: at some size, no run or every run survived",
-            StatisticsWarning,
-        )
-    elif limit.misfit > _STRAINED:
-        warn(
-            f"at gamma {gamma:g} the sizes stray from the fitted curve; try larger ones",
-            StatisticsWarning,
-        )
-    elif limit.value < values[-1]:
-        warn(
+        message = f"no transition at gamma {gamma:g}: at some size, no run or every run survived"
+    elif limit.misfit > _HIGHEST_GOOD_MISFIT:
+        message = f"at gamma {gamma:g} the sizes stray from the fitted curve. Try larger ones"
+    elif limit.value < thresholds[-1]:
+        message = (
             f"at gamma {gamma:g} the extrapolation is below the largest size's threshold, which is "
-            "a lower bound: these sizes are too small or too close together to fix it",
-            StatisticsWarning,
+            "a lower bound. These sizes are too small or too close together to determine alpha_c"
         )
-    elif len(sizes) == 1:
-        warn(
-            "with one size the result is that size's threshold, which lies below alpha_c",
-            StatisticsWarning,
-        )
-    paper = float(cvmnet.theory.alpha_c_law(gamma)) if as_in_paper else math.nan
-    fit = {"slope": limit.slope, "misfit": limit.misfit, "paper": paper, "bend": limit.bend}
-    return {"gamma": gamma} | _interval(limit.value, limit.error) | fit
+    elif len(thresholds) == 1:
+        message = "with one size the result is that size's threshold, which lies below alpha_c"
+    else:
+        return
+    warn(message, StatisticsWarning)

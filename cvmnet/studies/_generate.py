@@ -1,41 +1,48 @@
-"""Collections of independent graphs, from given parameters or to a wanted transitivity."""
+"""`generate`, which makes independent graphs from given parameters or to a wanted transitivity.
 
-import math
+This module checks the arguments and turns them into a `Recipe`. `_collection` makes the graphs.
+"""
+
 import os
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-import cvmnet
 from cvmnet._common.checks import one_of, probability, whole_number
 from cvmnet._common.errors import InputError, InterpretationWarning
 from cvmnet._common.progress import describe_many_runs, progress_in_notebook
 from cvmnet._common.seeds import resolve_seed
 from cvmnet._common.warnings import warn
-from cvmnet._sweeps import grid
-from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
+from cvmnet._sweeps.axes import initial_shares, probabilities
+from cvmnet._sweeps.checks import check_grid, with_network_zealots
+from cvmnet._sweeps.components import is_component_column
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
-from cvmnet._sweeps.folder import Folder, Settings
-from cvmnet._sweeps.grid import GIVEN, Run
-from cvmnet._sweeps.plan import Asked
-from cvmnet._sweeps.product import KEPT, Product, is_component_column
+from cvmnet._sweeps.fill import Execution
+from cvmnet._sweeps.folder import Folder, has_visible_files, other_files_error
+from cvmnet._sweeps.graph_output import GraphOutput
+from cvmnet._sweeps.grid import GIVEN, Grid, Run, network_sizes, variant_combinations
+from cvmnet._sweeps.measures import RequestedMeasures
+from cvmnet._sweeps.networks import StartingNetworks, generated_networks
+from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.stages import open_stages
-from cvmnet.studies._aiming import aim
-from cvmnet.studies._collection import Collection, collect
-from cvmnet.studies._recipe import Recipe, RepeatedRun
+from cvmnet.studies._aiming import find_gamma
+from cvmnet.studies._collection import Collection, collection_in_folder, collection_on_demand
+from cvmnet.studies._recipe import Recipe, RunWithGivenSeed
 
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures
 
-_PILOT_NODES = 20_000  # at most, in one pilot run; and about so many in those of one γ
-_SETTLES_UP_TO = 0.9  # in γ
-_DENSEST_SETTLED = 0.75  # the γ beyond which hubs lower the transitivity
+# The α that goes with a wanted transitivity, if the user gives none.
+_DEFAULT_ALPHA = 0.4
+_DEFAULT_ALPHA_AT_CONSENSUS = 0.9
+
+_HIGHEST_SETTLED_GAMMA = 0.9  # `settling_steps` is known to be enough up to here.
+_INDEX_COLUMNS = {"file", "largest_component", "initial_nodes", "initial_mean_degree"}
 
 
 def generate(
@@ -62,182 +69,248 @@ def generate(
     progress: Progress | None = None,
     **variants: Any,
 ) -> Collection:
-    """Make `count` independent graphs, each by a run of its own.
+    """Make independent graphs, each by a run of its own.
 
     Args:
+        count: the number of graphs.
         out: a folder for the files and index.csv. The same call resumes it, and a larger `count`
             adds to it. Without it, nothing is written and the same graphs are made on demand.
-        transitivity: chooses γ to give this, and keeps only graphs within 0.01 of it. `alpha` is
-            then 0.4 by default, or 0.9 at consensus.
-        moment: ``"arch"`` once the structure has settled, ``"consensus"``, or a number of steps.
-        largest_component: keep that alone. The measures and `transitivity` are then about it, and
-            those of the whole network have names such as ``run_rho``.
-        initial_share: one start, as in `Simulation`. A list gives the share of each opinion.
-        run_seed: in place of `seed`, makes one graph again from the ``seed`` stored with it.
+        nodes, mean_degree: the size of the network that each run starts from.
+        transitivity: choose γ to give this, and keep only graphs within 0.01 of it.
+        alpha, gamma: as in `Model`. With `transitivity`, give no `gamma`, and `alpha` is 0.4 by
+            default, or 0.9 at consensus. Otherwise `alpha` is required and `gamma` is 0 by default.
+        moment: when to take each graph: ``"arch"`` once the structure has settled,
+            ``"consensus"``, or after a number of steps.
+        largest_component: whether to keep only that. The measures and `transitivity` then refer to
+            it, and those of the whole network have names such as ``run_rho``.
         file_format: the suffix of any snapshot format.
-        measures: more columns for the index. The rest is as in `sweep`, with one value each.
+        measures: more columns for the index.
+        initial_share: one start, as in `Simulation`. A list gives the share of each opinion.
+        network, network_options: the kind and options for `cvmnet.networks.generate`.
+        seed: the seed of the whole collection. Default: the folder's, or a fresh one.
+        run_seed: in place of `seed`, make one graph again from the ``seed`` that is stored with it.
+        jobs, scheduler, executor, progress: as in `sweep`.
+        variants: as in `sweep`, but with one value each.
+
+    Returns:
+        The collection. Iterate over it to get the graphs.
+
+    Example:
+        >>> import cvmnet
+        >>> graphs = cvmnet.studies.generate(2, nodes=200, alpha=0.4, gamma=0.5, moment=500, seed=1)
+        >>> [graph.num_edges() for graph in graphs]
+        [400, 400]
     """
     count = whole_number("count", count, 1)
     folder = None if out is None else Path(out)
     if run_seed is not None:
-        if count != 1 or seed is not None or transitivity is not None:
-            raise InputError(
-                "run_seed (--run-seed) makes one graph again. Give it a count of 1, no seed "
-                "(--seed), and the graph's gamma (--gamma) in place of a transitivity"
-            )
-        seed = whole_number("run_seed", run_seed)
+        seed = _checked_run_seed(run_seed, count, seed, transitivity)
     if transitivity is not None:
         transitivity = probability("transitivity", transitivity)
-        if gamma is not None:
-            raise InputError("transitivity (--transitivity) chooses gamma (--gamma); drop one")
-        alpha = (0.9 if moment == "consensus" else 0.4) if alpha is None else alpha
-    elif alpha is None:
-        raise InputError("give alpha (--alpha), or the transitivity (--transitivity) that you want")
-    asked = Asked.checked((), measures)
-    if folder is None and (asked.end or file_format != "gt"):
-        raise InputError("measures and file_format are for the index and the files; give out")
-    held = Folder(folder).settings() if folder else None
-    product = Product(
-        _suffix(file_format), bool(largest_component), transitivity, run_seed is not None
+    alpha = _choose_alpha(alpha, gamma, transitivity, moment)
+
+    requested = RequestedMeasures.from_arguments((), measures)
+    if folder is None and (requested.at_end or file_format != "gt"):
+        raise InputError(
+            "measures and file_format apply to the index and the files of a folder, so give out"
+        )
+    output = GraphOutput(
+        suffix=_checked_suffix(file_format),
+        largest_component=bool(largest_component),
+        transitivity=transitivity,
+        seed_is_the_runs=run_seed is not None,
     )
-    base = Settings(network=network, network_options=dict(network_options or {}))
-    point = _point(alpha, gamma or 0, nodes, mean_degree, initial_share, variants, base)
-    _require_free_names(asked, network, product.largest_component)
-    if run_seed is not None:
-        point = RepeatedRun(**{each.name: getattr(point, each.name) for each in fields(point)})
-    options = {**cvmnet.networks.KINDS[network], **base.network_options}
-    recipe = Recipe(
-        point, _moment(moment), replace(base, network_options=options, product=product.as_stored())
-    )
-    check_points(
-        [point], None, recipe.settings.max_steps, limit="a number of steps as the moment (--moment)"
-    )
-    if folder:
-        _require_same(folder, held, recipe, seed)
+
+    networks = generated_networks(network, network_sizes(nodes, mean_degree), network_options or {})
+    _check_measure_names(requested, networks, output)
+    grid = _make_grid(alpha, gamma or 0, initial_share, variants, networks)
+    point = _only_point(grid, output)
+    recipe = Recipe(point, _checked_moment(moment), output, networks.kind, networks.options, seed)
+    check_grid(grid, networks, recipe.steps, "a number of steps as the moment (--moment)")
+
+    stored_gamma = None
+    if folder is not None:
+        recipe, stored_gamma = _continue_folder(Folder(folder), recipe)
+
     with ExitStack() as stack:
-        if folder is None and (jobs, scheduler, executor) == (None, None, None):
+        if folder is None and jobs is None and scheduler is None and executor is None:
+            # Only pilot runs will need it, and they are not worth starting processes for.
             executor = stack.enter_context(ThreadPoolExecutor(1))
         workers = stack.enter_context(open_executor(jobs, scheduler, executor))
         progress = stack.enter_context(progress_in_notebook(progress, describe_many_runs))
-        seed = held.seed if held and seed is None else seed
+
+        recipe = replace(recipe, seed=resolve_seed(recipe.seed))
         if transitivity is not None:
-            recipe, seed = _aimed(recipe, transitivity, seed, folder, workers)
-        recipe = replace(recipe, base=replace(recipe.base, seed=resolve_seed(seed)))
-        _note_unsettled(recipe)
-        return collect(recipe, count, folder, workers, asked, progress)
+            recipe = _aim(recipe, transitivity, stored_gamma, workers)
+        _warn_if_unsettled(recipe)
+        if folder is None:
+            return collection_on_demand(recipe, count)
+        return collection_in_folder(recipe, count, folder, requested, Execution(workers, progress))
 
 
-def _require_free_names(asked: Asked, network: str, largest_component: bool) -> None:
-    """The user's own measure must not take the name of another column of the index."""
-    from cvmnet.structure._measuring import bad_name_error
+def _checked_run_seed(
+    run_seed: int, count: int, seed: int | None, transitivity: float | None
+) -> int:
+    if count != 1 or seed is not None or transitivity is not None:
+        raise InputError(
+            "run_seed (--run-seed) makes one graph again. Give it a count of 1, no seed "
+            "(--seed), and the graph's gamma (--gamma) in place of a transitivity"
+        )
+    return whole_number("run_seed", run_seed)
 
-    taken = {"file", "largest_component", "initial_nodes", "initial_mean_degree"}
-    taken |= set(cvmnet.networks.KINDS[network])
-    for name in asked.own:
-        if name in taken or (largest_component and is_component_column(name)):
-            raise bad_name_error(name)
+
+def _choose_alpha(
+    alpha: float | None, gamma: float | None, transitivity: float | None, moment: str | int
+) -> float:
+    if transitivity is not None and gamma is not None:
+        raise InputError(
+            "transitivity (--transitivity) chooses gamma (--gamma), so give only one of the two"
+        )
+    if alpha is not None:
+        return alpha
+    if transitivity is None:
+        raise InputError("give alpha (--alpha), or the transitivity (--transitivity) that you want")
+    return _DEFAULT_ALPHA_AT_CONSENSUS if moment == "consensus" else _DEFAULT_ALPHA
 
 
-def _suffix(file_format: str) -> str:
+def _checked_suffix(file_format: str) -> str:
     from cvmnet.io._snapshots.write import format_of
 
     suffix = file_format.lower().lstrip(".")
-    format_of(f"graph.{suffix}")
+    format_of(f"graph.{suffix}")  # It refuses a format that cannot be written.
     return suffix
 
 
-def _moment(moment: str | int) -> str | int:
+def _checked_moment(moment: str | int) -> str | int:
     if isinstance(moment, str):
         one_of("moment, unless it is a number of steps,", moment, ("arch", "consensus"))
         return moment
     return whole_number("moment", moment)
 
 
-def _point(
+def _check_measure_names(
+    measures: RequestedMeasures, networks: StartingNetworks, output: GraphOutput
+) -> None:
+    """Refuse a measure of the user's that has the name of another column of the index."""
+    from cvmnet.structure._measuring import bad_name_error
+
+    for name in measures.user_defined:
+        if name in _INDEX_COLUMNS or name in networks.options:
+            raise bad_name_error(name)
+        if output.largest_component and is_component_column(name):
+            raise bad_name_error(name)
+
+
+def _make_grid(
     alpha: float,
     gamma: float,
-    nodes: int,
-    mean_degree: float,
     initial_share: Any,
-    variants: Mapping[str, Any],
-    base: Settings,
-) -> Run:
-    sizes, further = grid.sizes(nodes, mean_degree), grid.variants(variants)
-    has_opinions = check_networks(base.network, sizes, base.network_options)
-    if variants.get("zealots") is None:
-        further = with_own_zealots(further, None)
-    shares: list[float | str] = [GIVEN if has_opinions else 0.5]
-    # A graph whose network brought its own opinions stores GIVEN as its initial share.
-    own_opinions = has_opinions and isinstance(initial_share, str) and initial_share == GIVEN
-    if initial_share is not None and not own_opinions:
-        shares = grid.starts([initial_share])
-    alphas, gammas = grid.probabilities("alpha", alpha), grid.probabilities("gamma", gamma)
-    point, *more = grid.grid(alphas, gammas, sizes, shares, 1, further)
-    if more:
-        raise InputError("a collection has one value of each parameter; for a grid, use a sweep")
-    return point
+    variant_values: Mapping[str, Any],
+    networks: StartingNetworks,
+) -> Grid:
+    variants = variant_combinations(variant_values)
+    if variant_values.get("zealots") is None:
+        variants = with_network_zealots(variants, networks)
+
+    # A graph whose network brought its own opinions has GIVEN in its stored parameters, and the
+    # user may pass those back to us.
+    is_given = isinstance(initial_share, str) and initial_share == GIVEN
+    if initial_share is None or (is_given and networks.has_opinions):
+        shares = [networks.default_share]
+    else:
+        shares = initial_shares([initial_share])
+
+    alphas = probabilities("alpha", alpha)
+    gammas = probabilities("gamma", gamma)
+    return Grid(alphas, gammas, networks.sizes, shares, variants)
 
 
-def _require_same(folder: Path, held: Settings | None, recipe: Recipe, seed: int | None) -> None:
-    """A sweep folder would take further points, and a collection must not."""
-    if held is None:
-        if any(folder.glob("[!.]*")):
-            raise InputError(f"{folder} holds other files; choose a new or empty folder")
-        return
-    aimed = recipe.base.product["transitivity"] is not None
-    wanted = recipe.point.columns()
-    differing = {
-        name: record[name]
-        for record in Folder(folder).records(held).values()
-        for name in wanted
-        if name not in ("run", "replicate", *["gamma"] * aimed) and record[name] != wanted[name]
-    }
-    theirs, ours = vars(Product(**held.product)), vars(Product(**recipe.base.product))
-    differing |= {name: value for name, value in theirs.items() if ours[name] != value}
-    if "seed_is_the_runs" in differing:
-        differing["run_seed"] = held.seed if differing.pop("seed_is_the_runs") else None
-    differing |= {"seed": held.seed} if seed not in (None, held.seed) else {}
-    if differing or not held.product:
-        what = ", ".join(f"{name} {value}" for name, value in differing.items())
+def _only_point(grid: Grid, output: GraphOutput) -> Run:
+    points = grid.runs()
+    if len(points) > 1:
+        raise InputError("a collection has one value of each parameter. For a grid, use a sweep")
+    if output.seed_is_the_runs:
+        return RunWithGivenSeed(**asdict(points[0]))
+    return points[0]
+
+
+def _continue_folder(folder: Folder, recipe: Recipe) -> tuple[Recipe, float | None]:
+    """Check that the folder is new or holds this collection. A sweep would accept any point.
+
+    Returns:
+        The recipe with the folder's seed, and the γ of the folder's runs if it has any.
+    """
+    settings = folder.read_settings()
+    if settings is None:
+        if has_visible_files(folder.path):
+            raise other_files_error(folder.path)
+        return recipe, None
+
+    if not settings.product:
+        raise InputError(f"{folder.path} holds a sweep, not a collection. Choose another folder")
+    records = list(folder.read_records(settings).values())
+    differences = _stored_values_that_differ(settings, records, recipe)
+    if differences:
+        values = ", ".join(f"{name} {value}" for name, value in differences.items())
         raise InputError(
-            f"{folder} holds {f'a collection with {what}' if held.product else 'a sweep'}; give "
-            "the same parameters again, or choose another folder"
+            f"{folder.path} holds a collection with {values}. Give the same parameters again, or "
+            "choose another folder"
         )
 
-
-def _aimed(
-    recipe: Recipe, wanted: float, seed: int | None, folder: Path | None, workers: Executor
-) -> tuple[Recipe, int]:
-    """With the γ that the folder has, or else one from pilot runs; and the seed."""
-    if folder and (held := Folder(folder).settings()):
-        for record in Folder(folder).records(held).values():
-            return recipe.at(gamma=record["gamma"]), held.seed or 0
-    nodes = min(recipe.point.nodes, _PILOT_NODES)
-    column = KEPT * recipe.base.product["largest_component"] + "transitivity"
-    with open_stages(None, seed, None, None, workers, None, 0) as stages:
-
-        def pilots(gammas: list[float]) -> np.ndarray:
-            trials = [recipe.at(gamma=gamma, nodes=nodes) for gamma in gammas]
-            runs = min(math.ceil(_PILOT_NODES / nodes), 24)
-            tables = (
-                stages.run(f"gamma-{each.point.gamma}", each.settings, each.runs(-runs, 0))[0]
-                for each in trials
-            )
-            return np.nan_to_num([table[column].mean() for table in tables])
-
-        on_arch = recipe.moment == "arch"
-        hint = "A lower mean degree allows more" + ", and so does the moment consensus" * on_arch
-        highest = _DENSEST_SETTLED if on_arch else 0.99
-        gamma = aim(wanted, recipe.point.mean_degree, highest, pilots, hint)
-    return recipe.at(gamma=gamma), stages.seed
+    stored_gamma = records[0]["gamma"] if records else None
+    return replace(recipe, seed=settings.seed), stored_gamma
 
 
-def _note_unsettled(recipe: Recipe) -> None:
-    point = recipe.point
-    if recipe.moment == "arch" and (point.variant or point.gamma > _SETTLES_UP_TO):
+def _stored_values_that_differ(
+    settings: Settings, records: list[Record], recipe: Recipe
+) -> dict[str, Any]:
+    """The folder's value of each argument of `generate` in which it differs from the recipe."""
+    parameters = recipe.point.columns()
+    del parameters["run"], parameters["replicate"]
+    if recipe.output.transitivity is not None:
+        del parameters["gamma"]  # It has not been chosen yet.
+
+    differences = {}
+    for record in records:
+        for name, value in parameters.items():
+            if record[name] != value:
+                differences[name] = record[name]
+
+    stored_output = GraphOutput.from_settings(settings)
+    for name in ("suffix", "largest_component", "transitivity"):
+        if getattr(stored_output, name) != getattr(recipe.output, name):
+            differences[name] = getattr(stored_output, name)
+    if stored_output.seed_is_the_runs != recipe.output.seed_is_the_runs:
+        differences["run_seed"] = settings.seed if stored_output.seed_is_the_runs else None
+    if recipe.seed not in (None, settings.seed):
+        differences["seed"] = settings.seed
+    return differences
+
+
+def _aim(
+    recipe: Recipe, transitivity: float, stored_gamma: float | None, workers: Executor
+) -> Recipe:
+    """The recipe with the γ that the folder's runs have, or else with one from pilot runs."""
+    if stored_gamma is not None:
+        return recipe.with_gamma(stored_gamma)
+    with open_stages(
+        out=None,
+        seed=recipe.seed,
+        jobs=None,
+        scheduler=None,
+        executor=workers,
+        progress=None,
+        total=0,
+    ) as stages:
+        return recipe.with_gamma(find_gamma(recipe, transitivity, stages))
+
+
+def _warn_if_unsettled(recipe: Recipe) -> None:
+    is_known_to_settle = not recipe.point.variant and recipe.point.gamma <= _HIGHEST_SETTLED_GAMMA
+    if recipe.moment == "arch" and not is_known_to_settle:
         warn(
-            f"graphs are taken after {recipe.settings.max_steps:,} steps. That settles the paper's "
-            f"model up to gamma {_SETTLES_UP_TO}, and may not settle this one; compare a later "
-            "moment (--moment STEPS)",
+            f"graphs are taken after {recipe.steps:,} steps. That is enough for the paper's model "
+            f"to settle up to gamma {_HIGHEST_SETTLED_GAMMA}, but it may not settle this one. "
+            "Compare with a later moment (--moment STEPS)",
             InterpretationWarning,
         )

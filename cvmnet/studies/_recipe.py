@@ -1,46 +1,102 @@
-"""How the graphs of a collection are made, and when each is taken."""
+"""How the graphs of a collection are made, and at which moment of its run each is taken."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
-from cvmnet._sweeps.folder import Settings
+from cvmnet._sweeps.graph_output import GraphOutput
 from cvmnet._sweeps.grid import Run
+from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.settings import Settings
+from cvmnet._sweeps.task_kinds import NewRun
+from cvmnet._sweeps.worker import Worker
+
+if TYPE_CHECKING:
+    from cvmnet._common.graph_tool import Graph
+
+_MIN_SETTLING_STEPS = 15  # per edge
 
 
 def settling_steps(alpha: float, gamma: float) -> int:
-    """Per edge. Hubs settle last: they grow only by rewiring, and for longer as γ nears 1."""
-    needed = 4 / max(alpha**0.6 * (1 - gamma) ** 1.5, 0.01) if alpha else 0
-    return max(round(needed), 15)
+    """The steps per edge after which the structure of the network no longer drifts.
+
+    The formula is empirical. Hubs settle last: they grow only by rewiring, and for longer as γ
+    nears 1. The floor on the rate keeps the result at 400 or less.
+    """
+    if alpha == 0:
+        return _MIN_SETTLING_STEPS
+    rate = max(alpha**0.6 * (1 - gamma) ** 1.5, 0.01)
+    return max(round(4 / rate), _MIN_SETTLING_STEPS)
 
 
-class RepeatedRun(Run):
-    """A run that takes the seed as it is, where others derive their own from it."""
+class RunWithGivenSeed(Run):
+    """A run that takes the study's seed as its own, to make one stored graph again."""
 
-    def seed(self, study: int) -> int:
-        return study
+    def seed(self, study_seed: int) -> int:
+        return study_seed
+
+
+class GeneratedGraph(NewRun):
+    """The task that makes one graph of a collection, as the folder's `GraphOutput` describes it."""
+
+    def keep_graph(self, graph: "Graph", record: Record, worker: Worker) -> tuple["Graph", Record]:
+        output = GraphOutput.from_settings(worker.settings)
+        graph, record = output.select(graph, record)
+        if self.save_graph and output.accepts(record):
+            output.save(graph, record, worker.folder, worker.settings)
+        return graph, record
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """How the graphs are made. `moment` is "arch", "consensus" or a number of steps."""
+    """All that determines the graphs of a collection.
+
+    Attributes:
+        point: the parameters of the runs, which differ only in their replicate number.
+        moment: when a graph is taken: "arch", "consensus" or a number of steps.
+        output: which part of which graphs is kept.
+        network, network_options: the kind and options of the starting networks.
+        seed: the collection's seed, once it has been chosen.
+    """
 
     point: Run
     moment: str | int
-    base: Settings
+    output: GraphOutput
+    network: str
+    network_options: dict[str, float]
+    seed: int | None = None
+
+    @property
+    def steps(self) -> int | None:
+        """The steps after which a graph is taken, or None for consensus."""
+        if isinstance(self.moment, int):
+            return self.moment
+        if self.moment == "arch":
+            return settling_steps(self.point.alpha, self.point.gamma) * round(self.point.edges)
+        return None
 
     @property
     def settings(self) -> Settings:
-        steps = self.moment
-        if steps == "arch":
-            steps = settling_steps(self.point.alpha, self.point.gamma) * round(self.point.edges)
-        limit = None if isinstance(steps, str) else steps
-        return replace(self.base, max_steps=limit, sample_every=limit or None)
+        """The settings of the collection's folder."""
+        return Settings(
+            seed=self.seed,
+            network=self.network,
+            network_options=self.network_options,
+            max_steps=self.steps,
+            sample_every=self.steps or None,  # Only the end matters, so sample as little as we can.
+            product=self.output.as_setting(),
+        )
 
-    def runs(self, first: int, last: int) -> list[Run]:
-        return [replace(self.point, replicate=number) for number in range(first, last)]
+    def run(self, replicate: int) -> Run:
+        """The run with this replicate number."""
+        return replace(self.point, replicate=replicate)
 
-    def at(self, **changes: Any) -> "Recipe":
-        point, moment = replace(self.point, **changes), self.moment
+    def with_gamma(self, gamma: float) -> "Recipe":
+        """The same recipe at another γ."""
+        return replace(self, point=replace(self.point, gamma=gamma))
+
+    def with_nodes(self, nodes: int) -> "Recipe":
+        """The same recipe at another size. A number of steps is scaled along with the size."""
+        moment = self.moment
         if isinstance(moment, int):
-            moment = round(moment * point.nodes / self.point.nodes)
-        return Recipe(point, moment, self.base)
+            moment = round(moment * nodes / self.point.nodes)
+        return replace(self, point=replace(self.point, nodes=nodes), moment=moment)

@@ -1,4 +1,4 @@
-"""Sweeps: a grid of runs in a folder, to be stopped, resumed and widened at will."""
+"""Sweeps: a grid of runs in a folder, which can be stopped, resumed and extended."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -11,20 +11,20 @@ import pandas as pd
 
 import cvmnet
 from cvmnet._common.checks import positive, whole_number
-from cvmnet._common.errors import InputError, InputWarning
+from cvmnet._common.errors import InputError
 from cvmnet._common.progress import describe_many_runs, progress_in_notebook
-from cvmnet._common.warnings import silenced
-from cvmnet._sweeps import grid
-from cvmnet._sweeps.cautions import warn_about_runs
-from cvmnet._sweeps.checks import check_networks, check_points, with_own_zealots
-from cvmnet._sweeps.complete import CHECKPOINT_SECONDS, complete
+from cvmnet._sweeps.axes import Axis, initial_shares, probabilities
+from cvmnet._sweeps.cautions import warn_about_runs, warn_of_mixed_releases
+from cvmnet._sweeps.checks import check_grid, with_network_zealots
 from cvmnet._sweeps.dispatch import Progress
 from cvmnet._sweeps.executors import open_executor
-from cvmnet._sweeps.folder import Folder, Settings, note_releases
-from cvmnet._sweeps.functions import Shipped
-from cvmnet._sweeps.given_network import fingerprint
-from cvmnet._sweeps.grid import GIVEN, Axis
-from cvmnet._sweeps.plan import Asked
+from cvmnet._sweeps.fill import CHECKPOINT_SECONDS, Execution, Study, fill_folder
+from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.grid import Grid, Run, network_sizes, select_runs, variant_combinations
+from cvmnet._sweeps.measures import RequestedMeasures
+from cvmnet._sweeps.networks import StartingNetworks, generated_networks, given_network
+from cvmnet._sweeps.plan import Request
+from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.tables import Tables
 from cvmnet.model._cautions import warn_of_drawn_opinions
 from cvmnet.studies._arch import fit_parabola, warn_about_fit
@@ -32,21 +32,35 @@ from cvmnet.studies._arch import fit_parabola, warn_about_fit
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures
 
+# The size of the paper's networks.
+_DEFAULT_NODES = 100_000
+_DEFAULT_MEAN_DEGREE = 4
+
 
 class Sweep(Tables):
-    """All finished runs of a sweep folder. Tables are read on first use.
+    """All finished runs of a sweep folder. `sweep` and `load_sweep` return it.
+
+    The larger tables are read from the folder when they are first used.
 
     Attributes:
-        folder: where the sweep is.
-        settings: what its runs share, such as the seed.
+        folder: the path of the folder.
+        settings: a dict of what its runs share, such as the seed.
         runs: one row per run, as in runs.csv.
-        measures: the names of the end values that it has beyond the usual ones.
-        failed: the runs that failed in the call that returned this, with their `error`.
+        measures: the names of the measures that the runs have beyond the usual ones.
+        failed: the runs that failed in the call that returned this object, with their `error`.
     """
 
     def arches(self, *, transient: int | None = None) -> pd.DataFrame:
-        """`fit_arch` for each point, over its replicates and initial shares."""
-        rows, axes = [], [name for name in self._point if name != "initial_share"]
+        """Fit an arch for each point, to the runs of all its replicates and initial shares.
+
+        Args:
+            transient: the steps to drop from the start of each run. Default: 25 per edge.
+
+        Returns:
+            A row for each point, with its parameters and the attributes of an `Arch`.
+        """
+        axes = [name for name in self._axes if name != "initial_share"]
+        rows = []
         for point, runs in self.runs.groupby(axes, sort=False):
             arch = fit_parabola(map(self.trajectory, runs["run"]), transient)
             rows.append(dict(zip(axes, point, strict=True)) | asdict(arch))
@@ -83,109 +97,151 @@ def sweep(
 ) -> Sweep:
     """Run every combination of the parameters' values, `replicates` times.
 
-    Runs that the folder `out` holds already are not repeated, and part-finished ones go on from
-    their checkpoints. A run's result depends only on `seed`, its parameters and its replicate
-    number. The return value holds all runs of the folder, as `load_sweep` does.
+    Runs that the folder holds already are not repeated, and part-finished ones go on from their
+    checkpoints. A run's result depends only on `seed`, its parameters and its replicate number.
 
     Args:
-        alpha, gamma, nodes, mean_degree, initial_share: each a number, a list, or text such as
-            ``"0:1:0.1"``. The defaults are the paper's: 100,000 nodes, mean degree 4, and share ½
-            unless the network has opinions. A tuple in the list of shares gives those of
-            opinions 0, 1, 2, …
-        only: leaves out the runs for which it is false. It gets a dict of a run's parameters
+        out: the folder for the results.
+        alpha, gamma, nodes, mean_degree, initial_share: the axes. Each is a number, a list, or
+            text such as ``"0:1:0.1"``. The defaults are the paper's: 100,000 nodes, mean degree 4,
+            and share ½ unless the network has opinions. A tuple in the list of shares is one start
+            with these shares of opinions 0, 1, 2, …
+        replicates: the number of runs at each point.
+        only: a function that says whether to make a run. It gets a dict of the run's parameters
             and its `replicate`.
-        seed: default: the folder's, or a fresh one.
+        seed: the seed of the whole study. Default: the folder's, or a fresh one.
         network, network_options: the kind and options for `cvmnet.networks.generate`.
-        graph: start every run from this network instead. It is not changed.
-        variants: the other parameters of `Model`, such as `noise` and `update`, and `zealots`,
-            `zealots_on`, `zealot_opinion` and `minority_on` as in `Simulation`. Each is an axis.
-        max_steps, sample_every, measures: as in `Simulation`. Your own functions, also those of a
-            notebook, are sent to the workers; each must return one number.
-        measures_end: the same, at the end of each run alone. Finished runs that lack one get it
-            from their saved graph, or else are repeated.
-        save_graphs: keep each final graph, as graphs/RUN.gt.
-        checkpoint_every: in seconds.
+        graph: a network from which every run starts, in place of generated ones. It is not changed.
+        max_steps, sample_every, measures: as in `Simulation`. Your own functions, including those
+            of a notebook, are sent to the workers. Each must return one number.
+        measures_end: measures that are taken only at the end of each run. A finished run that
+            lacks one gets it from its saved graph, or else is repeated.
+        save_graphs: whether to keep each final graph, as graphs/RUN.gt.
+        checkpoint_every: the seconds between two checkpoints of a run.
         jobs, scheduler, executor: where to run: on so many local workers (default: one per
-            core), on the Dask scheduler at this address, or on this executor.
+            core), on the Dask scheduler at this address, or on this executor. Give at most one.
         progress: called often with the runs done, their total, and the seconds left or None.
-    """
-    further = grid.variants(variants)
-    asked = Asked.checked(measures, measures_end)
-    for own in asked.shipped.values() if executor is None else ():
-        if isinstance(own, Shipped):
-            own.check()
-    settings = Settings(
-        seed=_optional("seed", seed, 0),
-        max_steps=_optional("max_steps", max_steps, 0),
-        sample_every=_optional("sample_every", sample_every, 1),
-        measures=list(asked.along),
-    )
-    alphas, gammas = grid.probabilities("alpha", alpha), grid.probabilities("gamma", gamma)
-    options: dict[str, Any]
-    if graph is None:
-        sizes = grid.sizes(
-            100_000 if nodes is None else nodes, 4 if mean_degree is None else mean_degree
-        )
-        kind, options = network or settings.network, dict(network_options or {})
-        has_opinions = check_networks(kind, sizes, options)
-        options = {key: float(x) for key, x in {**cvmnet.networks.KINDS[kind], **options}.items()}
-    elif network or network_options or nodes is not None or mean_degree is not None:
-        raise InputError("a given graph leaves no choice of network, nodes or mean_degree")
-    else:
-        graph = cvmnet.io.as_graph(graph)
-        with silenced(InputWarning):  # the trial only refuses what a run would
-            trial = cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0)
-        if initial_share is None and "opinion" not in graph.vp:
-            warn_of_drawn_opinions(graph)
-        count, has_opinions = graph.num_vertices(), "opinion" in graph.vp
-        sizes = [(count, grid.tidy(2 * graph.num_edges() / count))]
-        kind, options = GIVEN, {"fingerprint": fingerprint(graph)}
-    default_share: list[float | str] = [GIVEN if has_opinions else 0.5]
-    shares = default_share if initial_share is None else grid.starts(initial_share)
-    if variants.get("zealots") is None:
-        further = with_own_zealots(further, graph)
-    points = grid.grid(alphas, gammas[:1], sizes[:1], shares, 1, further)
-    check_points(points, None if graph is None else trial.graph, max_steps)
-    count = whole_number("replicates", replicates, 1)
-    runs = grid.grid(alphas, gammas, sizes, shares, count, further)
-    runs = runs if only is None else grid.chosen(runs, only)
-    if graph is not None:
-        from cvmnet.simulation._start import warn_of_unused_parameters
+        variants: more axes: the other parameters of `Model`, such as `noise` and `update`, and
+            `zealots`, `zealots_on`, `zealot_opinion` and `minority_on` as in `Simulation`.
 
-        warn_of_unused_parameters(graph, {run.model for run in runs})
+    Returns:
+        All runs of the folder, including those of earlier calls.
+
+    Example:
+        >>> import cvmnet
+        >>> study = cvmnet.studies.sweep("study", alpha=[0.8, 0.9], nodes=50, replicates=3, jobs=1)
+        >>> study.summary["runs"].tolist()
+        [3, 3]
+    """
+    requested = RequestedMeasures.from_arguments(measures, measures_end)
+    if executor is None:  # The user's own executor may use threads, which need no pickling.
+        requested.check_can_be_sent()
+    request = Request(requested, save_graphs)
+    checkpoint_every = positive("checkpoint_every", checkpoint_every)
+
+    networks = _starting_networks(graph, network, network_options, nodes, mean_degree)
+    settings = Settings(
+        seed=_optional_whole_number("seed", seed, 0),
+        network=networks.kind,
+        network_options=networks.options,
+        max_steps=_optional_whole_number("max_steps", max_steps, 0),
+        sample_every=_optional_whole_number("sample_every", sample_every, 1),
+        measures=list(requested.during_run),
+    )
+
+    grid = _make_grid(alpha, gamma, initial_share, variants, networks)
+    check_grid(grid, networks, settings.max_steps)
+    runs = grid.runs(whole_number("replicates", replicates, 1))
+    if only is not None:
+        runs = select_runs(runs, only)
+    _warn_about_given_network(networks, runs, initial_share)
+    study = Study(settings, runs, networks.graph)
+
     with (
         open_executor(jobs, scheduler, executor) as workers,
         progress_in_notebook(progress, describe_many_runs) as progress,
     ):
-        contents = complete(
-            Path(out),
-            replace(settings, network=kind, network_options=options),
-            runs,
-            workers,
-            progress=progress,
-            graph=graph,
-            asked=asked,
-            save_graphs=save_graphs,
-            checkpoint_every=positive("checkpoint_every", checkpoint_every),
-            timelines=True,
-        )
-    done = Sweep(*contents)
-    warn_about_runs(done.runs, done.measures)
-    return done
+        execution = Execution(workers, progress, checkpoint_every)
+        contents = fill_folder(Path(out), study, request, execution, time_averages=True)
+
+    results = Sweep(*contents)
+    warn_about_runs(results.runs, results.measures)
+    return results
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
-    """The finished runs of a sweep folder, also while the sweep is running."""
-    stored = Folder(Path(folder).absolute())
-    settings = stored.settings()
+    """Open the results of a sweep. This also works while the sweep is running.
+
+    Args:
+        folder: the `out` of that sweep.
+
+    Returns:
+        The runs that have finished so far.
+    """
+    sweep_folder = Folder(Path(folder).absolute())
+    settings = sweep_folder.read_settings()
     if settings is None:
         raise InputError(f"{folder} is not a sweep folder: it has no sweep.json")
-    records = stored.records(settings)
-    note_releases(stored.path, records.values())
-    done = Sweep(stored.path, settings, records.values())
-    warn_about_runs(done.runs, done.measures)
-    return done
+    records = sweep_folder.read_records(settings).values()
+    warn_of_mixed_releases(sweep_folder.path, records)
+
+    results = Sweep(sweep_folder.path, settings, records)
+    warn_about_runs(results.runs, results.measures)
+    return results
 
 
-def _optional(name: str, value: int | None, minimum: int) -> int | None:
+def _starting_networks(
+    graph: Any,
+    kind: str | None,
+    options: Mapping[str, float] | None,
+    nodes: Axis | None,
+    mean_degree: Axis | None,
+) -> StartingNetworks:
+    if graph is not None:
+        if kind or options or nodes is not None or mean_degree is not None:
+            raise InputError(
+                "a given graph leaves no choice of network, nodes or mean_degree. Leave out either "
+                "those or the graph"
+            )
+        return given_network(cvmnet.io.as_graph(graph))
+
+    sizes = network_sizes(
+        _DEFAULT_NODES if nodes is None else nodes,
+        _DEFAULT_MEAN_DEGREE if mean_degree is None else mean_degree,
+    )
+    networks = generated_networks(kind or Settings.network, sizes, options or {})
+    # The options go into sweep.json, which cannot hold numpy's numbers.
+    plain_options = {name: float(value) for name, value in networks.options.items()}
+    return replace(networks, options=plain_options)
+
+
+def _make_grid(
+    alpha: Axis,
+    gamma: Axis,
+    initial_share: Axis | None,
+    variant_axes: Mapping[str, Axis | None],
+    networks: StartingNetworks,
+) -> Grid:
+    alphas = probabilities("alpha", alpha)
+    gammas = probabilities("gamma", gamma)
+    shares = [networks.default_share] if initial_share is None else initial_shares(initial_share)
+    variants = variant_combinations(variant_axes)
+    if variant_axes.get("zealots") is None:
+        variants = with_network_zealots(variants, networks)
+    return Grid(alphas, gammas, networks.sizes, shares, variants)
+
+
+def _warn_about_given_network(
+    networks: StartingNetworks, runs: list[Run], initial_share: Axis | None
+) -> None:
+    if networks.graph is None:
+        return
+    from cvmnet.simulation._start import warn_of_unused_parameters
+
+    if initial_share is None and not networks.has_opinions:
+        warn_of_drawn_opinions(networks.graph)
+    warn_of_unused_parameters(networks.graph, {run.model for run in runs})
+
+
+def _optional_whole_number(name: str, value: int | None, minimum: int) -> int | None:
     return None if value is None else whole_number(name, value, minimum)

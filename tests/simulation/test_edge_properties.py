@@ -9,7 +9,7 @@ import pytest
 
 import cvmnet
 from cvmnet import InputError, InputWarning, Model, Simulation, io, runs, studies
-from cvmnet._sweeps import job
+from cvmnet._sweeps.worker import Worker
 from small_graphs import WORKING_ENGINES
 
 pytestmark = pytest.mark.filterwarnings("error::cvmnet.InputWarning")
@@ -116,13 +116,13 @@ def test_a_sweep_keeps_the_properties_also_across_a_checkpoint(tmp_path, monkeyp
     by_hand.run()
     assert by_ends(unbroken) == by_ends(by_hand.graph)
 
-    original_start = job.Job._start
+    original_start = Worker.start
 
     def start_with_a_checkpoint(self, run, *arguments):
         interrupted = original_start(self, run, *arguments)
         interrupted.advance(40)
-        runs.save_checkpoint(interrupted, self.folder.checkpoint(run.name, repeated=False))
+        runs.save_checkpoint(interrupted, self.folder.checkpoint_path(run.name))
         return original_start(self, run, *arguments)
 
-    monkeypatch.setattr(job.Job, "_start", start_with_a_checkpoint)
+    monkeypatch.setattr(Worker, "start", start_with_a_checkpoint)
     assert by_ends(final_graph("resumed")) == by_ends(unbroken)

@@ -60,6 +60,6 @@ def test_the_errors_of_a_fitted_arch(pooled):
 def test_the_short_way_holds_the_mean_of_full_runs(here):
     truth = np.mean([result.rho for result in full_runs(0.3, 0.2, 3000, 150)])
     found = [studies.short_arch(0.3, 0.2, nodes=3000, seed=seed, **here) for seed in range(80)]
-    assert_covers("the short way's rho", [each.rho_low < truth < each.rho_high for each in found])
+    assert_covers("the short-run rho", [each.rho_low < truth < each.rho_high for each in found])
     root = np.mean([each.arch.rho for each in found])
     assert_covers("its root", [abs(x.arch.rho - root) < 1.96 * x.arch.rho_se for x in found])

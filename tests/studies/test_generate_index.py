@@ -85,7 +85,7 @@ def test_the_measures_are_those_of_the_file(tmp_path, generate, shares, largest_
     ],
 )
 def test_the_stored_parameters_make_the_graph_again(tmp_path, generate, how, monkeypatch):
-    monkeypatch.setattr("cvmnet.studies._generate._PILOT_NODES", 800)
+    monkeypatch.setattr("cvmnet.studies._aiming._PILOT_NODES", 800)
     *_, graph = generate(2, out=tmp_path, **{"nodes": 150, "seed": 1} | how)
     for stored in (snapshot_parameters(graph), rows_of(tmp_path)[-1]):
         same = [
@@ -165,6 +165,6 @@ def test_each_caution_is_given_once(tmp_path, generate, in_a_folder):
 
 
 def test_dropped_graphs_are_counted_in_a_warning(generate, monkeypatch):
-    monkeypatch.setattr("cvmnet.studies._generate._PILOT_NODES", 800)
+    monkeypatch.setattr("cvmnet.studies._aiming._PILOT_NODES", 800)
     with pytest.warns(StatisticsWarning, match=r"\d+ more graphs missed the transitivity"):
         list(generate(6, nodes=200, transitivity=0.1, seed=1))

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from cvmnet import CvmnetWarning, InputError, studies
+from cvmnet import CvmnetWarning, InputError, Model, studies
 
 
 @pytest.fixture
@@ -30,6 +30,26 @@ def test_above_the_critical_point_there_is_no_arch(where):
     assert short.rho == short.runs.query("initial_share == 0.5").rho.item()
 
 
+def test_a_model_gives_the_same_runs_as_its_numbers(where):
+    from_model = studies.short_arch(Model(0.9, 0.2), nodes=200, **where)
+    from_numbers = studies.short_arch(0.9, 0.2, nodes=200, **where)
+    assert from_model.runs.equals(from_numbers.runs)
+    assert set(from_model.runs.gamma) == {0.2}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([Model(0.4, noise=0.1)], "only the paper's model, not noise"),
+        ([Model(0.4, target="same")], "only the paper's model, not target"),
+        ([Model(0.4), 0.2], "its own gamma"),
+    ],
+)
+def test_a_variant_or_a_second_gamma_is_refused(where, arguments, message):
+    with pytest.raises(InputError, match=message):
+        studies.short_arch(*arguments, nodes=200, **where)
+
+
 def test_a_folder_of_other_files_is_refused(where, tmp_path):
     (tmp_path / "notes.txt").touch()
     with pytest.raises(InputError, match="holds other files"):
@@ -38,7 +58,7 @@ def test_a_folder_of_other_files_is_refused(where, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "gamma"), [(0.4, 0), (0.5, 0.6)])
-def test_the_short_way_agrees_with_full_runs(where, tmp_path, alpha, gamma):
+def test_the_short_run_estimate_agrees_with_full_runs(where, tmp_path, alpha, gamma):
     point = {"alpha": alpha, "gamma": gamma, "nodes": 10_000}
     full = studies.sweep(tmp_path, **point, replicates=8, **where).summary.iloc[0]
     short = studies.short_arch(**point, finishes=10, **where)

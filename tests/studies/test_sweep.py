@@ -11,8 +11,8 @@ from pandas.testing import assert_frame_equal
 
 import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, InputError, studies
-from cvmnet._sweeps import job as _job
 from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.worker import Worker
 from cvmnet.studies import load_sweep
 
 GRID = {"alpha": [0.3, 0.9], "gamma": [0, 0.5], "nodes": 100, "replicates": 2, "seed": 1}
@@ -166,7 +166,7 @@ def test_a_second_writer_and_a_folder_of_other_files_are_refused(sweep, tmp_path
         ({"nodes": 10.5}, "whole number"),
         ({"nodes": 10**12}, "beyond the limits"),
         ({"replicates": 0}, "replicates"),
-        ({"replicates": 10**9}, "thin it out"),
+        ({"replicates": 10**9}, "fewer replicates"),
         ({"noise": 0.1}, "give max_steps"),
         ({"measures": ["modularty"]}, "did you mean modularity"),
         ({"network": "ring"}, "kind of network"),
@@ -181,11 +181,11 @@ def test_bad_input_is_refused_before_anything_is_written(sweep, tmp_path, change
 
 
 def test_one_failed_run_is_reported_and_tried_again_next_time(sweep, monkeypatch):
-    start = _job.Job._start
+    start = Worker.start
     with monkeypatch.context() as patch, pytest.warns(CvmnetWarning, match="ZeroDivisionError"):
         bad = "a0.3_g0_n100_k4_u0.5_r1"
         patch.setattr(
-            _job.Job, "_start", lambda j, run, *x: 1 / 0 if run.name == bad else start(j, run, *x)
+            Worker, "start", lambda w, run, *x: 1 / 0 if run.name == bad else start(w, run, *x)
         )
         done = sweep()
     assert (len(done.runs), list(pd.read_csv(done.folder / "failed.csv").run)) == (7, [bad])
@@ -196,7 +196,7 @@ def test_one_failed_run_is_reported_and_tried_again_next_time(sweep, monkeypatch
 @pytest.mark.parametrize("damage", ["cut", "flip"])
 def test_a_damaged_run_is_left_out_and_run_again(sweep, damage, place):
     done = sweep(replicates=1, gamma=0)
-    path = Folder(done.folder).result(done.runs.run[0])
+    path = Folder(done.folder).run_path(done.runs.run[0])
     data = bytearray(path.read_bytes())
     at = int(place * len(data))
     data[at:] = (
@@ -280,7 +280,7 @@ def test_graphs_asked_for_later_are_made_then(sweep):
 
 def test_workers_that_do_not_see_the_folder_still_deliver(sweep, tmp_path, monkeypatch):
     expected = sweep().runs
-    monkeypatch.setattr(_job.Job, "sees_folder", lambda _: False)
+    monkeypatch.setattr(Folder, "holds_study", lambda *_: False)
     assert_frame_equal(sweep(out=tmp_path / "apart").runs, expected)
     with pytest.raises(CvmnetError, match="shared file system"):
         sweep(save_graphs=True)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cvmnet import InputError, InputWarning
-from cvmnet._sweeps.axes import axis, probabilities, starts
+from cvmnet._sweeps.axes import axis_values, initial_shares, probabilities
 from cvmnet._sweeps.grid import Run
 from cvmnet.model._shares import opinion_shares
 
@@ -22,13 +22,13 @@ from cvmnet.model._shares import opinion_shares
     ],
 )
 def test_lists_and_ranges(text, values):
-    assert axis("alpha", text) == values
+    assert axis_values("alpha", text) == values
 
 
 @given(st.integers(0, 500), st.integers(1, 20), st.integers(0, 25))
 def test_a_range_includes_its_stop_and_has_no_dust(start, step, count):
     text = f"{start / 1000}:{(start + count * step) / 1000}:{step / 1000}"
-    assert axis("alpha", text) == [(start + i * step) / 1000 for i in range(count + 1)]
+    assert axis_values("alpha", text) == [(start + i * step) / 1000 for i in range(count + 1)]
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_bad_axes_are_refused(text):
 
 def test_numpy_dust_and_repeats_name_the_same_runs():
     assert probabilities("alpha", [*np.arange(0, 0.35, 0.1), 0.3, -0.0]) == [0, 0.1, 0.2, 0.3]
-    assert starts([0.3, (0.7, 0.3), "0.2/0.3/0.5"]) == [0.3, "0.2/0.3/0.5"]
+    assert initial_shares([0.3, (0.7, 0.3), "0.2/0.3/0.5"]) == [0.3, "0.2/0.3/0.5"]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_numpy_dust_and_repeats_name_the_same_runs():
 )
 def test_a_step_beyond_the_span_is_refused_with_the_right_spellings(text, spellings):
     with pytest.raises(InputError, match="larger than its span") as refusal:
-        axis("alpha", f"0.1,{text}")
+        axis_values("alpha", f"0.1,{text}")
     assert repr(text) in str(refusal.value)
     assert str(refusal.value).endswith(spellings)
 
@@ -67,7 +67,7 @@ def test_a_step_beyond_the_span_is_refused_with_the_right_spellings(text, spelli
 )
 def test_a_step_that_may_be_a_count_gets_a_warning(text, count, meant):
     with pytest.warns(InputWarning, match=meant):
-        assert len(axis("nodes", text)) == count
+        assert len(axis_values("nodes", text)) == count
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_a_step_that_may_be_a_count_gets_a_warning(text, count, meant):
 )
 def test_shares_that_could_be_one_start_get_a_warning(given, points):
     with pytest.warns(InputWarning, match="point of the grid"):
-        assert starts(given) == points
+        assert initial_shares(given) == points
 
 
 @pytest.mark.filterwarnings("error")
@@ -100,7 +100,7 @@ def test_shares_that_could_be_one_start_get_a_warning(given, points):
     ],
 )
 def test_shares_with_one_meaning(given, points):
-    assert starts(given) == points
+    assert initial_shares(given) == points
 
 
 @given(st.lists(st.integers(1, 50), min_size=2, max_size=8), st.integers(2, 5))
@@ -118,13 +118,13 @@ def test_shares_beyond_their_rounding_are_refused(shares):
 
 
 def test_run_names_stay_short_with_many_opinions():
-    (share,) = starts([[1 / 200] * 200])
+    (share,) = initial_shares([[1 / 200] * 200])
     run = Run(0.4, 0.0, 1000, 4.0, share, 0)
     assert len(run.name) < 60
     assert len(run.shares) == 200
 
 
 def test_an_array_without_an_axis_is_one_value_and_an_endless_step_is_refused():
-    assert axis("alpha", np.array(0.5)) == [0.5]
+    assert axis_values("alpha", np.array(0.5)) == [0.5]
     with pytest.raises(InputError, match="start:stop:step"):
-        axis("alpha", "1:1:inf")
+        axis_values("alpha", "1:1:inf")

@@ -17,6 +17,7 @@ from pandas.testing import assert_frame_equal
 import cvmnet
 from cvmnet import CvmnetWarning, InputError, structure, studies
 from cvmnet._sweeps.job import Job
+from cvmnet._sweeps.worker import Worker
 
 GRID = {"alpha": [0.5, 0.9], "gamma": 0.5, "nodes": 60, "replicates": 3, "seed": 1}
 
@@ -51,7 +52,7 @@ def test_one_more_measure_for_a_finished_sweep(sweep, tmp_path, monkeypatch, gra
     at_once = sweep(out=tmp_path / "at once", measures="s2", measures_end=["modularity", leaves])
     sweep(measures="s2", measures_end=leaves, save_graphs=graphs)
     if graphs:
-        monkeypatch.delattr(Job, "_simulate")
+        monkeypatch.delattr(Worker, "start")
     with pytest.warns(CvmnetWarning, match=f"computing modularity .*{how}"):
         later = sweep(measures="s2", measures_end="modularity")
     for table in ("runs", "trajectories"):
@@ -104,7 +105,7 @@ def test_a_name_keeps_its_meaning_in_a_folder(sweep):
 
 
 @pytest.mark.parametrize("broken", [lambda g: 1 / 0, lambda g: [1, 2]])
-def test_a_failing_end_measure_loses_no_run_and_can_be_mended(sweep, broken):
+def test_a_failing_end_measure_loses_no_run_and_can_be_corrected(sweep, broken):
     with pytest.warns(CvmnetWarning, match="kept, but without mine"):
         done = sweep(measures_end={"mine": broken, "s2": "s2"})
     assert (len(done.runs), len(done.failed), done.measures) == (6, 6, ["s2"])

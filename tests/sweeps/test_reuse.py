@@ -78,7 +78,7 @@ def test_a_function_that_reads_a_file_is_computed_again(sweep, tmp_path, cut_fil
 
 
 def test_such_a_function_along_the_runs_cannot_be_resumed(sweep, cut_file):
-    with pytest.warns(InputWarning, match="cannot be resumed or widened"):
+    with pytest.warns(InputWarning, match="cannot be resumed or extended"):
         sweep(nodes=60, measures=cut_file[1])
     with pytest.raises(InputError, match="may come from another function"):
         sweep(nodes=60, measures=cut_file[1], replicates=2)

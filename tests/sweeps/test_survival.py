@@ -19,7 +19,9 @@ import cvmnet
 from cvmnet import CvmnetError, CvmnetWarning, studies
 from cvmnet._sweeps import job as _job
 from cvmnet._sweeps import lease as _lease
-from cvmnet._sweeps.executors import LocalWorkers, WorkerDied
+from cvmnet._sweeps import worker as _worker
+from cvmnet._sweeps.errors import WorkerDied
+from cvmnet._sweeps.local_workers import LocalWorkers
 
 STUDY = {"alpha": "0.3,0.4", "nodes": 1000, "noise": 0.01, "max_steps": 40_000_000, "seed": 1}
 FLAGS = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in STUDY.items())
@@ -137,8 +139,8 @@ def test_a_run_that_gets_further_outlives_any_number_of_local_workers(cli, unbro
 
 
 def test_ctrl_c_checkpoints_a_run_on_any_executor(tmp_path, monkeypatch):
-    running, watch = threading.Event(), _job._Watch.__call__
-    monkeypatch.setattr(_job._Watch, "__call__", lambda *a: (running.set(), watch(*a)))
+    running, watch = threading.Event(), _worker._Checkpointer.__call__
+    monkeypatch.setattr(_worker._Checkpointer, "__call__", lambda *a: (running.set(), watch(*a)))
 
     def press(*_):
         if running.is_set():
@@ -156,7 +158,7 @@ def test_a_damaged_checkpoint_costs_only_time(tmp_path):
     (tmp_path / "out/checkpoints").mkdir(exist_ok=True)
     (tmp_path / "out/checkpoints" / result.name).write_bytes(b"PK\3\4 cut")
     result.unlink()
-    with pytest.warns(CvmnetWarning, match="damaged; its run started again"):
+    with pytest.warns(CvmnetWarning, match="damaged, so its run started again"):
         run_here(tmp_path / "out", **short)
     assert_same(tmp_path / "out", expected)
 
@@ -184,12 +186,12 @@ def test_a_full_disk_stops_the_sweep_and_keeps_what_was_good(tmp_path, monkeypat
 def test_a_lease_ends_when_it_is_not_renewed_or_passes_on(tmp_path):
     lease = _lease.Lease(tmp_path)
     lease.grant()
-    looks = [lease.holds() for _ in range(_lease._PATIENCE + 1)]
-    assert looks == [True] * _lease._PATIENCE + [False]
+    checks = [lease.is_valid() for _ in range(_lease._CHECKS_UNTIL_EXPIRY + 1)]
+    assert checks == [True] * _lease._CHECKS_UNTIL_EXPIRY + [False]
     os.utime(tmp_path / ".lease", (1, 1))
-    assert lease.holds()
+    assert lease.is_valid()
     _lease.Lease(tmp_path).grant()
-    assert not lease.holds()
+    assert not lease.is_valid()
 
 
 def test_local_workers_use_one_thread_and_outlive_a_death(monkeypatch):

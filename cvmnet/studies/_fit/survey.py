@@ -1,8 +1,9 @@
-"""Simulated data sets: runs at known parameters, measured as the observed data are."""
+"""The simulated data sets of `fit`: runs at known parameters, measured as the observed data are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,58 +12,94 @@ from scipy.stats import qmc
 
 import cvmnet
 from cvmnet._common.seeds import generator
-from cvmnet._sweeps.folder import Folder, Settings
-from cvmnet._sweeps.given_network import fingerprint
+from cvmnet._sweeps.fill import Study
+from cvmnet._sweeps.folder import Folder
+from cvmnet._sweeps.given_network import network_hash
 from cvmnet._sweeps.grid import GIVEN, Run
+from cvmnet._sweeps.networks import size_of
+from cvmnet._sweeps.plan import Request
+from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.stages import Stages
+from cvmnet._sweeps.task_kinds import NewRun, as_numeric_array
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
+    from cvmnet.simulation import Simulation
 
+# The estimate rests on the fitted measures. The held-out ones then check whether the model fits.
 FITTED = "n1", "l01", "discordant_triples", "transitivity", "degree_variance", "isolated"
 HELD_OUT = "mean_clustering", "degree_assortativity", "max_degree", "max_core", "s1"
 
+_ARRAY_NAME = "survey"  # in a run's file
+_NEVER = 10**15  # steps
+# The prior reaches a little below γ = 0 and is then clipped, which puts a few runs at exactly 0.
+_LOWEST_GAMMA = -0.02
+_LOWEST_SHARE = 0.03
+
 
 def measured(graph: "Graph") -> dict[str, float]:
+    """The fitted and the held-out measures of a graph."""
     return cvmnet.structure.measure(graph, FITTED + HELD_OUT)
 
 
 class Wave:
-    """A graph's edges and opinions, to hold a later graph against."""
+    """A copy of a graph's edges and opinions at one moment, to be compared with a later one.
+
+    Attributes:
+        opinions: the opinion of each node.
+        edges: the upper triangle of the adjacency matrix.
+    """
 
     def __init__(self, graph: "Graph") -> None:
-        ends, nodes = np.sort(graph.get_edges().astype(np.int64), axis=1), graph.num_vertices()
         self.opinions = graph.vp["opinion"].a.copy()
-        self._upper = sparse.csr_matrix((np.ones(len(ends), np.int8), ends.T), (nodes, nodes))
-        self._adjacency = self._upper + self._upper.T
+        nodes = graph.num_vertices()
+        ends = np.sort(graph.get_edges().astype(np.int64), axis=1)
+        self.edges = sparse.csr_matrix((np.ones(len(ends), np.int8), ends.T), (nodes, nodes))
+        self._adjacency = self.edges + self.edges.T
 
     def changes(self, later: "Wave") -> dict[str, float]:
-        """Counts of nodes and edges, and shares of the lost and of the new edges."""
-        difference = later._upper - self._upper
-        lost, new = (difference < 0).nonzero(), (difference > 0).nonzero()
+        """Count what has changed since this wave, and describe the lost and the new edges.
+
+        Returns:
+            Three counts, and then shares: of the lost edges that joined equal opinions, and of the
+            new edges that join equal opinions, that close a path of this wave into a triangle, and
+            that lie in a triangle of the later wave.
+        """
+        difference = later.edges - self.edges
+        lost = (difference < 0).nonzero()
+        new = (difference > 0).nonzero()
         return {
             "changed_opinions": np.count_nonzero(self.opinions != later.opinions),
             "lost_edges": len(lost[0]),
             "new_edges": len(new[0]),
-            "lost_harmonious": _share(self.opinions[lost[0]] == self.opinions[lost[1]]),
-            "new_harmonious": _share(later.opinions[new[0]] == later.opinions[new[1]]),
-            "new_closing": _share(self._have_common_neighbours(*new)),
-            "new_in_triangles": _share(later._have_common_neighbours(*new)),
+            "lost_harmonious": _share_true(self.agree(*lost)),
+            "new_harmonious": _share_true(later.agree(*new)),
+            "new_closing": _share_true(self.have_common_neighbor(*new)),
+            "new_in_triangles": _share_true(later.have_common_neighbor(*new)),
         }
 
-    def _have_common_neighbours(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return self._adjacency[one].multiply(self._adjacency[other]).getnnz(axis=1) > 0
+    def agree(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """For each pair of nodes, whether they have the same opinion."""
+        return self.opinions[sources] == self.opinions[targets]
+
+    def have_common_neighbor(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        """For each pair of nodes, whether some third node is adjacent to both."""
+        return self._adjacency[sources].multiply(self._adjacency[targets]).getnnz(axis=1) > 0
 
 
-def _share(marks: np.ndarray) -> float:
-    return float(marks.mean()) if len(marks) else 0.0
+def _share_true(flags: np.ndarray) -> float:
+    return float(flags.mean()) if len(flags) else 0.0
 
 
 @dataclass(frozen=True)
 class Survey:
-    """Measures a run once in each of `moments` equal factors from step `first` to step `last`.
+    """The plan for measuring each simulated run at several moments.
 
-    It stops at consensus. With `changes`, it also holds each graph against the start.
+    Attributes:
+        first, last: the range of steps in which the moments lie.
+        moments: their number. They are evenly spaced in the logarithm of the steps, with a random
+            offset for each run. A run that reaches consensus has no further moments.
+        changes: whether to compare the graph at each moment with the graph at the start.
     """
 
     first: float
@@ -70,49 +107,81 @@ class Survey:
     moments: int
     changes: bool
 
-    def __call__(self, simulation: "cvmnet.Simulation") -> pd.DataFrame:
-        start = Wave(simulation.graph) if self.changes else None
-        offset, rows = generator(simulation.seed, "moments").random(), []
+    def observe(self, simulation: "Simulation") -> pd.DataFrame:
+        """Advance one run from moment to moment, and return a row of measures for each."""
+        first_wave = Wave(simulation.graph) if self.changes else None
+        offset = generator(simulation.seed, "moments").random()
+        rows = []
         for moment in range(self.moments):
-            due = self.first * (self.last / self.first) ** ((moment + offset) / self.moments)
-            simulation.advance(max(round(due) - simulation.steps, 0))
+            position = (moment + offset) / self.moments
+            step = round(self.first * (self.last / self.first) ** position)
+            simulation.advance(max(step - simulation.steps, 0))
+
             row = {"steps": simulation.steps} | measured(simulation.graph)
-            rows.append(row | start.changes(Wave(simulation.graph)) if start else row)
+            if first_wave is not None:
+                row |= first_wave.changes(Wave(simulation.graph))
+            rows.append(row)
             if simulation.status == "consensus":
                 break
         return pd.DataFrame(rows)
 
     def table(self, stages: Stages, runs: Sequence[Run], start: "Graph | None") -> pd.DataFrame:
-        """A row for each moment of each run, with its `run` number, `alpha` and `gamma`."""
-        settings = Settings(max_steps=0, sample_every=10**15)
-        name = f"n{runs[0].nodes}-k{runs[0].mean_degree:g}-steps-{self.first:g}-{self.last:g}"
+        """Make and observe these runs, from the graph `start` or else from generated networks.
+
+        Returns:
+            A row for each moment of each run, with its `run` number, `alpha` and `gamma`.
+        """
+        # `observe` takes all the steps, so the task takes no more and samples no trajectory.
+        settings = Settings(max_steps=0, sample_every=_NEVER)
+        stage_name = f"n{runs[0].nodes}-k{runs[0].mean_degree:g}-steps-{self.first:g}-{self.last:g}"
         if start is not None:
-            mark = fingerprint(start)
-            settings = replace(settings, network=GIVEN, network_options={"fingerprint": mark})
-            name += f"-{mark}"
-        done, sweep = stages.run(name, settings, list(runs), graph=start, survey=self)
-        folder, done = Folder(sweep.folder), done.sort_values("replicate")
-        parts = [folder.arrays(run, "survey")["survey"] for run in done["run"]]
-        labels: Any = (
-            done[["replicate", "alpha", "gamma"]].to_numpy().repeat(list(map(len, parts)), 0)
-        )
-        rows = pd.DataFrame(
-            [row for part in parts for row in part.tolist()], columns=parts[0].dtype.names
-        )
-        return rows.assign(**dict(zip(("run", "alpha", "gamma"), labels.T, strict=True)))
+            start_hash = network_hash(start)
+            settings = replace(settings, network=GIVEN, network_options={"fingerprint": start_hash})
+            stage_name += f"-{start_hash}"
+
+        request = Request(new_task=partial(ObservedRun, survey=self))
+        run_table, stage = stages.run(stage_name, Study(settings, list(runs), start), request)
+        return _read_observations(Folder(stage.folder), run_table.sort_values("replicate"))
+
+
+@dataclass(frozen=True)
+class ObservedRun(NewRun):
+    """The task that makes one run of a survey, and stores its observations in the run's file."""
+
+    survey: Survey
+
+    def observe(self, simulation: "Simulation") -> dict[str, np.ndarray]:
+        return {_ARRAY_NAME: as_numeric_array(self.survey.observe(simulation))}
+
+
+def _read_observations(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
+    arrays = [folder.read_arrays(name, _ARRAY_NAME)[_ARRAY_NAME] for name in runs["run"]]
+    rows = []
+    for array in arrays:
+        rows.extend(array.tolist())
+    table = pd.DataFrame(rows, columns=arrays[0].dtype.names)
+
+    rows_per_run = [len(array) for array in arrays]
+    labels = runs[["replicate", "alpha", "gamma"]].to_numpy().repeat(rows_per_run, axis=0)
+    return table.assign(run=labels[:, 0], alpha=labels[:, 1], gamma=labels[:, 2])
 
 
 def prior(
     count: int, graph: "Graph", seed: int, *, least_alpha: float, from_graph: bool
 ) -> list[Run]:
-    """Evenly spread over α, γ and the initial share, with a few at γ = 0."""
-    points = qmc.Halton(3, seed=generator(seed, "prior")).random(count)
-    points = qmc.scale(points, [least_alpha, -0.02, 0.03], [1, 1, 0.5]).clip(0).round(5)
-    return [
-        Run(alpha, gamma, *size_of(graph), GIVEN if from_graph else share, number)
-        for number, (alpha, gamma, share) in enumerate(points.tolist())
-    ]
+    """Runs of the graph's size that are spread evenly over α, γ and the initial share.
 
+    Args:
+        least_alpha: the lower end of α. A negative value puts a few runs at exactly 0.
+        from_graph: whether the runs start from the graph's own opinions, whatever their share.
+    """
+    unit_points = qmc.Halton(3, seed=generator(seed, "prior")).random(count)
+    points = qmc.scale(unit_points, [least_alpha, _LOWEST_GAMMA, _LOWEST_SHARE], [1, 1, 0.5])
+    points = points.clip(0).round(5)
 
-def size_of(graph: "Graph") -> tuple[int, float]:
-    return graph.num_vertices(), round(2 * graph.num_edges() / graph.num_vertices(), 12)
+    nodes, mean_degree = size_of(graph)
+    runs = []
+    for replicate, (alpha, gamma, share) in enumerate(points.tolist()):
+        initial_share = GIVEN if from_graph else share
+        runs.append(Run(alpha, gamma, nodes, mean_degree, initial_share, replicate))
+    return runs

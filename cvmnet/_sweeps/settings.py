@@ -1,0 +1,94 @@
+"""The settings that all runs of a sweep folder share. They are stored in sweep.json."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+from cvmnet._sweeps.grid import Run
+from cvmnet.model._duration import expected_steps
+from cvmnet.model._variants import variants_in_use
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all runs of a folder share. A sweep that differs in any of it is another study.
+
+    The names of the fields are keys of sweep.json, so they must stay.
+
+    Attributes:
+        seed: the study's seed, from which each run derives its own. None until a folder sets it.
+        network: the kind of generated network, or "given".
+        network_options: the generator's options, or the hash of a given network as "fingerprint".
+        target, noise: the values that the names of the runs leave out. They do not limit the
+            runs, which may have other values. Folder format 1 had one value of each per folder.
+        max_steps, sample_every: as in `Simulation`.
+        measures: the names of the measures that are taken during the runs.
+        product: the fields of the folder's `GraphOutput`. Empty unless it holds a collection.
+        functions: the fingerprint of each of the user's own measures. A study may gain more of
+            them, so they do not count when settings are compared.
+    """
+
+    seed: int | None = None
+    network: str = "erdos-renyi"
+    network_options: dict[str, Any] = field(default_factory=dict)
+    target: Literal["any", "same"] = "any"
+    noise: float = 0.0
+    max_steps: int | None = None
+    sample_every: int | None = None
+    measures: list[str] = field(default_factory=list)
+    product: dict[str, Any] = field(default_factory=dict)
+    functions: dict[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def implied_values(self) -> dict[str, Any]:
+        """The values that the names of the runs leave out."""
+        return {"target": self.target, "noise": self.noise}
+
+    def with_implied_values_of(self, runs: list[Run]) -> "Settings":
+        """Settings for a new folder, which imply the target and noise that these runs share."""
+        shared = {}
+        for name in self.implied_values:
+            values = {run.variant_values[name] for run in runs}
+            if len(values) == 1:
+                shared[name] = values.pop()
+        return replace(self, **shared)
+
+    def name_runs(self, runs: list[Run]) -> list[Run]:
+        """The same runs, with the names that they have in a folder with these settings."""
+        implied = tuple(variants_in_use(self.implied_values).items())
+        if not implied:
+            return runs
+        return [replace(run, implied=implied) for run in runs]
+
+    def expected_steps(self, run: Run) -> float:
+        """A rough estimate of the number of steps that this run will take."""
+        minority_share = 1 - max(run.shares or [0.5])
+        return expected_steps(run.model, run.nodes, run.mean_degree, minority_share, self.max_steps)
+
+
+def describe_difference(stored: Settings, wanted: Settings) -> str:
+    """Say for an error message how the stored settings differ, as in "its seed is 1, not 2"."""
+    stored_values = asdict(stored)
+    differences = []
+    for name, wanted_value in asdict(wanted).items():
+        stored_value = stored_values[name]
+        if stored_value == wanted_value:
+            continue
+        if name == "functions" and stored != wanted:
+            continue  # Fingerprints say little to a user, so they are shown only as a last resort.
+        if name == "network_options" and "fingerprint" in wanted_value | stored_value:
+            differences.append("its given network differs")
+        else:
+            stored_text = _describe_value(stored_value)
+            wanted_text = _describe_value(wanted_value)
+            differences.append(f"its {name} is {stored_text}, not {wanted_text}")
+    return "; ".join(differences)
+
+
+def _describe_value(value: Any) -> str:
+    if value is None or value in ([], {}):
+        return "left out"
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {item}" for name, item in value.items())
+    if isinstance(value, list):
+        return f"--measure {','.join(value)}"
+    return str(value)
