@@ -40,7 +40,7 @@ def from_rows(
     """
     index_of: dict[str, int] = defaultdict(count().__next__)  # a new id gets the next index
     ends = array("q")
-    nodes_with_row = set()
+    nodes_with_row = set[int]()
     row_widths = set()
     before_last = set[str]()  # numeric ids that some other neighbour follows
     for line, fields in rows:
@@ -49,7 +49,7 @@ def from_rows(
         if not node:
             raise InputError(f"line {line} does not start with a node; correct the line")
         source = index_of[node]
-        nodes_with_row.add(node)
+        nodes_with_row.add(source)
         row_widths.add(len(cells))
         cells = [cell for cell in cells if cell]
         before_last.update(cell for cell in cells if cell != cells[-1] and cell[0] in "0-9")
@@ -57,7 +57,7 @@ def from_rows(
             ends.extend((source, index_of[neighbour]))
 
     raw_ids = list(index_of)
-    without_row = [node for node in raw_ids if node not in nodes_with_row]
+    without_row = [node for node, index in index_of.items() if index not in nodes_with_row]
     placeholders = [node for node in without_row if is_missing(node)]
     has_equal_rows = len(row_widths) == 1
     if has_equal_rows and row_widths != {1} and len(without_row) < len(nodes_with_row):
