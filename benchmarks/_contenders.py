@@ -71,7 +71,7 @@ def stepper_of(simulation: "cvmnet.Simulation") -> "Stepper":
     time the engine alone, the benchmarks go around them. This is their only use of a private
     member.
     """
-    return simulation._stepper  # noqa: SLF001, RUF100
+    return simulation._stepper  # noqa: SLF001
 
 
 def time_engine(case: Case, engine: str = "packed") -> float:

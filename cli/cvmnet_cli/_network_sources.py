@@ -56,7 +56,7 @@ class NetworkSource:
 
     def num_opinions(self, graph: "Graph") -> int:
         """Return the number of opinions at the start of the run. Some may have died out since."""
-        from cvmnet._sweeps.product import num_opinions
+        from cvmnet._sweeps.records import num_opinions
         from cvmnet.structure._end_state import opinion_count
 
         stored = {} if self.has_other_opinions else cvmnet.io.snapshot_parameters(graph)

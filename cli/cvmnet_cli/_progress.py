@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from cvmnet._common.progress import describe_many_runs, describe_run
-from cvmnet.structure._catalogue import LISTENER
+from cvmnet.structure._catalogue import ON_SLOW_MEASURE
 from cvmnet_cli._output import print_message
 
 if TYPE_CHECKING:
@@ -60,11 +60,11 @@ def progress_bar() -> Iterator[ShowProgress]:
             # Refresh now, because graph-tool may block the bar's thread while it measures.
             bar.update(task, description=f"{latest_text}  measuring {name}".strip(), refresh=True)
 
-        token = LISTENER.set(show_measure)
+        token = ON_SLOW_MEASURE.set(show_measure)
         try:
             yield show_progress
         finally:
-            LISTENER.reset(token)
+            ON_SLOW_MEASURE.reset(token)
 
 
 @contextmanager

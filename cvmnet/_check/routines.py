@@ -13,7 +13,7 @@ import numpy as np
 from cvmnet import networks, plots, structure
 from cvmnet._check.outcomes import expect
 from cvmnet._common.graph_tool import Graph, routine
-from cvmnet.structure._centrality import ranked
+from cvmnet.structure._centrality import rank_nodes
 from cvmnet.structure._degrees import degrees
 
 _CLIQUE_OF_NODE = np.repeat([0, 1], 6)
@@ -41,7 +41,7 @@ def _measure(name: str) -> Callable[[Graph], Any]:
 
 
 def _two_most_central(centrality: str) -> Callable[[Graph], Any]:
-    return lambda graph: sorted(ranked(graph, centrality, np.random.default_rng(1))[:2])
+    return lambda graph: sorted(rank_nodes(graph, centrality, np.random.default_rng(1))[:2])
 
 
 def _components_with_an_isolated_node(graph: Graph) -> int:

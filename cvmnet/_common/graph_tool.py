@@ -115,7 +115,7 @@ def is_filtered(graph: Graph) -> bool:
 
 def interface(graph: Graph) -> Any:
     """The C++ object behind a Graph, fetched as graph-tool's guide to extensions does."""
-    return graph._Graph__graph
+    return graph._Graph__graph  # noqa: SLF001
 
 
 _GENERATOR_LOCK = threading.Lock()

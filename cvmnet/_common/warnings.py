@@ -10,6 +10,8 @@ from types import FrameType
 from cvmnet._common.errors import CvmnetWarning
 
 _silenced: ContextVar[tuple[type[CvmnetWarning], ...]] = ContextVar("silenced", default=())
+# The category of each deferred message. A dict drops repeats and keeps the order.
+_pending: ContextVar[dict[str, type[CvmnetWarning]] | None] = ContextVar("pending", default=None)
 
 # Context managers and cached properties put these modules between our own functions.
 _NOT_THE_CALLER = ("cvmnet", "contextlib", "functools")
@@ -18,6 +20,10 @@ _NOT_THE_CALLER = ("cvmnet", "contextlib", "functools")
 def warn(message: str, category: type[CvmnetWarning] = CvmnetWarning) -> None:
     """Issue a warning that points at the user's own line, however deep in cvmnet it arises."""
     if issubclass(category, _silenced.get()):
+        return
+    pending = _pending.get()
+    if pending is not None:
+        pending[message] = category
         return
     stacklevel = 1
     frame: FrameType | None = inspect.currentframe()
@@ -38,6 +44,22 @@ def silenced(*categories: type[CvmnetWarning]) -> Iterator[None]:
         yield
     finally:
         _silenced.reset(token)
+
+
+@contextmanager
+def deferred_warnings() -> Iterator[None]:
+    """Issue each warning of this block once, at its end.
+
+    After an error they are dropped, because they would describe a result that the user never gets.
+    """
+    pending: dict[str, type[CvmnetWarning]] = {}
+    token = _pending.set(pending)
+    try:
+        yield
+    finally:
+        _pending.reset(token)
+    for message, category in pending.items():
+        warn(message, category)
 
 
 def _package_of(frame: FrameType) -> str:

@@ -15,7 +15,7 @@ import cvmnet
 from cvmnet._sweeps.axes import without_duplicates
 from cvmnet._sweeps.records import Record, num_opinions
 from cvmnet.model._zealots import read_zealots
-from cvmnet.structure._catalogue import QUICK
+from cvmnet.structure._catalogue import SUMMARY_MEASURES
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -39,9 +39,9 @@ def largest_component(graph: "Graph") -> "Graph":
 
 def component_measures(component: "Graph", record: Mapping[str, Any]) -> Record:
     """The columns that a run's record gains for its largest component."""
-    from cvmnet.structure._cautions import without_cautions
+    from cvmnet.structure._cautions import without_measure_warnings
 
-    with without_cautions():
+    with without_measure_warnings():
         measures = cvmnet.structure.summary(component, num_opinions=num_opinions(record))
     shares = measures.pop("shares")
     measures |= dict(zip(_share_columns(record), shares, strict=False))
@@ -62,7 +62,7 @@ def is_component_column(name: str) -> bool:
     """Whether keeping only the largest component can give a record or a row this column."""
     if name == _ZEALOT_COUNT:
         return True
-    measures = "|".join([*QUICK, r"n\d+", _ZEALOT_COUNT])
+    measures = "|".join([*SUMMARY_MEASURES, r"n\d+", _ZEALOT_COUNT])
     return bool(re.fullmatch(f"({COMPONENT_PREFIX}|{WHOLE_NETWORK_PREFIX})({measures})", name))
 
 
@@ -81,7 +81,7 @@ def saved_graph_row(record: Mapping[str, Any]) -> Record:
         row["mean_degree"] = 2 * record["edges"] / record["nodes"]
         return row
 
-    for name in without_duplicates([*QUICK, *_share_columns(record), _ZEALOT_COUNT]):
+    for name in without_duplicates([*SUMMARY_MEASURES, *_share_columns(record), _ZEALOT_COUNT]):
         if name in record and name not in _SIZE_COLUMNS:
             row[WHOLE_NETWORK_PREFIX + name] = row[name]
         if COMPONENT_PREFIX + name in record:

@@ -69,9 +69,9 @@ def update_network_properties(folder: Folder, settings: Settings, graph: "Graph"
         InputError: if results in the folder may rest on the old values of those properties.
     """
     from cvmnet._common.edges import read_ends, restore_indices
-    from cvmnet.io._snapshots.write import load_stored
+    from cvmnet.io._snapshots.write import load_gt_snapshot
 
-    stored_graph = load_stored(folder.network_path)
+    stored_graph = load_gt_snapshot(folder.network_path)
     old = _properties_as_text(stored_graph)
     new = _properties_as_text(graph)
     changed = sorted(name for name in old.keys() | new.keys() if old.get(name) != new.get(name))

@@ -16,7 +16,7 @@ from cvmnet.model._parameters import parameter_values
 from cvmnet.model._shares import opinion_shares
 from cvmnet.model._start import Start
 from cvmnet.model._variants import VARIANT_DEFAULTS, VARIANTS, variants_in_use
-from cvmnet.structure._catalogue import suggestion
+from cvmnet.structure._catalogue import suggest_similar_name
 
 MAIN_AXES = ["alpha", "gamma", "nodes", "mean_degree", "initial_share"]
 LABELS = ["run", *MAIN_AXES, "replicate"]  # the first columns of a table of runs
@@ -29,8 +29,6 @@ Variant = tuple[tuple[str, Any], ...]
 
 Size = tuple[int, float]
 """The number of nodes and the mean degree of a network."""
-
-tidy = rounded  # the name under which `studies._fit` imports it
 
 
 @dataclass(frozen=True)
@@ -162,7 +160,9 @@ def variant_combinations(axes: Mapping[str, Axis | None]) -> list[Variant]:
     values = {}
     for name, axis in axes.items():
         if name not in VARIANTS:
-            raise InputError(f"there is no parameter {name!r}; {suggestion(name, VARIANTS)}")
+            raise InputError(
+                f"there is no parameter {name!r}; {suggest_similar_name(name, VARIANTS)}"
+            )
         if axis is not None:
             values[name] = _variant_axis(name, axis)
     _check_grid_size(math.prod(map(len, values.values())))
@@ -189,7 +189,7 @@ def select_runs(runs: list[Run], only: Callable[[dict[str, Any]], bool]) -> list
     try:
         selected = [run for run in runs if only(run.columns())]
     except KeyError as error:
-        hint = suggestion(str(error).strip("'"), runs[0].columns())
+        hint = suggest_similar_name(str(error).strip("'"), runs[0].columns())
         raise InputError(
             f"the function given as only asks for {error}, which a run does not have; {hint}"
         ) from error

@@ -20,7 +20,7 @@ from cvmnet._sweeps.records import Record
 from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.timeline import CLOCKS, average_over_time, read_trajectory
 from cvmnet.model._variants import VARIANT_DEFAULTS
-from cvmnet.structure._catalogue import CATALOGUE, QUICK
+from cvmnet.structure._catalogue import CATALOGUE, SUMMARY_MEASURES
 
 # Every summary has the means of these columns, in this order.
 _ALWAYS_AVERAGED = [
@@ -194,7 +194,7 @@ class Tables:
 def optional_measures(columns: Collection[str], settings: Settings) -> list[str]:
     """Those of these columns that are measures which a run has only on request."""
     measure_names = without_duplicates([*CATALOGUE, *sorted(settings.functions)])
-    return [name for name in measure_names if name in columns and name not in QUICK]
+    return [name for name in measure_names if name in columns and name not in SUMMARY_MEASURES]
 
 
 def require_no_failures(contents: FolderContents) -> None:

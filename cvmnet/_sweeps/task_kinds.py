@@ -161,10 +161,10 @@ class MeasureSavedGraph(_FinishedRunTask):
 
     def _read_graph(self, path: Path) -> "Graph | None":
         """The graph in the file, or None if it cannot be read or comes from another run."""
-        from cvmnet.io._snapshots.write import load_stored
+        from cvmnet.io._snapshots.write import load_gt_snapshot
 
         with suppress(CvmnetError, OSError):
-            graph = load_stored(path) if path.suffix == ".gt" else cvmnet.io.read_network(path)
+            graph = load_gt_snapshot(path) if path.suffix == ".gt" else cvmnet.io.read_network(path)
             if is_same_run(cvmnet.io.snapshot_parameters(graph), saved_graph_row(self.record)):
                 return graph
         return None

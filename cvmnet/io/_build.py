@@ -4,7 +4,8 @@ import numpy as np
 
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.memory import require_memory_for_network
-from cvmnet.io._messages import plural, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import plural
 from cvmnet.io._network import Network, new_property, set_attribute
 
 _EDGES_PER_CHUNK = 1 << 20  # limits the memory for temporary arrays
@@ -75,7 +76,7 @@ def _warn_of_simplification(
     if repeat_count:
         changes.append(f"merged {plural(repeat_count, 'repeated edge')}")
     if changes:
-        warn_later(
+        warn(
             f"{file_name}: {', '.join(changes)}, which leaves "
             f"{plural(remaining_count, 'undirected edge')}"
         )

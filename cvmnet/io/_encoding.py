@@ -5,7 +5,8 @@ import re
 from contextlib import suppress
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -81,7 +82,7 @@ def _decode_as_windows(data: bytes, first_bad_line: int, file_name: str) -> str:
         raise InputError(_NOT_TEXT) from None
     lines = data.splitlines(keepends=True)
     example = next(_decode_line(line).strip() for line in lines if not line.isascii())
-    warn_later(
+    warn(
         f"{file_name}: line {first_bad_line} is not UTF-8, so it was read as Windows-1252; "
         f"if {quote(example)} looks wrong, give --encoding"
     )

@@ -11,7 +11,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from cvmnet.io._messages import quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote_list
 from cvmnet.io._network import Network, object_array
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
@@ -69,7 +70,7 @@ def from_two_modes(
     row_ids: np.ndarray, column_ids: np.ndarray, ends: np.ndarray, file_name: str
 ) -> Network:
     """Make a bipartite network. Each row of `ends` has an index into each array of ids."""
-    warn_later(
+    warn(
         f"{file_name}: read as bipartite, with {len(row_ids):,} nodes of mode 0 and "
         f"{len(column_ids):,} of 1"
     )
@@ -119,7 +120,7 @@ def _is_number(node: str) -> bool:
 def _warn_of_rounded_ids(ids: Sequence[str], file_name: str) -> None:
     rounded_ids = [node for node in ids if "E+" in node and _has_lost_digits(node.strip())]
     if rounded_ids:
-        warn_later(
+        warn(
             f"{file_name}: ids such as {quote_list(rounded_ids, 2)} look rounded by a "
             "spreadsheet, which can merge nodes; export them as text"
         )
@@ -137,7 +138,7 @@ def _has_lost_digits(node: str) -> bool:
 def _warn_of_abbreviated_ids(ids: Sequence[str], file_name: str) -> None:
     examples = [node for node in ids if "e" in node][:2]
     if examples:
-        warn_later(
+        warn(
             f"{file_name}: read ids such as {quote_list(examples)} as the whole numbers that "
             "they are"
         )
@@ -150,7 +151,7 @@ def _warn_of_similar_ids(ids: np.ndarray, file_name: str) -> None:
         simplified = normalize("NFKC", node).casefold().rstrip(".")
         first = first_spellings.setdefault(simplified, node)
         if first != node:
-            warn_later(
+            warn(
                 f"{file_name}: ids such as {quote_list([first, node])} differ little but are "
                 "separate nodes"
             )

@@ -11,8 +11,9 @@ from scipy import sparse
 
 from cvmnet._common.errors import InputError
 from cvmnet._common.memory import require_memory_for_network
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import from_two_modes
-from cvmnet.io._messages import quote_list, warn_later
+from cvmnet.io._messages import quote_list
 from cvmnet.io._network import Network
 from cvmnet.io._r_names import are_default_names, match_columns_to_rows
 
@@ -62,7 +63,7 @@ def from_entries(
     if not is_one_mode:
         if not is_likely_one_mode(ends, row_ids, column_ids):
             return _square_two_mode_network(ends, row_ids, column_ids, file_name)
-        warn_later(
+        warn(
             f"{file_name}: took its columns {quote_list(column_ids, 2)} for its rows "
             f"{quote_list(row_ids, 2)}; if they are other nodes, give --file-format two-mode"
         )
@@ -118,7 +119,7 @@ def _square_two_mode_network(
 ) -> Network:
     if are_default_names(column_ids) and not all(str(name).isdecimal() for name in column_ids):
         raise ambiguous_mode_error()  # V1, V2, … are no names of a second kind of node
-    warn_later(
+    warn(
         f"{file_name}: its rows and columns have different names; if they are the same nodes, "
         "give --file-format one-mode"
     )

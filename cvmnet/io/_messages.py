@@ -1,38 +1,13 @@
-"""What the warnings and errors of all readers share: when they are issued, and their wording."""
+"""The wording that the warnings and errors of all readers share."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from itertools import islice
 from typing import Any
 
 from cvmnet._common.errors import InputError
-from cvmnet._common.warnings import warn
 
 _MAX_QUOTE_LENGTH = 60
-
-# The keys are the messages. A dict drops repeats and, unlike a set, keeps their order.
-_pending_warnings: ContextVar[dict[str, None]] = ContextVar("pending_warnings")
-
-
-@contextmanager
-def deferred_warnings() -> Iterator[None]:
-    """Collect the messages of `warn_later`, and pass each to `warn` once if nothing fails.
-
-    After an error the warnings are dropped, because they describe a graph that the user never gets.
-    """
-    token = _pending_warnings.set({})
-    try:
-        yield
-        for message in _pending_warnings.get():
-            warn(message)
-    finally:
-        _pending_warnings.reset(token)
-
-
-def warn_later(message: str) -> None:
-    """Warn when the enclosing `deferred_warnings` block has succeeded."""
-    _pending_warnings.get()[message] = None
 
 
 @contextmanager

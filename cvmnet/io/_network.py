@@ -9,7 +9,8 @@ import numpy as np
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.memory import require_memory_for_network
-from cvmnet.io._messages import quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote_list
 
 OBJECT_TYPE = "python::object"
 
@@ -190,9 +191,7 @@ def storable_properties(graph: Graph) -> dict[tuple[str, str], Any]:
 def warn_of_python_objects(names: Collection[str]) -> None:
     """Warn that these properties, if there are any, were skipped."""
     if names:
-        warn_later(
-            f"skipped properties that hold Python objects, which need pickle: {quote_list(names)}"
-        )
+        warn(f"skipped properties that hold Python objects, which need pickle: {quote_list(names)}")
 
 
 def _edge_values(graph: Graph, property_map: Any) -> np.ndarray:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import plural, quote, quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import plural, quote, quote_list
 from cvmnet.io._network import MAX_EXACT_INTEGER, Network, find_name, object_array
 from cvmnet.io._snapshots import metadata
 from cvmnet.io._tables.fields import SPREADSHEET_ERROR, are_numbers
@@ -79,14 +80,10 @@ def opinion_column_of_node_table(
 
     candidates = [name for name in table_columns if name.lower() not in _NAMING_COLUMNS]
     if len(candidates) == 1:
-        warn_later(
-            f"{file_name}: took the opinions from the node table's column {quote(candidates[0])}"
-        )
+        warn(f"{file_name}: took the opinions from the node table's column {quote(candidates[0])}")
         return candidates[0]
     if candidates and "opinion" not in network.columns:
-        warn_later(
-            f"{file_name}: the node table has no column 'opinion'; --opinions-from names another"
-        )
+        warn(f"{file_name}: the node table has no column 'opinion'; --opinions-from names another")
     return None
 
 
@@ -96,7 +93,7 @@ def choose_opinions(network: Network, opinions_from: str | None, file_name: str)
     if column is not None:
         _number_opinions(network, column, file_name)
     elif opinions_from == "none":
-        network.attributes.pop(metadata.NAMES, None)
+        network.attributes.pop(metadata.OPINION_NAMES, None)
         if "opinion" in network.columns:
             network.columns["unused_opinion"] = network.columns.pop("opinion")
     elif opinions_from:
@@ -111,7 +108,7 @@ def _number_opinions(network: Network, column: str, file_name: str) -> None:
     codes, distinct = pd.factorize(values, sort=True)
     is_from_simulation = column == "opinion" and network.has_opinion_codes
     if not is_from_simulation:
-        network.attributes.pop(metadata.NAMES, None)
+        network.attributes.pop(metadata.OPINION_NAMES, None)
 
     if _are_valid_codes(np.asarray(distinct), allow_gaps=is_from_simulation):
         network.set_column("opinion", values, "int32_t")
@@ -122,7 +119,7 @@ def _number_opinions(network: Network, column: str, file_name: str) -> None:
             f"{MAX_OPINIONS} opinions; choose another property, or none, with --opinions-from"
         )
     names = [str(value) for value in distinct]
-    network.attributes[metadata.NAMES] = names
+    network.attributes[metadata.OPINION_NAMES] = names
     network.set_column("opinion", codes, "int32_t")
     _warn_of_numbering(names, column, file_name)
 
@@ -131,9 +128,7 @@ def _warn_of_numbering(names: list[str], column: str, file_name: str) -> None:
     legend = [f"{code} is {quote(name)}" for code, name in enumerate(names)]
     if len(legend) > _MAX_NAMES_IN_WARNING:
         legend[_MAX_NAMES_IN_WARNING:] = ["..."]
-    warn_later(
-        f"{file_name}: {quote(column)} gives {plural(len(names), 'opinion')}: {', '.join(legend)}"
-    )
+    warn(f"{file_name}: {quote(column)} gives {plural(len(names), 'opinion')}: {', '.join(legend)}")
 
 
 def _are_valid_codes(distinct: np.ndarray, allow_gaps: bool) -> bool:
@@ -203,7 +198,5 @@ def _clean_texts(values: np.ndarray, column: str, file_name: str) -> np.ndarray:
     ]
     changed = [old for old, new in zip(distinct, cleaned, strict=True) if new not in (None, old)]
     if changed:
-        warn_later(
-            f"{file_name}: ignored the letter case of {quote_list(changed)} in {quote(column)}"
-        )
+        warn(f"{file_name}: ignored the letter case of {quote_list(changed)} in {quote(column)}")
     return object_array([*cleaned, None])[codes]  # pandas gives an empty value the code -1

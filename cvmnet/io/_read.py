@@ -11,10 +11,11 @@ from typing import Any
 from cvmnet._common.checks import one_of
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import deferred_warnings, warn
 from cvmnet.io import _convert, _formats
 from cvmnet.io._build import build_graph
 from cvmnet.io._formats import excel
-from cvmnet.io._messages import deferred_warnings, prefix_errors, warn_later
+from cvmnet.io._messages import prefix_errors
 from cvmnet.io._network import Network
 from cvmnet.io._node_tables.load import attach_companion_table, attach_given_table
 from cvmnet.io._opinions import choose_labels, choose_opinions, opinion_column_of_node_table
@@ -207,4 +208,4 @@ def _assign_sheets(source: Source) -> ReadOptions:
 def _warn_if_encoding_unused(source: Source, options: ReadOptions) -> None:
     was_decoded = not source.data
     if options.encoding and not was_decoded and options.node_table is None:
-        warn_later(f"{source.name}: --encoding has no effect, as this file is not text")
+        warn(f"{source.name}: --encoding has no effect, as this file is not text")

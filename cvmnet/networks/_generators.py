@@ -2,7 +2,7 @@
 
 To add a kind, write a function like `_erdos_renyi`, enter it in `_BUILDERS`, and enter its options
 in `KINDS`. Every option is a probability. The command line names the kinds and their options in
-`cvmnet_cli/_network.py`.
+`cvmnet_cli/_flags/network.py`.
 """
 
 import math

@@ -204,13 +204,13 @@ def _communities(graphs: Sequence["Graph"], color: Color, seed: int) -> Sequence
     the number, and so the colour, of the one that it mostly becomes.
     """
     from cvmnet._common.graph_tool import routine
-    from cvmnet.structure._graphs import values
+    from cvmnet.structure._graphs import property_array
 
     one_of("color", color, ("opinion", "community"))
     if color == "opinion":
         return [None] * len(graphs)
     partitions = [
-        values(cvmnet.structure.community_membership(graph, seed=seed)) for graph in graphs
+        property_array(cvmnet.structure.community_membership(graph, seed=seed)) for graph in graphs
     ]
     for index in reversed(range(len(graphs) - 1)):
         earlier, later = partitions[index], partitions[index + 1]

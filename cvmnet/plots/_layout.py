@@ -11,7 +11,7 @@ from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
 from cvmnet._common.seeds import generator, resolve_seed
 from cvmnet._common.warnings import warn
 from cvmnet.structure._components import labelled_components
-from cvmnet.structure._graphs import undirected
+from cvmnet.structure._graphs import require_undirected
 
 _EDGES_PER_NODE = 30  # this many edges take about as long to lay out as one node
 _SLOW_TOTAL_NODES = 60_000  # in all snapshots together
@@ -48,7 +48,7 @@ def steady_positions(graphs: Sequence[Graph], seed: int, max_nodes: int) -> list
 
 
 def _check_sizes(graphs: Sequence[Graph], max_nodes: int) -> None:
-    sizes = {undirected(graph).num_vertices() for graph in graphs}
+    sizes = {require_undirected(graph).num_vertices() for graph in graphs}
     if len(sizes) != 1 or 0 in sizes:
         raise InputError(
             "a drawing needs one or more networks that have the same nodes, and at least one node"

@@ -20,7 +20,7 @@ from cvmnet._common.warnings import warn
 from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet.plots._labels import PARAMETER_TEXTS
 from cvmnet.plots._parameters import constant_values
-from cvmnet.structure._catalogue import CATALOGUE, suggestion
+from cvmnet.structure._catalogue import CATALOGUE, suggest_similar_name
 
 # The results in cvmnet's tables, other than the measures.
 _COUNTS = {"runs", "consensus", "unfinished", "idle", "running", "last_end", "degree", "count"}
@@ -128,7 +128,8 @@ def require_measure(summary: pd.DataFrame, measure: str) -> None:
         )
     if f"{measure}_se" not in summary:
         raise InputError(
-            f"{measure!r} is not a measure in this sweep's summary; {suggestion(measure, measures)}"
+            f"{measure!r} is not a measure in this sweep's summary; "
+            f"{suggest_similar_name(measure, measures)}"
         )
 
 

@@ -20,7 +20,7 @@ from cvmnet.plots._tables import (
     require_one_run,
     require_same_settings,
 )
-from cvmnet.structure._catalogue import suggestion
+from cvmnet.structure._catalogue import suggest_similar_name
 
 Clock = Literal["steps", "time"]
 
@@ -86,7 +86,7 @@ def _require_column(table: pd.DataFrame, measure: str, clock: str) -> None:
         return
     measures = columns_with_errors(table) or [name for name in table if name != clock]
     raise InputError(
-        f"{measure!r} was not measured during the runs; {suggestion(measure, measures)}"
+        f"{measure!r} was not measured during the runs; {suggest_similar_name(measure, measures)}"
     )
 
 

@@ -12,7 +12,7 @@ from cvmnet._common.checks import one_of
 from cvmnet._common.errors import InputError
 from cvmnet._common.files import atomic_path, refuse_existing
 from cvmnet._common.warnings import warn
-from cvmnet.io._snapshots.sheet import guarded
+from cvmnet.io._snapshots.sheet import guard_formula
 from cvmnet.runs._dynamic_gexf import dynamic_gexf
 from cvmnet.runs._run import Run, load_run
 from cvmnet.runs._spells import Spells, node_labels, opinion_names, spells
@@ -79,7 +79,7 @@ def _tables(history: Spells, clock: str) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _safe_for_spreadsheets(texts: list[str]) -> np.ndarray:
-    return np.array([guarded(text) for text in texts], object)
+    return np.array([guard_formula(text) for text in texts], object)
 
 
 def _in_order_of_time(table: pd.DataFrame, clock: str) -> pd.DataFrame:

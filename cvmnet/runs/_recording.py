@@ -13,7 +13,7 @@ import cvmnet
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import graph_tool
 from cvmnet._common.lock import locked_folder
-from cvmnet.io._snapshots.write import format_of, load_stored
+from cvmnet.io._snapshots.write import load_gt_snapshot, snapshot_format_of
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
 from cvmnet.runs import _folder
@@ -78,7 +78,7 @@ def record(
         events_limit=events_limit,
     )
     if plan.snapshot_format:
-        format_of(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
+        snapshot_format_of(_folder.snapshot_path(folder, 0, plan.snapshot_format).name)
     _folder.refuse_existing_results(folder)  # before the lock leaves its file in someone's folder
     likely_steps = simulation.check_run(plan.max_steps)
     with locked_folder(folder):
@@ -117,7 +117,7 @@ def resume(
         plan = Plan(**manifest["plan"])
         if max_steps is not None:
             plan = replace(plan, max_steps=max_steps)
-        graph = load_stored(folder / _folder.INITIAL_GRAPH)
+        graph = load_gt_snapshot(folder / _folder.INITIAL_GRAPH)
         if len(graph.ep):
             restore_edge_order(graph, folder / _folder.START)
         checkpoint = _folder.latest_checkpoint(folder)

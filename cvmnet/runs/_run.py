@@ -10,7 +10,7 @@ import pandas as pd
 
 from cvmnet._common.errors import CvmnetError, InputError
 from cvmnet._common.graph_tool import Graph
-from cvmnet.io._snapshots.write import load_stored
+from cvmnet.io._snapshots.write import load_gt_snapshot
 from cvmnet.model import Model
 from cvmnet.model._start import Start
 from cvmnet.runs import _folder
@@ -52,7 +52,7 @@ class Run(History):
         Returns:
             A new Graph, with its opinions and its other properties.
         """
-        return load_stored(self.folder / _folder.INITIAL_GRAPH)
+        return load_gt_snapshot(self.folder / _folder.INITIAL_GRAPH)
 
     def graph(self) -> Graph:
         """Read the final graph of a finished run.
@@ -62,7 +62,7 @@ class Run(History):
         """
         if self.result is None:
             raise InputError(f"the run in {self.folder} is unfinished; run `cvmnet resume` first")
-        return load_stored(self.folder / _folder.FINAL_GRAPH)
+        return load_gt_snapshot(self.folder / _folder.FINAL_GRAPH)
 
 
 def load_run(folder: str | PathLike[str]) -> Run:

@@ -11,7 +11,7 @@ from cvmnet._common.errors import CvmnetWarning, InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.warnings import silenced, warn
 from cvmnet.io import read_network, snapshot_parameters
-from cvmnet.io._snapshots.metadata import NAMES
+from cvmnet.io._snapshots.metadata import OPINION_NAMES
 from cvmnet.runs._event_log import REWIRE, ROW
 from cvmnet.runs._event_reader import (
     EventReader,
@@ -74,7 +74,7 @@ def node_labels(graph: Graph) -> list[str]:
 
 def opinion_names(history: Spells) -> list[str]:
     """The names of the opinions. The list is empty unless every opinion has one."""
-    names = list(history.graph.gp.get(NAMES, ()))
+    names = list(history.graph.gp.get(OPINION_NAMES, ()))
     return names if len(names) > history.opinions["opinion"].max() else []
 
 

@@ -118,7 +118,7 @@ def warn_of_measuring_cost(along: NamedMeasures, runs: Iterable[PlannedRun]) -> 
     if not entries:
         return
     # Measures of one module that cost the same share their work.
-    distinct = {(entry.home, entry.seconds): entry for entry in entries.values()}.values()
+    distinct = {(entry.module, entry.seconds): entry for entry in entries.values()}.values()
     run_count = 0
     measurements = 0
     measuring_seconds = 0.0

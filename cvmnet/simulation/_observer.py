@@ -9,7 +9,7 @@ from cvmnet._common.warnings import warn
 from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._stepper import Stepper
 from cvmnet.simulation._trajectory import Row, Rows, Schedule
-from cvmnet.structure._cautions import without_cautions
+from cvmnet.structure._cautions import without_measure_warnings
 from cvmnet.structure._measuring import NamedMeasures, user_defined_names
 
 
@@ -52,7 +52,7 @@ class Observer:
     def summary(self) -> dict[str, Any]:
         """The measures that every result has."""
         self.stepper.update_graph()
-        with without_cautions():
+        with without_measure_warnings():
             return structure.summary(self.stepper.graph, **self._about_opinions())
 
     def measure(self, measures: NamedMeasures) -> Row:
@@ -60,7 +60,7 @@ class Observer:
         if not measures:
             return {}
         self.stepper.update_graph()
-        with without_cautions():
+        with without_measure_warnings():
             values = structure.measure(
                 self.stepper.graph, measures, seed=self.seed, **self._about_opinions()
             )

@@ -473,7 +473,7 @@ class Simulation:
             A simulation that works on the state's graph.
         """
         simulation = cls.__new__(cls)
-        simulation._set_state(replace(state, engine=usable_choice(state.engine)))
+        simulation._set_state(replace(state, engine=usable_choice(state.engine)))  # noqa: SLF001
         return simulation
 
     def __reduce__(self) -> tuple[Any, ...]:

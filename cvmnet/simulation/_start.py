@@ -17,7 +17,7 @@ from cvmnet.model._start import Start
 from cvmnet.model._zealots import read_zealots
 from cvmnet.simulation._engine import EngineState
 from cvmnet.simulation._graph import check_graph, read_opinions
-from cvmnet.structure._centrality import ranked
+from cvmnet.structure._centrality import rank_nodes
 
 
 def initial_state(
@@ -102,7 +102,7 @@ def _place_minority(
     """Move the minority to the most central nodes, and shuffle the other opinions."""
     others = rng.permutation(opinions[opinions != minority])
     most_central_first = np.append(np.full(len(opinions) - len(others), minority), others)
-    opinions[ranked(graph, centrality, rng)] = most_central_first
+    opinions[rank_nodes(graph, centrality, rng)] = most_central_first
 
 
 def _refuse_unused_zealot_options(start: Start, *, has_zealots: bool) -> None:
@@ -126,5 +126,5 @@ def _draw_zealots(
         evenly_spaced = (np.arange(count) * nodes + rng.integers(nodes)) // count
         chosen = by_opinion[evenly_spaced]
     else:
-        chosen = ranked(graph, start.zealots_on, rng)[:count]
+        chosen = rank_nodes(graph, start.zealots_on, rng)[:count]
     return np.bincount(chosen, minlength=nodes).astype(np.uint8)

@@ -25,7 +25,7 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 
-LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
+ON_SLOW_MEASURE: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 """A function that is called with the name of each slow measure before it starts."""
 
 
@@ -35,7 +35,7 @@ class Entry:
 
     Attributes:
         name: the name of the measure and of its function.
-        home: the module that holds the function. "degrees" stands for `_degrees.py`.
+        module: the module that holds the function. "degrees" stands for `_degrees.py`.
         label: the words on the axis of a plot, and in `--help`.
         symbol: the symbol on the axis, in TeX.
         seconds: the rough time that it takes at 100,000 nodes and 200,000 edges.
@@ -46,7 +46,7 @@ class Entry:
     """
 
     name: str
-    home: str
+    module: str
     label: str
     symbol: str = ""
     _: KW_ONLY
@@ -58,7 +58,7 @@ class Entry:
     @cached_property
     def function(self) -> Callable[..., Any]:
         """The function that takes the measure. Its module is imported on first use."""
-        module = import_module(f"cvmnet.structure._{self.home}")
+        module = import_module(f"cvmnet.structure._{self.module}")
         return getattr(module, self.name)
 
     def expected_seconds(self, nodes: float, edges: float) -> float:
@@ -117,7 +117,7 @@ _ENTRIES = (
 CATALOGUE = {entry.name: entry for entry in _ENTRIES}
 
 # The measures in the result of every run, and in `summary`.
-QUICK = (
+SUMMARY_MEASURES = (
     "nodes",
     "edges",
     "mean_degree",
@@ -131,8 +131,8 @@ QUICK = (
     "end_state",
 )
 # The measures in `describe`.
-DESCRIBED = (
-    *QUICK,
+DESCRIBE_MEASURES = (
+    *SUMMARY_MEASURES,
     "mean_clustering",
     "max_degree",
     "degree_variance",
@@ -141,16 +141,16 @@ DESCRIBED = (
 )
 
 
-def entry(name: Any) -> Entry:
+def find_entry(name: Any) -> Entry:
     """The measure of this name. The error for an unknown name suggests similar ones."""
     if not isinstance(name, str):
         raise InputError(f"a measure must be a name or a function of a Graph, not {name!r}")
     if name not in CATALOGUE:
-        raise InputError(f"there is no measure {name!r}; {suggestion(name, CATALOGUE)}")
+        raise InputError(f"there is no measure {name!r}; {suggest_similar_name(name, CATALOGUE)}")
     return CATALOGUE[name]
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def suggest_similar_name(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the similar known names, or else all of them."""
     known = list(known)
     normalized = name.lower().replace("-", "_").replace(" ", "_")

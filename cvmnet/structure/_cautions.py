@@ -1,7 +1,7 @@
 """Warnings about measures that do not mean what they may seem to.
 
 One call can take the same measure many times. So each warning has a topic, and inside an
-`each_caution_once` block the user is warned of each topic only once.
+`each_warning_once` block the user is warned of each topic only once.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -30,32 +30,32 @@ RHO = "rho"
 
 _ONE_COMMUNITY = "one community"
 
-# The topics that the user has been warned of. It is None outside `each_caution_once`.
+# The topics that the user has been warned of. It is None outside `each_warning_once`.
 _WARNED_TOPICS: ContextVar[set[str] | None] = ContextVar("warned_topics", default=None)
 
 
 def warn_once(topic: str, message: str, category: type[CvmnetWarning]) -> None:
-    """Warn, unless the enclosing `each_caution_once` block has warned of this topic already."""
+    """Warn, unless the enclosing `each_warning_once` block has warned of this topic already."""
     if not has_warned_of(topic):
         mark_as_warned(topic)
         warn(message, category)
 
 
 def has_warned_of(topic: str) -> bool:
-    """Whether the enclosing `each_caution_once` block has warned of this topic, or skips it."""
+    """Whether the enclosing `each_warning_once` block has warned of this topic, or skips it."""
     warned_topics = _WARNED_TOPICS.get()
     return warned_topics is not None and topic in warned_topics
 
 
 def mark_as_warned(topic: str) -> None:
-    """Record the topic for the rest of the enclosing `each_caution_once` block, if there is one."""
+    """Record the topic for the rest of the enclosing `each_warning_once` block, if there is one."""
     warned_topics = _WARNED_TOPICS.get()
     if warned_topics is not None:
         warned_topics.add(topic)
 
 
 @contextmanager
-def each_caution_once(*, skip: Iterable[str] = ()) -> Iterator[None]:
+def each_warning_once(*, skip: Iterable[str] = ()) -> Iterator[None]:
     """Warn of each topic at most once in this block, and not at all of those in `skip`."""
     warned_topics = _WARNED_TOPICS.get()  # nested blocks share one set
     if warned_topics is None:
@@ -71,7 +71,7 @@ def each_caution_once(*, skip: Iterable[str] = ()) -> Iterator[None]:
 
 
 @contextmanager
-def without_cautions() -> Iterator[None]:
+def without_measure_warnings() -> Iterator[None]:
     """Silence the warnings about values that the user does not see, such as a null sample's."""
     token = _WARNED_TOPICS.set(None)  # so that a silenced warning does not use up its topic
     try:

@@ -13,7 +13,7 @@ from cvmnet._common.warnings import warn
 _SLOW_SIZE = 5e9
 
 
-def ranked(graph: Graph, centrality: str, rng: np.random.Generator) -> np.ndarray:
+def rank_nodes(graph: Graph, centrality: str, rng: np.random.Generator) -> np.ndarray:
     """The nodes from the most central to the least. Ties are broken at random."""
     size = graph.num_vertices() * graph.num_edges()
     if centrality in ("betweenness", "closeness") and size > _SLOW_SIZE:

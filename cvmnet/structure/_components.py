@@ -6,15 +6,15 @@ import numpy as np
 
 from cvmnet._common.graph_tool import Graph, routine
 from cvmnet._common.lazy_pandas import pd
-from cvmnet.structure._graphs import cached_per_graph, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, property_array, require_undirected
 from cvmnet.structure._opinions import group_table
 
 
 @cached_per_graph
 def labelled_components(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     """The component of each node, and the size of each component."""
-    labels, sizes = routine("label_components")(undirected(graph))
-    return values(labels), np.array(sizes, dtype=np.int64)
+    labels, sizes = routine("label_components")(require_undirected(graph))
+    return property_array(labels), np.array(sizes, dtype=np.int64)
 
 
 def component_sizes(graph: Graph) -> np.ndarray:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from cvmnet._common.graph_tool import Graph, routine
-from cvmnet.structure._graphs import cached_per_graph, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, property_array, require_undirected
 
 
 def degrees(graph: Graph) -> np.ndarray:
     """The degree of each node. In an undirected graph, graph-tool calls it the "out" degree."""
-    return values(undirected(graph).degree_property_map("out"))
+    return property_array(require_undirected(graph).degree_property_map("out"))
 
 
 @cached_per_graph
@@ -29,7 +29,7 @@ def degree_histogram(graph: Graph) -> np.ndarray:
         >>> cvmnet.structure.degree_histogram(graph).tolist()
         [0, 0, 0, 10]
     """
-    counts, _bins = routine("vertex_hist")(undirected(graph), "out")
+    counts, _bins = routine("vertex_hist")(require_undirected(graph), "out")
     return np.asarray(counts, dtype=np.int64)
 
 
@@ -42,7 +42,7 @@ def nodes(graph: Graph) -> int:
     Returns:
         The number, without the nodes that a view hides.
     """
-    return int(undirected(graph).num_vertices())
+    return int(require_undirected(graph).num_vertices())
 
 
 def edges(graph: Graph) -> int:
@@ -54,7 +54,7 @@ def edges(graph: Graph) -> int:
     Returns:
         The number, without the edges that a view hides.
     """
-    return int(undirected(graph).num_edges())
+    return int(require_undirected(graph).num_edges())
 
 
 def mean_degree(graph: Graph) -> float:
@@ -134,5 +134,5 @@ def max_core(graph: Graph) -> int:
     Returns:
         That k, which is 0 if there are no edges.
     """
-    core_numbers = values(routine("kcore_decomposition")(undirected(graph)))
+    core_numbers = property_array(routine("kcore_decomposition")(require_undirected(graph)))
     return int(core_numbers.max(initial=0))

@@ -11,7 +11,7 @@ import numpy as np
 from cvmnet._common.errors import StatisticsWarning
 from cvmnet._common.graph_tool import Graph, routine, seeded_graph_tool
 from cvmnet.structure._cautions import warn_once
-from cvmnet.structure._graphs import sorted_edges, undirected
+from cvmnet.structure._graphs import require_undirected, sorted_edges
 from cvmnet.structure._opinions import opinions
 
 _SWAPS_PER_EDGE = 10  # accepted swaps between a graph and the next one
@@ -41,7 +41,7 @@ def randomized_graphs(
 
 def _copy_with_sorted_edges(graph: Graph) -> Graph:
     """A copy with the vertex properties. Those of the edges would mean nothing after swaps."""
-    nodes = undirected(graph).get_vertices().astype(np.int64)
+    nodes = require_undirected(graph).get_vertices().astype(np.int64)
     edges = sorted_edges(graph, nodes)
     copy = Graph(graph, prune=True)
     for name in list(copy.ep):

@@ -17,12 +17,12 @@ from cvmnet._common.graph_tool import Graph
 P = ParamSpec("P")
 T = TypeVar("T")
 
-# The graph and the result of each cached call. It is None outside `sharing_work`.
+# The graph and the result of each cached call. It is None outside `caching_results`.
 _CACHE: ContextVar[dict[Any, tuple[Graph, Any]] | None] = ContextVar("cache", default=None)
 
 
 @contextmanager
-def sharing_work() -> Iterator[None]:
+def caching_results() -> Iterator[None]:
     """Switch on `cached_per_graph` for this block. No graph may change inside it."""
     cache = _CACHE.get()  # nested blocks share one cache
     token = _CACHE.set({} if cache is None else cache)
@@ -35,7 +35,7 @@ def sharing_work() -> Iterator[None]:
 def cached_per_graph(
     function: Callable[Concatenate[Graph, P], T],
 ) -> Callable[Concatenate[Graph, P], T]:
-    """Make a function reuse its results inside a `sharing_work` block.
+    """Make a function reuse its results inside a `caching_results` block.
 
     That way `s1`, `s2` and `components`, for example, label the components only once.
     """
@@ -55,7 +55,7 @@ def cached_per_graph(
     return cached_function
 
 
-def undirected(graph: Graph) -> Graph:
+def require_undirected(graph: Graph) -> Graph:
     """Check that this is an undirected Graph, and return it.
 
     graph-tool would measure a directed graph too, but the values would mean something else.
@@ -67,7 +67,7 @@ def undirected(graph: Graph) -> Graph:
     return graph
 
 
-def values(vertex_property: Any) -> np.ndarray:
+def property_array(vertex_property: Any) -> np.ndarray:
     """The value of each node, copied, as graph-tool frees the memory with the property map."""
     return np.array(vertex_property.fa)
 
@@ -85,7 +85,7 @@ def sorted_edges(graph: Graph, nodes: np.ndarray) -> np.ndarray:
     Returns:
         One row per edge, with the positions of its ends in `nodes`, the smaller one first.
     """
-    edges = undirected(graph).get_edges()[:, :2].astype(np.int64)
+    edges = require_undirected(graph).get_edges()[:, :2].astype(np.int64)
     highest_index = max(edges.max(initial=0), nodes.max(initial=0))
     position = np.full(highest_index + 1, -1)  # -1 marks the nodes that are left out
     position[nodes] = np.arange(len(nodes))

@@ -14,24 +14,24 @@ from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.lazy_pandas import pd
 from cvmnet._common.seeds import resolve_seed
-from cvmnet.structure._catalogue import CATALOGUE, LISTENER, Entry, entry
-from cvmnet.structure._cautions import each_caution_once, warn_of_missing_opinions
+from cvmnet.structure._catalogue import CATALOGUE, ON_SLOW_MEASURE, Entry, find_entry
+from cvmnet.structure._cautions import each_warning_once, warn_of_missing_opinions
 from cvmnet.structure._end_state import Shares, opinion_count
-from cvmnet.structure._graphs import sharing_work, undirected
+from cvmnet.structure._graphs import caching_results, require_undirected
 
 Function = Callable[[Graph], Any]
 Measure = str | Function | Entry
 Measures = Measure | Iterable[Measure] | Mapping[str, Measure]  # as the user gives them
 NamedMeasures = dict[str, Entry | Function]  # as `name_measures` returns them
 
-_SLOW_SECONDS = 0.5  # a measure that takes longer is announced to the `LISTENER`
+_SLOW_SECONDS = 0.5  # a measure that takes longer is announced to the `ON_SLOW_MEASURE`
 
 # A name heads a CSV column, where a spreadsheet must not take it for a formula. So it starts with
 # a letter, a digit, an underscore, or the "<" of "<lambda>".
 _START_OF_A_NAME = re.compile(r"[\w<]")
 
 
-@each_caution_once()
+@each_warning_once()
 def measure(
     graph: Graph,
     measures: Measures,
@@ -63,7 +63,7 @@ def measure(
         {'max_degree': 17, 'max_core': 4}
     """
     named_measures = name_measures(measures)
-    has_opinions = "opinion" in undirected(graph).vp
+    has_opinions = "opinion" in require_undirected(graph).vp
     options = {
         "seed": resolve_seed(seed),
         "num_opinions": opinion_count(num_opinions, initial_share),
@@ -73,7 +73,7 @@ def measure(
     warn_of_missing_opinions(graph, [item.name for item in entries.values()])
 
     results = dict.fromkeys(named_measures)
-    with sharing_work():
+    with caching_results():
         for name, catalogue_entry in entries.items():
             if catalogue_entry.opinions and not has_opinions:
                 continue
@@ -88,7 +88,7 @@ def measure(
 
 
 def _announce_if_slow(name: str, catalogue_entry: Entry, graph: Graph) -> None:
-    listener = LISTENER.get()
+    listener = ON_SLOW_MEASURE.get()
     if listener is None:
         return
     if catalogue_entry.expected_seconds(graph.num_vertices(), graph.num_edges()) > _SLOW_SECONDS:
@@ -171,7 +171,7 @@ def _look_up(item: Any) -> Entry | Function:
     if isinstance(item, Entry):
         return item
     if not callable(item):
-        return entry(item)
+        return find_entry(item)
     name = _default_name(item)
     if name in CATALOGUE and CATALOGUE[name].function is item:
         return CATALOGUE[name]

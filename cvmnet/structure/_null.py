@@ -16,28 +16,28 @@ from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._catalogue import Entry
 from cvmnet.structure._cautions import (
     MODULARITY,
-    each_caution_once,
+    each_warning_once,
     has_warned_of,
     mark_as_warned,
     warn_once,
-    without_cautions,
+    without_measure_warnings,
 )
 from cvmnet.structure._edge_swaps import randomized_graphs
-from cvmnet.structure._graphs import undirected
+from cvmnet.structure._graphs import require_undirected
 from cvmnet.structure._measuring import Measures, as_number, measure, name_measures
 from cvmnet.structure._opinions import require_opinions
 
 Null = Literal["degrees", "mixing"]
 
 # The default number of samples, and the measures that are tested by default.
-SAMPLES = 99
-VARIANT_DEFAULTS = "transitivity", "mean_clustering", "degree_assortativity", "s1"
+DEFAULT_SAMPLES = 99
+DEFAULT_MEASURES = "transitivity", "mean_clustering", "degree_assortativity", "s1"
 
 _RELATIVE_TOLERANCE = 1e-10  # values this close differ only by floating-point errors
 
 
 def null_graphs(
-    graph: Graph, null: Null = "degrees", *, samples: int = SAMPLES, seed: int | None = 0
+    graph: Graph, null: Null = "degrees", *, samples: int = DEFAULT_SAMPLES, seed: int | None = 0
 ) -> Iterator[Graph]:
     """Draw random graphs from a null model of a network, by graph-tool's edge swaps.
 
@@ -65,7 +65,7 @@ def null_graphs(
 
 def require_opinions_for_mixing(graph: Graph, network: str = "the network") -> None:
     """Refuse a graph without valid opinions. `network` is what the message calls it."""
-    if "opinion" not in undirected(graph).vp:
+    if "opinion" not in require_undirected(graph).vp:
         raise InputError(
             f"the null model mixing needs opinions, and {network} has none. "
             f"{how_to_give_opinions(graph)}. The null model degrees needs none"
@@ -73,13 +73,13 @@ def require_opinions_for_mixing(graph: Graph, network: str = "the network") -> N
     require_opinions(graph)
 
 
-@each_caution_once(skip=[MODULARITY])  # that warning only advises a null test
+@each_warning_once(skip=[MODULARITY])  # that warning only advises a null test
 def null_test(
     graph: Graph,
-    measures: Measures = VARIANT_DEFAULTS,
+    measures: Measures = DEFAULT_MEASURES,
     null: Null = "degrees",
     *,
-    samples: int = SAMPLES,
+    samples: int = DEFAULT_SAMPLES,
     seed: int | None = 0,
     num_opinions: int = 2,
     progress: Callable[[int, int], object] | None = None,
@@ -130,7 +130,7 @@ def null_test(
     random_graphs = null_graphs(graph, null, samples=samples, seed=seed)
     rows = [take_measures(graph)]
     for done, random_graph in enumerate(random_graphs, start=1):
-        with without_cautions():
+        with without_measure_warnings():
             rows.append(take_measures(random_graph))
         if progress:
             progress(done, samples)

@@ -15,12 +15,12 @@ from cvmnet._common.lazy_pandas import pd
 from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.structure._cautions import RHO, warn_once
 from cvmnet.structure._degrees import degrees
-from cvmnet.structure._graphs import cached_per_graph, undirected
+from cvmnet.structure._graphs import cached_per_graph, require_undirected
 
 
 def opinions(graph: Graph) -> np.ndarray:
     """The opinion of each node. Missing or invalid opinions are an error."""
-    if "opinion" not in undirected(graph).vp:
+    if "opinion" not in require_undirected(graph).vp:
         raise InputError(
             "the graph has no vertex property 'opinion'. A Simulation draws one at random. "
             f"{how_to_give_opinions(graph)}"

@@ -7,13 +7,13 @@ import numpy as np
 
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
-from cvmnet.structure._catalogue import DESCRIBED, QUICK
-from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once
+from cvmnet.structure._catalogue import DESCRIBE_MEASURES, SUMMARY_MEASURES
+from cvmnet.structure._cautions import NO_OPINIONS, each_warning_once
 from cvmnet.structure._components import component_table
 from cvmnet.structure._degree_fits import fit_poisson, fit_weibull
 from cvmnet.structure._degrees import degree_histogram
 from cvmnet.structure._end_state import Shares, opinion_count
-from cvmnet.structure._graphs import sharing_work
+from cvmnet.structure._graphs import caching_results
 from cvmnet.structure._measuring import measure
 from cvmnet.structure._opinions import opinion_view, shares
 from cvmnet.structure._triangles import clustering_by_degree
@@ -22,7 +22,7 @@ _PER_OPINION = "nodes", "edges", "mean_degree", "s1", "components", "isolated", 
 _COMPONENTS_LISTED = 10
 
 
-@each_caution_once(skip=[NO_OPINIONS])
+@each_warning_once(skip=[NO_OPINIONS])
 def summary(
     graph: Graph, *, num_opinions: int = 2, initial_share: Shares | None = None
 ) -> dict[str, Any]:
@@ -44,7 +44,9 @@ def summary(
         >>> cvmnet.structure.summary(graph)["l01"]
         0.2
     """
-    measures = measure(graph, QUICK, num_opinions=num_opinions, initial_share=initial_share)
+    measures = measure(
+        graph, SUMMARY_MEASURES, num_opinions=num_opinions, initial_share=initial_share
+    )
     opinion_shares = None
     if "opinion" in graph.vp:
         opinion_shares = shares(graph, opinion_count(num_opinions, initial_share))
@@ -57,8 +59,8 @@ def summary(
     return results
 
 
-@sharing_work()
-@each_caution_once(skip=[NO_OPINIONS])
+@caching_results()
+@each_warning_once(skip=[NO_OPINIONS])
 def describe(
     graph: Graph, *, num_opinions: int = 2, initial_share: Shares | None = None
 ) -> dict[str, Any]:
@@ -85,7 +87,7 @@ def describe(
         [{'size': 34}]
     """
     results = summary(graph, num_opinions=num_opinions, initial_share=initial_share)
-    results |= measure(graph, [name for name in DESCRIBED if name not in results])
+    results |= measure(graph, [name for name in DESCRIBE_MEASURES if name not in results])
 
     histogram = degree_histogram(graph)
     results["degree_histogram"] = histogram.tolist()

@@ -8,7 +8,7 @@ import numpy as np
 from cvmnet._common.graph_tool import Graph, routine
 from cvmnet._common.lazy_pandas import pd
 from cvmnet.structure._degrees import degrees
-from cvmnet.structure._graphs import cached_per_graph, undirected, values
+from cvmnet.structure._graphs import cached_per_graph, property_array, require_undirected
 from cvmnet.structure._opinions import harmonious_view
 
 
@@ -19,14 +19,14 @@ class _GlobalClustering(NamedTuple):
 
 @cached_per_graph
 def _global_clustering(graph: Graph) -> _GlobalClustering:
-    result = routine("global_clustering")(undirected(graph), ret_counts=True)
+    result = routine("global_clustering")(require_undirected(graph), ret_counts=True)
     (coefficient, _error), triangles, _triples = result
     return _GlobalClustering(float(coefficient), int(triangles))
 
 
 @cached_per_graph
 def _local_clustering(graph: Graph) -> np.ndarray:
-    return values(routine("local_clustering")(undirected(graph)))
+    return property_array(routine("local_clustering")(require_undirected(graph)))
 
 
 def transitivity(graph: Graph) -> float:

@@ -31,7 +31,7 @@ from cvmnet._sweeps.plan import Request
 from cvmnet._sweeps.records import Record, make_record, num_opinions
 from cvmnet._sweeps.tables import FolderContents, Tables, require_no_failures
 from cvmnet._sweeps.worker import new_simulation
-from cvmnet.structure._cautions import warn_about_measures, without_cautions
+from cvmnet.structure._cautions import warn_about_measures, without_measure_warnings
 from cvmnet.studies._recipe import GeneratedGraph, Recipe
 
 if TYPE_CHECKING:
@@ -143,7 +143,7 @@ def _make_graphs(recipe: Recipe, count: int) -> Iterator["Graph"]:
 def _make_graph(recipe: Recipe, replicate: int) -> tuple["Graph", Record]:
     run = recipe.run(replicate)
     # The user is warned once about the whole collection, and not about each run.
-    with without_cautions(), silenced(UnfinishedRunWarning, PerformanceWarning):
+    with without_measure_warnings(), silenced(UnfinishedRunWarning, PerformanceWarning):
         simulation = new_simulation(run, recipe.settings, run.seed(recipe.seed or 0))
         result = simulation.run(recipe.steps)
         return recipe.output.select(simulation.graph, make_record(run, recipe.network, result))

@@ -174,10 +174,10 @@ def _choose_alpha(
 
 
 def _checked_suffix(file_format: str) -> str:
-    from cvmnet.io._snapshots.write import format_of
+    from cvmnet.io._snapshots.write import snapshot_format_of
 
     suffix = file_format.lower().lstrip(".")
-    format_of(f"graph.{suffix}")  # It refuses a format that cannot be written.
+    snapshot_format_of(f"graph.{suffix}")  # It refuses a format that cannot be written.
     return suffix
 
 

@@ -230,12 +230,12 @@ def with_even_opinions(state: State) -> State:
 
 def network_size(state: State) -> float:
     """The number of nodes N. It is infinite unless the state comes from a measured network."""
-    return state._nodes  # noqa: SLF001, RUF100
+    return state._nodes  # noqa: SLF001
 
 
 def edge_correlations(state: State) -> np.ndarray:
     """[s, t, f, g]: K_st, the correlations between the ends of edges. See `_edge_ends`."""
-    return state._correlations  # noqa: SLF001, RUF100
+    return state._correlations  # noqa: SLF001
 
 
 def occupied_classes(state: State) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-QUICK = "--closure conserving --no-arch --time 2"
+SUMMARY_MEASURES = "--closure conserving --no-arch --time 2"
 
 
 def test_parameters(cli):
@@ -17,19 +17,22 @@ def test_parameters(cli):
 
 def test_a_run_folder_and_its_snapshot(cli):
     run = cli.json("simulate --alpha 0.3 --gamma 0.2 --nodes 999 --seed 1 --max-steps 5e3 --out r")
-    printed = cli.json("compare r", QUICK)
+    printed = cli.json("compare r", SUMMARY_MEASURES)
     assert (printed["l01"], printed["transitivity"]) == pytest.approx(
         (run["l01"], run["transitivity"])
     )
-    printed = cli.json("compare r/final.gt --gamma 0.5 --csv c.csv", QUICK)
+    printed = cli.json("compare r/final.gt --gamma 0.5 --csv c.csv", SUMMARY_MEASURES)
     assert (printed["alpha"], printed["gamma"]) == (0.3, 0.5)
     assert pd.read_csv(cli.folder / "c.csv")["l01_theory"][0] == pytest.approx(run["l01"])
-    assert "the seed has no effect" in cli("compare r --seed 2", QUICK).stderr
+    assert "the seed has no effect" in cli("compare r --seed 2", SUMMARY_MEASURES).stderr
     assert "leave out --alpha" in cli.error("compare r --alpha 0.5")
 
 
 def test_the_share_may_be_a_fraction(cli):
-    cli.json("compare --alpha 0.4 --nodes 3000 --seed 1 --initial-share 1/4 --csv c.csv", QUICK)
+    cli.json(
+        "compare --alpha 0.4 --nodes 3000 --seed 1 --initial-share 1/4 --csv c.csv",
+        SUMMARY_MEASURES,
+    )
     assert pd.read_csv(cli.folder / "c.csv")["n1"][0] == pytest.approx(1 / 4, abs=0.032)  # 4 errors
 
 

@@ -229,7 +229,7 @@ def test_a_run_cannot_be_entered_twice():
         ({"initial_share": [0.5, 0.6]}, "add up to 1"),
         ({"initial_share": math.nan}, "initial_share"),
         ({"measures": ["girth"]}, "no measure .girth.; choose from"),
-        ({"measures": [lambda g: 1, lambda g: 2]}, "name them with a dict"),
+        ({"measures": [lambda g: 1, lambda g: 2]}, "Name your measures with a dict"),
         ({"model": (0.4, 0.4)}, "cvmnet.Model"),
     ],
 )

@@ -30,7 +30,7 @@ PEER = {
     "0.6 0.2": (10**4, Model(0.6, 0.2), 10,
         (0.25563, 0.00519), (22473000, 16000000), (386.4, 29.5), (0.73547, 0.00499)),
 }  # fmt: skip
-QUICK = ("segregated", "same", "shattered", "no votes")
+SUMMARY_MEASURES = ("segregated", "same", "shattered", "no votes")
 
 
 def disagreements(row, model=None):
@@ -52,7 +52,8 @@ def disagreements(row, model=None):
 
 
 @pytest.mark.parametrize(
-    "row", [pytest.param(row, marks=() if row in QUICK else pytest.mark.slow) for row in PEER]
+    "row",
+    [pytest.param(row, marks=() if row in SUMMARY_MEASURES else pytest.mark.slow) for row in PEER],
 )
 def test_agrees_with_the_peer(row):
     assert disagreements(row) == []

@@ -14,7 +14,7 @@ import cvmnet
 from cvmnet import InputError, InterpretationWarning, StatisticsWarning, structure, studies
 from cvmnet.io import read_network, snapshot_parameters
 from cvmnet.model._variants import VARIANT_DEFAULTS
-from cvmnet.structure._catalogue import CATALOGUE, QUICK
+from cvmnet.structure._catalogue import CATALOGUE, SUMMARY_MEASURES
 
 pytestmark = pytest.mark.filterwarnings("ignore::cvmnet.CvmnetWarning")
 
@@ -43,7 +43,7 @@ def assert_describes(row, graph, num_opinions, prefix=""):
     if num_opinions > 2:
         shares = structure.shares(graph, num_opinions)
         expected |= {f"n{opinion}": share for opinion, share in enumerate(shares)}
-    assert set(QUICK) - {"nodes", "mean_degree"} <= set(expected)
+    assert set(SUMMARY_MEASURES) - {"nodes", "mean_degree"} <= set(expected)
     found = {name: None if pd.isna(row[prefix + name]) else row[prefix + name] for name in expected}
     assert found == pytest.approx(expected)
 

@@ -13,7 +13,7 @@ from cvmnet.theory._validity import warn_of_error_in_rho, warn_outside_measured_
 
 POISSON = State.poisson()
 HUBS = State.from_degrees(np.bincount([3] * 1000 + [200] * 5))
-QUICK = {"closure": "conserving"}
+SUMMARY_MEASURES = {"closure": "conserving"}
 
 
 def messages(category, function, *args, **kwargs):
@@ -62,13 +62,15 @@ def test_no_warning_inside_the_range(model, start, closure):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: theory.steady_state(Model(0.4), State.poisson(2), **QUICK),
-        lambda: theory.arch(Model(0.4), State.poisson(2), **QUICK),
-        lambda: theory.alpha_c(0, State.poisson(2), **QUICK),
-        lambda: theory.steady_states(Model(0.9, noise=0.01), State.poisson(2), **QUICK),
+        lambda: theory.steady_state(Model(0.4), State.poisson(2), **SUMMARY_MEASURES),
+        lambda: theory.arch(Model(0.4), State.poisson(2), **SUMMARY_MEASURES),
+        lambda: theory.alpha_c(0, State.poisson(2), **SUMMARY_MEASURES),
+        lambda: theory.steady_states(Model(0.9, noise=0.01), State.poisson(2), **SUMMARY_MEASURES),
         lambda: theory.local_arch([0.3, 0.5], 0.2, 2),
         lambda: theory.local_alpha_c(2),
-        lambda: studies.compare(cvmnet.erdos_renyi(500, 2, seed=1), Model(0.2), seed=1, **QUICK),
+        lambda: studies.compare(
+            cvmnet.erdos_renyi(500, 2, seed=1), Model(0.2), seed=1, **SUMMARY_MEASURES
+        ),
     ],
 )
 def test_each_function_warns_once(call):
@@ -98,6 +100,8 @@ def test_opinions_that_nobody_asked_for_get_one_warning(initial_share, count):
     graph.vp["party"] = graph.new_vp("int", vals=np.arange(300) % 2)
     for call in (
         lambda: start_from_network(graph, initial_share),
-        lambda: studies.compare(graph, Model(0.4), initial_share=initial_share, seed=1, **QUICK),
+        lambda: studies.compare(
+            graph, Model(0.4), initial_share=initial_share, seed=1, **SUMMARY_MEASURES
+        ),
     ):
         assert sum("'party'" in each for each in messages(InputWarning, call)) == count

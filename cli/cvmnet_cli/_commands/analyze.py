@@ -10,7 +10,7 @@ import cvmnet
 from cvmnet import InputError
 from cvmnet._common.checks import one_of, whole_number
 from cvmnet._common.files import refuse_existing, write_text
-from cvmnet.structure._catalogue import CATALOGUE, DESCRIBED
+from cvmnet.structure._catalogue import CATALOGUE, DESCRIBE_MEASURES
 from cvmnet_cli._analyze_output import (
     LABEL_COLUMNS,
     RUN_COLUMNS,
@@ -125,7 +125,7 @@ def analyze(
     if measuring.seed is not None and not measuring.needs_seed:
         print_note("--seed has no effect without --null or a random measure, such as modularity")
 
-    from cvmnet.structure._cautions import MODULARITY, RHO, each_caution_once
+    from cvmnet.structure._cautions import MODULARITY, RHO, each_warning_once
 
     irrelevant_warnings = []
     shows_all_measures = not as_table or as_json or csv is not None
@@ -136,7 +136,7 @@ def analyze(
 
     rows = []
     with (
-        each_caution_once(skip=irrelevant_warnings),
+        each_warning_once(skip=irrelevant_warnings),
         interruptible("nothing was written"),
         progress_bar() as show_progress,
     ):
@@ -194,21 +194,21 @@ def _measure(
 ) -> Row:
     """Return the standard measures and the requested ones. `in_full` adds the tables."""
     from cvmnet import structure
-    from cvmnet.structure._cautions import NO_OPINIONS, each_caution_once
-    from cvmnet.structure._graphs import sharing_work
+    from cvmnet.structure._cautions import NO_OPINIONS, each_warning_once
+    from cvmnet.structure._graphs import caching_results
 
     start_of_run = {
         "initial_share": source.initial_share(graph),
         "num_opinions": source.num_opinions(graph),
     }
-    names = [*DESCRIBED, *requested]
+    names = [*DESCRIBE_MEASURES, *requested]
     finds_communities = any(name in requested for name in _COMMUNITY_MEASURES)
     if finds_communities:
         names += _COMMUNITY_MEASURES
 
     row: Row = {}
     # Missing opinions deserve a warning only for the requested measures, and those have had it.
-    with sharing_work(), each_caution_once(skip=[NO_OPINIONS]):
+    with caching_results(), each_warning_once(skip=[NO_OPINIONS]):
         if in_full:
             row |= structure.describe(graph, **start_of_run)
             row["opinion_names"] = list(graph.gp.get("opinion_names", [])) or None
@@ -227,14 +227,13 @@ def _null_test(
     seed: int,
     show_progress: ShowProgress,
 ) -> Row:
-    from cvmnet.structure._null import SAMPLES
-    from cvmnet.structure._null import VARIANT_DEFAULTS as DEFAULT_MEASURES
+    from cvmnet.structure._null import DEFAULT_MEASURES, DEFAULT_SAMPLES
 
     def progress(done: int, total: int) -> None:
         show_progress(f"{source.name}: {done} of {total} samples", done / total)
 
     null_model: Any = measuring.null
-    samples = measuring.samples or SAMPLES
+    samples = measuring.samples or DEFAULT_SAMPLES
     table = cvmnet.structure.null_test(
         graph,
         measuring.requested or DEFAULT_MEASURES,

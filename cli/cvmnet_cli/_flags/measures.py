@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cvmnet import InputError
-from cvmnet.structure._catalogue import CATALOGUE, entry
+from cvmnet.structure._catalogue import CATALOGUE, find_entry
 
 # The help gives the cost of each measure that takes longer than this.
 _SLOW_MEASURE_SECONDS = 0.5
@@ -36,7 +36,7 @@ def parse_measures(flag_values: list[str] | None) -> list[str]:
         raise InputError(
             "none cannot be combined with other measures; leave out either it or the others"
         )
-    return [entry(name).name for name in names]
+    return [find_entry(name).name for name in names]
 
 
 def list_measures() -> str:

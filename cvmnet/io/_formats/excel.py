@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._bytes import is_workbook_archive, require_size, size_limit
-from cvmnet.io._messages import quote, quote_list, warn_later
+from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._source import Source, choose_part
 
 # The usual titles of the sheets with the edges and with the nodes.
@@ -98,7 +99,7 @@ def _choose_sheet(
         ]
         if len(matches) == 1:
             other_titles = [sheet.title for sheet in candidates if sheet is not matches[0]]
-            warn_later(
+            warn(
                 f"{file_name}: read the sheet {quote(matches[0].title)} and not "
                 f"{quote_list(other_titles)}; {flag} chooses another"
             )

@@ -6,9 +6,10 @@ We parse it ourselves because NetworkX's reader refuses much of what Gephi write
 import math
 from typing import Any
 
+from cvmnet._common.warnings import warn
 from cvmnet.io._formats.markup import XmlAttributes, XmlReader, parse_value, root_signature
 from cvmnet.io._formats.tokens import escape
-from cvmnet.io._messages import quote, warn_later
+from cvmnet.io._messages import quote
 from cvmnet.io._network import Network, edge_columns_from_records, from_declared_nodes
 from cvmnet.io._snapshots.metadata import KEY
 from cvmnet.io._snapshots.sheet import Column, Sheet, format_number
@@ -36,7 +37,7 @@ def read(source: Source) -> Network:
     reader = _Reader()
     reader.parse(source.text)
     if reader.is_dynamic:
-        warn_later(
+        warn(
             f"{source.name}: it changes over time; the nodes and edges of all times are taken "
             "together, and each attribute has the value that is listed last"
         )

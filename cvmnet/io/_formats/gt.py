@@ -13,7 +13,8 @@ from typing import NamedTuple
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.memory import require_memory_for_network
-from cvmnet.io._messages import quote, quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._network import Network, from_graph, warn_of_python_objects
 from cvmnet.io._source import Source
 
@@ -179,12 +180,12 @@ def _take_property(cursor: _Cursor, node_count: int, edge_count: int) -> _Proper
 
 def _warn_of_long_doubles(names: list[str], long_double_bytes: int) -> None:
     if long_double_bytes == 16 and platform.machine() == "aarch64":
-        warn_later(
+        warn(
             "this file has properties of the type long double. They are right only if it was "
             "saved on Linux on ARM, like this machine; otherwise save it as GraphML there"
         )
     if long_double_bytes > _OWN_LONG_DOUBLE_BYTES:
-        warn_later(
+        warn(
             "skipped properties of the type long double, which this machine stores differently: "
             f"{quote_list(names)}. To keep them, save the network as GraphML where it was made"
         )

@@ -11,9 +11,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._bytes import require_size
 from cvmnet.io._formats.tokens import MAX_DEPTH
-from cvmnet.io._messages import quote, warn_later
+from cvmnet.io._messages import quote
 from cvmnet.io._network import (
     Network,
     edge_columns_from_records,
@@ -191,7 +192,7 @@ def _end_indices(
     cannot_be_ids = bool(unknown_ids) and not any(str(node).isdecimal() for node in ids)
     if ends and (is_from_networkx_1 or cannot_be_ids) and _are_positions(ends, len(ids)):
         if id_key == "id":
-            warn_later(
+            warn(
                 f"{file_name}: its edges give the places of their nodes in the list, not their ids"
             )
         return ends

@@ -13,10 +13,11 @@ import numpy as np
 
 from cvmnet._common.errors import InputError
 from cvmnet._common.memory import require_memory_for_network
+from cvmnet._common.warnings import warn
 from cvmnet.io._formats.numbered import read_numbers, to_node_indices
 from cvmnet.io._formats.tokens import unescape
 from cvmnet.io._matrices import from_matrix
-from cvmnet.io._messages import quote, quote_list, warn_later
+from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._network import Network, object_array, require_memory_for_columns
 from cvmnet.io._source import Source, choose_part
 from cvmnet.io._tables.fields import is_number, parse_column
@@ -74,7 +75,7 @@ def read(source: Source) -> Network:
     edges = [_read_edges(network, section, first_mode_count) for section in sections]
     network.edges = np.concatenate([network.edges, *edges])
     if any("]" in section.body and _TIMES.search(section.body) for section in sections):
-        warn_later(f"{source.name}: its edges have times; those of all times are taken together")
+        warn(f"{source.name}: its edges have times; those of all times are taken together")
     _attach_node_values(network, first_mode_count, parts, source.name)
     return network
 
@@ -252,7 +253,7 @@ def _attach_node_values(
         network.columns[name] = np.full(node_count, np.nan)
         network.columns[name][nodes_by_length[len(values)]] = values
     if unmatched_names:
-        warn_later(
+        warn(
             f"{file_name}: left out {quote_list(unmatched_names)}, which cannot be matched to its "
             f"{node_count:,} nodes"
         )
@@ -283,9 +284,7 @@ def _choose_relation(
     relation = None
     if layer is None:
         if len(names) > 1:
-            warn_later(
-                f"{file_name}: took its {len(names):,} relations together; --layer chooses one"
-            )
+            warn(f"{file_name}: took its {len(names):,} relations together; --layer chooses one")
     elif str(layer).lower() != "all":
         relation = _find_relation(str(layer), names)
     filtered_sections = (_filter_section(section, relation) for section in sections)

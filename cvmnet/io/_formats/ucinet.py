@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import from_two_modes
 from cvmnet.io._matrices import from_entries, require_memory_for_matrix
-from cvmnet.io._messages import plural, quote, warn_later
+from cvmnet.io._messages import plural, quote
 from cvmnet.io._network import Network, object_array
 from cvmnet.io._source import Source, choose_part
 from cvmnet.io._tables.fields import are_numbers
@@ -144,7 +145,7 @@ def read(source: Source) -> Network:
     if rows.labels and columns.labels:  # they show whether there is one mode or two
         return from_entries(ends, rows.ids(), columns.ids(), source.name)
     if rows.size == columns.size:
-        warn_later(f"{source.name}: NR and NC give two modes; for one, write N={rows.size}")
+        warn(f"{source.name}: NR and NC give two modes; for one, write N={rows.size}")
     return from_two_modes(rows.ids(), columns.ids(), ends, source.name)
 
 

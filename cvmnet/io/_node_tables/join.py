@@ -8,8 +8,9 @@ from unicodedata import normalize
 import numpy as np
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import normalize_ids
-from cvmnet.io._messages import plural, quote, quote_list, warn_later
+from cvmnet.io._messages import plural, quote, quote_list
 from cvmnet.io._network import Network, find_name, object_array
 from cvmnet.io._snapshots import metadata
 from cvmnet.io._tables.fields import parse_column
@@ -59,7 +60,7 @@ def attach(network: Network, table: NodeTable) -> list[str]:
         network.ids = object_array(match.table_ids)
         rows = np.arange(len(row_of))
         if unknown_ids and not table.is_snapshot:
-            warn_later(
+            warn(
                 f"{table.file_name}: kept as isolated nodes, since no edge has them: "
                 f"{quote_list(unknown_ids)}"
             )
@@ -140,7 +141,7 @@ def _warn_of_second_id_column(table: NodeTable, match: _Match) -> None:
     for name, cells in table.columns.items():
         texts = list(map(str, cells))
         if texts != match.table_ids and set(texts) == set(match.table_ids):
-            warn_later(
+            warn(
                 f"{table.file_name}: took the ids from its column {quote(match.id_column)}; if "
                 f"they are in {quote(name)}, call that column id"
             )

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._bytes import split_suffixes, unpack
 from cvmnet.io._encoding import decode
 from cvmnet.io._formats import excel, pajek, unsupported
-from cvmnet.io._messages import prefix_errors, warn_later
+from cvmnet.io._messages import prefix_errors
 from cvmnet.io._network import Network
 from cvmnet.io._node_tables import parse
 from cvmnet.io._node_tables.join import attach
@@ -71,7 +72,7 @@ def attach_companion_table(
         if parse.is_snapshot_table(text):
             _attach_companion_text(network, text, table_path.name)
         elif options.node_table is None:
-            warn_later(
+            warn(
                 f"{name}: {table_path.name} was not read; give it as --node-table if it has "
                 "these nodes"
             )

@@ -11,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import normalize_ids
-from cvmnet.io._messages import plural, quote, warn_later
+from cvmnet.io._messages import plural, quote
 from cvmnet.io._network import Network, find_name
 from cvmnet.io._node_tables.join import ID_COLUMN_NAMES, NodeTable, node_namings
 from cvmnet.io._options import ReadOptions
@@ -56,7 +57,7 @@ def from_pajek_values(columns: dict[str, list[Any]], file_name: str, network: Ne
                 "with ids"
             )
         ids = list(network_ids)
-        warn_later(f"{file_name}: gave its values to the nodes in the order of the network's file")
+        warn(f"{file_name}: gave its values to the nodes in the order of the network's file")
     return NodeTable(file_name, {"": ids} | columns, id_column="")
 
 
@@ -166,7 +167,7 @@ def _has_header(
     if not any(table.occurs_below(value, first_row) for value in values):
         return True
     if not are_numbers(values):
-        warn_later(
+        warn(
             f"{table.file_name}: read line {first_row.line} as the node {quote(first_id)}; if it "
             "names the columns, give --opinions-from with one of those names"
         )

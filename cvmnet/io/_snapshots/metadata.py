@@ -16,7 +16,7 @@ from cvmnet.io._network import OBJECT_TYPE, Network, column_values, object_array
 
 # The graph properties with the record, and with the name of each opinion.
 KEY = "cvmnet"
-NAMES = "opinion_names"
+OPINION_NAMES = "opinion_names"
 VERSION = 1
 
 # All other scalar types of graph-tool are integers.

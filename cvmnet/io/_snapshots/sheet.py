@@ -66,7 +66,7 @@ def format_number(value: float) -> str:
     return repr(value) if isinstance(value, float) else str(int(value))
 
 
-def guarded(cell: str) -> str:
+def guard_formula(cell: str) -> str:
     """Put an apostrophe before text that a spreadsheet could take for a formula."""
     if cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\n")):
         return "'" + cell
@@ -85,4 +85,4 @@ def write_node_table(sheet: Sheet) -> str:
 def _csv_field(_key: str, value: Any) -> str:
     if not isinstance(value, str):
         return f",{format_number(value)}"
-    return ',"' + guarded(value).replace('"', '""') + '"'
+    return ',"' + guard_formula(value).replace('"', '""') + '"'

@@ -13,10 +13,11 @@ import numpy as np
 from cvmnet._common.errors import InputError
 from cvmnet._common.files import atomic_path
 from cvmnet._common.graph_tool import Graph, GraphView
+from cvmnet._common.warnings import deferred_warnings, warn
 from cvmnet.io._bytes import compress, require_compressor, split_suffixes, unpack
 from cvmnet.io._formats import FORMATS, delimited, format_for_suffix, markup
 from cvmnet.io._formats.gt import load_gt
-from cvmnet.io._messages import deferred_warnings, prefix_errors, quote_list, warn_later
+from cvmnet.io._messages import prefix_errors, quote_list
 from cvmnet.io._network import (
     from_graph,
     new_property,
@@ -67,7 +68,7 @@ def write_snapshot(
     """
     path = Path(path)
     parameters = metadata.normalize_parameters(parameters)
-    file_format = format_of(path.name)
+    file_format = snapshot_format_of(path.name)
     suffix, compression = split_suffixes(path.name)
     if not isinstance(graph, Graph):
         raise InputError(
@@ -85,7 +86,7 @@ def write_snapshot(
             temporary_path.write_bytes(compress(content, compression))
 
 
-def format_of(name: str) -> str:
+def snapshot_format_of(name: str) -> str:
     """Return the format of a snapshot with this file name. Refuse one that cannot be written."""
     suffix, compression = split_suffixes(name)
     file_format = "table" if suffix in delimited.SEPARATORS else format_for_suffix(suffix)
@@ -99,7 +100,7 @@ def format_of(name: str) -> str:
 
 
 @deferred_warnings()
-def load_stored(path: Path) -> Graph:
+def load_gt_snapshot(path: Path) -> Graph:
     """Return the graph that `write_snapshot` was given for this .gt file.
 
     Unlike `read_network`, this does not simplify the graph, sort its edges or add labels.
@@ -131,9 +132,13 @@ def _file_contents(
 
 
 def _opinion_name_of_each_node(graph: Graph) -> np.ndarray | None:
-    if metadata.NAMES not in graph.gp or "opinion" not in graph.vp or "opinion_name" in graph.vp:
+    if (
+        metadata.OPINION_NAMES not in graph.gp
+        or "opinion" not in graph.vp
+        or "opinion_name" in graph.vp
+    ):
         return None
-    names = object_array(list(graph.gp[metadata.NAMES]))
+    names = object_array(list(graph.gp[metadata.OPINION_NAMES]))
     opinions = np.asarray(graph.vp["opinion"].fa)
     if opinions.dtype.kind in "iu" and ((opinions >= 0) & (opinions < len(names))).all():
         return names[opinions]
@@ -195,7 +200,7 @@ def _to_sheet(graph: Graph, parameters: dict[str, Any], file_format: str) -> She
     network = from_graph(graph)
     network.attributes.pop(metadata.KEY, None)
     if network.edge_columns:
-        warn_later(
+        warn(
             f"only .gt snapshots hold edge properties; left out {quote_list(network.edge_columns)}"
         )
 

@@ -6,7 +6,8 @@
 import re
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote
 from cvmnet.io._tables.fields import COMMENT_START, SPREADSHEET_ERROR, are_numbers
 from cvmnet.io._tables.names import FIRST_COLUMN_NAMES
 from cvmnet.io._tables.rows import RowSplitter, most_common_width, take_head
@@ -90,7 +91,7 @@ class CommentRule:
     def _warn_of_skipped_line(self, line: str, line_number: int) -> None:
         if not self._has_warned:
             self._has_warned = True
-            warn_later(
+            warn(
                 f"{self._file_name}: skipped line {line_number}, {quote(line)}, and any like it "
                 "as comments; if they are data, give --comments none"
             )

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._tables import names, neighbours
 from cvmnet.io._tables.columns import FEW_IDS, MANY_IDS, Columns
 from cvmnet.io._tables.names import NamedPair, Pair
@@ -47,7 +48,7 @@ def guess_edge_columns(columns: Columns, may_number_rows: bool = True) -> Pair:
     named_pairs = names.paired_names(columns.names) if columns.are_all_named else []
     if named_pairs and columns.width < 3:
         if columns.non_id_content(0) == "dates or times":
-            warn_later(
+            warn(
                 f"{columns.file_name}: took the dates or times in {columns.for_message(0, 1)} "
                 "as nodes"
             )
@@ -80,7 +81,7 @@ def _warn_of_unused_columns(columns: Columns, ends: Pair) -> None:
     if not columns.names and ends == (0, 1) and unused == [2] and columns.is_numeric(2):
         return  # by common convention, this third column is a weight or a time
     if any(columns.name(column) != "" for column in unused):
-        warn_later(
+        warn(
             f"{columns.file_name}: took {columns.for_message(*ends)} as an edge's ends, and left "
             f"out {columns.for_message(*unused)}; --edge-columns chooses others"
         )

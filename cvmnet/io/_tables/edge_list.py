@@ -9,8 +9,9 @@ from itertools import count
 import numpy as np
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import from_integer_ids, from_text_ids
-from cvmnet.io._messages import quote, warn_later
+from cvmnet.io._messages import quote
 from cvmnet.io._network import Network
 from cvmnet.io._tables import edge_rows, id_checks, konect_snap, lookalikes, neighbours
 from cvmnet.io._tables.edge_columns import Ends, guess_edge_columns, parse_edge_columns
@@ -106,7 +107,7 @@ def _read_edge_rows(table: Table, body: Body, ends: Ends, edges_where: str | Non
         if "" in pair:
             if any(pair):
                 raise _missing_end_error(table, line, fields, ends)
-            warn_later(f"{table.file_name}: skipped rows in which both ends of the edge are empty")
+            warn(f"{table.file_name}: skipped rows in which both ends of the edge are empty")
             continue
         if " #" in pair[1]:
             pair[1] = _TRAILING_COMMENT.sub(r"\1", pair[1])

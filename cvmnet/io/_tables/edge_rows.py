@@ -16,7 +16,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote
 from cvmnet.io._network import Network
 from cvmnet.io._tables import names
 from cvmnet.io._tables.columns import Columns
@@ -67,7 +68,7 @@ def report_selection(edge_count: int, row_count: int, edges_where: str, file_nam
         raise InputError(
             f"no row meets --edges-where {quote(edges_where)}; check the column's values"
         )
-    warn_later(
+    warn(
         f"{file_name}: {edge_count:,} of its {row_count:,} rows meet --edges-where "
         f"{quote(edges_where)} and are edges"
     )
@@ -247,19 +248,19 @@ def _check_complete_graph(columns: Columns, column: int) -> None:
             f"tell which are linked; give --edges-where {conditions[0]} or --edges-where "
             f"{conditions[1]}, or --edges-where all"
         )
-    warn_later(
+    warn(
         f"{columns.file_name}: it lists every pair, so all nodes are linked; --edges-where "
         "chooses rows"
     )
 
 
 def _warn_of_dyad_table(columns: Columns, indicator: int) -> None:
-    warn_later(
+    warn(
         f"{columns.file_name}: it lists every pair, so a row with 0 or nothing in "
         f"{columns.for_message(indicator)} is no edge; --edges-where all keeps every row"
     )
     if any(value.startswith("-") for value in columns.ids(indicator)):
-        warn_later(
+        warn(
             f"{columns.file_name}: rows with a negative value are edges too; --edges-where "
             f"'{columns.for_flag(indicator)}>0' leaves them out"
         )
@@ -267,7 +268,7 @@ def _warn_of_dyad_table(columns: Columns, indicator: int) -> None:
 
 def _warn_if_zeros_are_edges(columns: Columns, column: int) -> None:
     if any(map(_means_no, columns.head_cells(column))):
-        warn_later(
+        warn(
             f"{columns.file_name}: rows with 0 in {columns.for_message(column)} are edges too; "
             f"--edges-where {columns.for_flag(column)} leaves them out"
         )

@@ -7,7 +7,8 @@ the header. The main evidence is that a node usually occurs again further down, 
 from typing import NamedTuple
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote
 from cvmnet.io._tables import names
 from cvmnet.io._tables.columns import Columns
 from cvmnet.io._tables.comments import USUAL_MARKS
@@ -124,7 +125,7 @@ def skip_titles(table: Table, max_titles: int = _MAX_TITLES) -> list[Row]:
             break
         cells = [field for field in rows[0].fields if field]
         if len(cells) > 1 or are_numbers(cells):  # a single piece of text is surely a title
-            warn_later(
+            warn(
                 f"{table.file_name}: skipped line {rows[0].line}, {quote(' '.join(cells))}, as a "
                 "title; if it is data, give --skip-lines 0"
             )
@@ -230,7 +231,7 @@ def _is_numeric_header(table: Table, row: Row, rows_below: list[Row]) -> bool:
         if ids_are_words:
             return True
         if row.line == 1:
-            warn_later(
+            warn(
                 f"{table.file_name}: read line 1 as an edge from 0 to 1; "
                 "--header takes it as pandas' column names, --no-header silences this"
             )

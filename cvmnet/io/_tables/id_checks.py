@@ -3,7 +3,8 @@
 import re
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import quote, quote_list, warn_later
+from cvmnet._common.warnings import warn
+from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._network import Network
 from cvmnet.io._tables.fields import MISSING, NUMBER, SPREADSHEET_ERROR, is_number
 from cvmnet.io._tables.table import Table
@@ -26,11 +27,9 @@ def find_placeholders(table: Table, ids: list[str]) -> list[str]:
         return []
     is_from_r = suspects == ["NA"] and set(ids) - set(re.findall('"([^"]*)"', table.text)) == {"NA"}
     if is_from_r or all(node in suspects or NUMBER.fullmatch(node) for node in ids):
-        warn_later(
-            f"{table.file_name}: {quote_list(suspects)} is no node, so a row with it is no edge"
-        )
+        warn(f"{table.file_name}: {quote_list(suspects)} is no node, so a row with it is no edge")
         return suspects
-    warn_later(
+    warn(
         f"{table.file_name}: {quote_list(suspects)} was read as a node's name; if it stands for "
         "nobody, give --file-format adjlist"
     )
@@ -50,7 +49,7 @@ def warn_of_lone_negative_id(network: Network, file_name: str) -> None:
     """Warn if one id, such as -9, is negative: surveys use such codes for "no answer"."""
     ids = network.ids  # sorted, if they are integers
     if ids is not None and ids.dtype.kind == "i" and len(ids) > 2 and ids[0] < 0 <= ids[1]:
-        warn_later(
+        warn(
             f"{file_name}: {ids[0]} is its only negative id; if it stands for nobody, write NA "
             "for it"
         )
@@ -84,7 +83,7 @@ def _warn_of_totals(table: Table, ids: list[str]) -> None:
     # The ids are in order of first appearance, so a final row of totals gives the last two.
     totals = [node for node in ids[-2:] if node.lower() in ("total", "sum", "grand total")]
     if totals:
-        warn_later(
+        warn(
             f"{table.file_name}: line {_first_line_with(table, totals[0])} was read as an edge; "
             "remove any totals"
         )
@@ -112,12 +111,10 @@ def _warn_of_odd_numeric_ids(table: Table, ids: list[str]) -> None:
     words = [node for node in ids if not NUMBER.fullmatch(node)]
     fractions = [node for node in sample if _FRACTION_BELOW_ONE.fullmatch(node)]
     if 0 < len(words) < 0.3 * len(ids):
-        warn_later(
+        warn(
             f"{table.file_name}: most ids are numbers, but {quote_list(words)} (from line "
             f"{_first_line_with(table, words[0])}) became nodes too; remove any line that is "
             "no edge"
         )
     elif len(fractions) > len(sample) / 4:
-        warn_later(
-            f"{table.file_name}: many ids are fractions; if they are weights, give --edge-columns"
-        )
+        warn(f"{table.file_name}: many ids are fractions; if they are weights, give --edge-columns")

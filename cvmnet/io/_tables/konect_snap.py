@@ -12,8 +12,8 @@ import re
 import numpy as np
 
 from cvmnet._common.memory import require_memory_for_network
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import from_two_modes
-from cvmnet.io._messages import warn_later
 from cvmnet.io._network import Network
 
 _KONECT = re.compile(
@@ -35,7 +35,7 @@ def apply_comments(network: Network, comments: str, file_name: str) -> Network:
     network.directed = _SNAP_DIRECTED.match(comments) is not None
     snap_size = _SNAP_SIZE.search(comments)
     if snap_size and int(snap_size[1]) > network.node_count:
-        warn_later(
+        warn(
             f"{file_name}: it announces {int(snap_size[1]):,} nodes, and its edges name "
             f"{network.node_count:,}"
         )
@@ -53,9 +53,7 @@ def _apply_konect(network: Network, konect: re.Match[str], file_name: str) -> Ne
     row_count = int(konect["rows"] or 0)
     column_count = int(konect["columns"] or 0)
     if edge_count > len(network.edges):
-        warn_later(
-            f"{file_name}: it announces {edge_count:,} edges and lists {len(network.edges):,}"
-        )
+        warn(f"{file_name}: it announces {edge_count:,} edges and lists {len(network.edges):,}")
     require_memory_for_network(max(row_count, column_count), 0)
 
     end_ids = network.ids[network.edges]

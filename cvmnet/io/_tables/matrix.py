@@ -9,6 +9,7 @@ from unicodedata import normalize
 import numpy as np
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import normalize_ids
 from cvmnet.io._matrices import (
     ambiguous_mode_error,
@@ -16,7 +17,6 @@ from cvmnet.io._matrices import (
     is_likely_one_mode,
     looks_like_adjacency,
 )
-from cvmnet.io._messages import warn_later
 from cvmnet.io._network import Network, object_array
 from cvmnet.io._r_names import match_columns_to_rows
 from cvmnet.io._tables import names
@@ -213,7 +213,7 @@ def _to_network(
             "matrix; correct it, or give --file-format edgelist or adjlist"
         )
     if (values < 0).any():
-        warn_later(
+        warn(
             f"{table.file_name}: its negative entries are edges too; if they mean no tie, "
             "blank them"
         )
@@ -233,7 +233,7 @@ def _without_totals(rows: Cells, file_name: str) -> Cells:
     last_column_name = rows[0][-1].lower()
     last_row_name = rows[-1][0].lower()
     if {last_column_name, last_row_name} <= {"total", "sum"}:
-        warn_later(f"{file_name}: left out the last row and column, which are totals")
+        warn(f"{file_name}: left out the last row and column, which are totals")
         return [row[:-1] for row in rows[:-1]]
     return rows
 

@@ -14,8 +14,9 @@ from itertools import count
 import numpy as np
 
 from cvmnet._common.errors import InputError
+from cvmnet._common.warnings import warn
 from cvmnet.io._ids import from_text_ids
-from cvmnet.io._messages import quote_list, warn_later
+from cvmnet.io._messages import quote_list
 from cvmnet.io._network import Network
 from cvmnet.io._tables import names
 from cvmnet.io._tables.columns import Columns
@@ -71,7 +72,7 @@ def _no_answer_codes(ids: list[str], before_last: set[str], file_name: str) -> l
     """Return the codes for "nobody". They only fill up the rows, so no neighbour follows them."""
     codes = [node for node in ids if _NO_ANSWER_CODE.fullmatch(node) and node not in before_last]
     if codes:
-        warn_later(
+        warn(
             f"{file_name}: took {quote_list(codes)} for no neighbour; if it is a node, give it "
             "a row"
         )
@@ -80,9 +81,7 @@ def _no_answer_codes(ids: list[str], before_last: set[str], file_name: str) -> l
 
 def _warn_of_nodes_without_row(ids: list[str], file_name: str) -> None:
     if ids:
-        warn_later(
-            f"{file_name}: kept as nodes, though they have no row of their own: {quote_list(ids)}"
-        )
+        warn(f"{file_name}: kept as nodes, though they have no row of their own: {quote_list(ids)}")
 
 
 def split_list(cell: str) -> list[str]:
@@ -118,13 +117,13 @@ def guess_node_columns(columns: Columns) -> list[int]:
     respondent, *nominees = node_columns
     groups = [group for group in names.numbered_series(columns.names) if group[0] in node_columns]
     if len(groups) > 1:
-        warn_later(
+        warn(
             f"{columns.file_name}: took {columns.for_message(*nominees)} together as neighbours; "
             f"for one kind of tie, give --edge-columns {columns.for_flag(respondent, *groups[0])}"
         )
     unused = [c for c, name in enumerate(columns.names) if name and c not in node_columns]
     if unused:
-        warn_later(
+        warn(
             f"{columns.file_name}: took {columns.for_message(*nominees)} as the neighbours of "
             f"{columns.for_message(respondent)}, and left out {columns.for_message(*unused)}; "
             "--edge-columns chooses others"

@@ -21,7 +21,7 @@ tell apart.
 import re
 
 from cvmnet._common.errors import InputError
-from cvmnet.io._messages import warn_later
+from cvmnet._common.warnings import warn
 from cvmnet.io._network import Network
 from cvmnet.io._options import ReadOptions
 from cvmnet.io._tables.edge_list import empty_network, read_edge_list, read_neighbour_list
@@ -46,7 +46,7 @@ def read_table(text: str, file_name: str, options: ReadOptions, layout: str | No
         if options.edges_where is not None:
             raise InputError("--edges-where chooses among the rows of an edge list; leave it out")
         if options.edge_columns is not None:
-            warn_later(f"{file_name}: --edge-columns has no effect on a matrix")
+            warn(f"{file_name}: --edge-columns has no effect on a matrix")
         return read_matrix(table, layout)
 
     may_be_matrix = layout is None and options.edge_columns is None and options.edges_where is None

@@ -9,7 +9,7 @@ import pandas as pd
 import cvmnet
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
-from cvmnet.io._snapshots.metadata import NAMES
+from cvmnet.io._snapshots.metadata import OPINION_NAMES
 from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.model._zealots import read_zealots
 from cvmnet.structure._opinions import opinions
@@ -124,7 +124,7 @@ def _restrict_to_labels(
 def _opinion_names(graph: Graph) -> np.ndarray:
     """The opinion of each node as text: its name in the data if that is known, or its number."""
     node_opinions = opinions(graph)
-    names = list(graph.gp.get(NAMES, ()))
+    names = list(graph.gp.get(OPINION_NAMES, ()))
     if node_opinions.max() < len(names):
         return np.array(names)[node_opinions]
     return node_opinions.astype(str)

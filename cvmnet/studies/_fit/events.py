@@ -17,6 +17,8 @@ from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._common.errors import InputError
 from cvmnet._common.seeds import generator
 from cvmnet._sweeps import grid
+from cvmnet._sweeps.axes import rounded
+from cvmnet._sweeps.networks import size_of
 from cvmnet._sweeps.stages import Stages
 from cvmnet.model._variants import variants_in_use
 from cvmnet.model._zealots import read_zealots
@@ -25,7 +27,7 @@ from cvmnet.runs._event_reader import EventReader
 from cvmnet.studies._fit.adequacy import check_adequacy
 from cvmnet.studies._fit.likelihood import LogLikelihood, likelihood_interval, posterior_draws
 from cvmnet.studies._fit.result import Fit, make_fit
-from cvmnet.studies._fit.survey import Survey, Wave, measured, size_of
+from cvmnet.studies._fit.survey import Survey, Wave, measure_graph
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -67,7 +69,7 @@ def fit_events(stages: Stages, run: "Run") -> Fit:
 
     steps = min(last_step - log.first_step, _CHECK_STEPS_PER_EDGE * graph.num_edges())
     later_graph = run.graph_at(log.first_step + steps)
-    observed = measured(later_graph) | Wave(graph).changes(Wave(later_graph))
+    observed = measure_graph(later_graph) | Wave(graph).changes(Wave(later_graph))
     survey = Survey(steps, steps, 1, changes=True)
     simulated = survey.table(stages, _runs_for_check(run, graph, samples), graph)
     check = check_adequacy(observed, simulated, used=(), nodes=graph.num_vertices())
@@ -165,9 +167,7 @@ def _runs_for_check(run: "Run", graph: "Graph", samples: pd.DataFrame) -> list[g
     nodes, mean_degree = size_of(graph)
     draws = samples.head(_CHECK_RUNS).to_numpy().tolist()
     return [
-        grid.Run(
-            grid.tidy(alpha), grid.tidy(gamma), nodes, mean_degree, grid.GIVEN, number, variant
-        )
+        grid.Run(rounded(alpha), rounded(gamma), nodes, mean_degree, grid.GIVEN, number, variant)
         for number, (alpha, gamma) in enumerate(draws)
     ]
 

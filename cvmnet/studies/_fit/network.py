@@ -9,7 +9,7 @@ from cvmnet._sweeps.stages import Stages
 from cvmnet.studies._fit.adequacy import check_adequacy
 from cvmnet.studies._fit.regression import Estimator
 from cvmnet.studies._fit.result import Fit, interval_from_draws, make_fit
-from cvmnet.studies._fit.survey import FITTED, Survey, measured, prior
+from cvmnet.studies._fit.survey import FITTED, Survey, measure_graph, prior
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -52,7 +52,7 @@ class NetworkFitter:
 
     def fit(self, graph: "Graph") -> Fit:
         """Estimate α and γ for this network, and check whether the model can reproduce it."""
-        observed = measured(graph)
+        observed = measure_graph(graph)
         at_consensus = observed["l01"] == 0
         simulated, estimator = self._train(at_consensus)
         neighborhood = estimator.neighborhood(_features(pd.DataFrame([observed])))

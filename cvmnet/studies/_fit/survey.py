@@ -37,7 +37,7 @@ _LOWEST_GAMMA = -0.02
 _LOWEST_SHARE = 0.03
 
 
-def measured(graph: "Graph") -> dict[str, float]:
+def measure_graph(graph: "Graph") -> dict[str, float]:
     """The fitted and the held-out measures of a graph."""
     return cvmnet.structure.measure(graph, FITTED + HELD_OUT)
 
@@ -117,7 +117,7 @@ class Survey:
             step = round(self.first * (self.last / self.first) ** position)
             simulation.advance(max(step - simulation.steps, 0))
 
-            row = {"steps": simulation.steps} | measured(simulation.graph)
+            row = {"steps": simulation.steps} | measure_graph(simulation.graph)
             if first_wave is not None:
                 row |= first_wave.changes(Wave(simulation.graph))
             rows.append(row)

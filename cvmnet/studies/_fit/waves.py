@@ -13,7 +13,7 @@ from cvmnet._sweeps.stages import Stages
 from cvmnet.studies._fit.adequacy import check_adequacy
 from cvmnet.studies._fit.regression import Estimator
 from cvmnet.studies._fit.result import Fit, Interval, interval_from_draws, make_fit
-from cvmnet.studies._fit.survey import Survey, Wave, measured, prior
+from cvmnet.studies._fit.survey import Survey, Wave, measure_graph, prior
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -54,7 +54,7 @@ class WavesFitter:
 
     def fit(self, second_wave: "Graph") -> Fit:
         """Estimate α, γ and the steps, and check whether the model can reproduce the changes."""
-        observed = measured(second_wave) | self._wave.changes(Wave(second_wave))
+        observed = measure_graph(second_wave) | self._wave.changes(Wave(second_wave))
         changes = observed["changed_opinions"] + observed["lost_edges"]
         are_far_apart = self._are_far_apart(observed)
         survey = self._choose_survey(changes, are_far_apart)
