@@ -19,9 +19,9 @@ endif()
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-# Builds a file of cpp/bindings as the Python module `name`. Further arguments are compiler flags.
-function(add_engine name source)
-  pybind11_add_module(${name} NO_EXTRAS "${SOURCES}/bindings/${source}")
+# Builds the Python module `name` in this package. Further arguments are compiler flags.
+function(add_extension package name source)
+  pybind11_add_module(${name} NO_EXTRAS "${source}")
   target_include_directories(${name} PRIVATE "${SOURCES}")
   target_compile_definitions(${name} PRIVATE MODULE_NAME=${name})
   # Fused multiplications would round the clock differently from one engine to the next.
@@ -37,8 +37,15 @@ function(add_engine name source)
     # Packagers' flags often end in -O2, at which the draws are not vectorised.
     target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O3>)
   endif()
-  install(TARGETS ${name} DESTINATION cvmnet/simulation)
+  install(TARGETS ${name} DESTINATION cvmnet/${package})
 endfunction()
+
+# Builds a file of cpp/bindings.
+function(add_engine name source)
+  add_extension(simulation ${name} "${SOURCES}/bindings/${source}" ${ARGN})
+endfunction()
+
+add_extension(rules _rule_network "${PROJECT_SOURCE_DIR}/cvmnet/rules/cpp/module.cc")
 
 # Each instruction set gets its own module, and Python chooses one at run time. In a single module,
 # the linker could give the portable engine a copy of a function that was compiled for AVX.

@@ -22,7 +22,7 @@ from cvmnet._common.errors import (
 from cvmnet.model import Model
 
 if TYPE_CHECKING:
-    from cvmnet import io, networks, plots, runs, structure, studies, theory
+    from cvmnet import io, networks, plots, rules, runs, structure, studies, theory
     from cvmnet.networks import erdos_renyi
     from cvmnet.simulation import Result, Simulation
 
@@ -45,6 +45,7 @@ __all__ = [
     "io",
     "networks",
     "plots",
+    "rules",
     "runs",
     "structure",
     "studies",

@@ -1,4 +1,8 @@
-"""The figures of the arches, of the collapse of ρ, and of the master equations."""
+"""The figures of the arches, of the collapse of ρ, and of the master equations.
+
+An arch is the curve l01 = c₁n₁(1 − n₁) + c₂ on which runs stay. The curves of ρ for different γ
+"collapse" if they coincide once α is rescaled.
+"""
 
 import numpy as np
 import pandas as pd
@@ -19,7 +23,13 @@ from cvmnet_analyses._panels import (
     letter_panels,
     plot_by_gamma,
 )
-from cvmnet_analyses._paper import AME_ALPHA, AME_TIMES, CRITICAL_BASE, RATE, RATIO_POWER
+from cvmnet_analyses._paper import (
+    AME_ALPHA,
+    AME_TIMES,
+    CRITICAL_ALPHA_AT_GAMMA_0,
+    GAMMA_SCALING,
+    RATIO_POWER,
+)
 from cvmnet_analyses._plan import GAMMAS
 from cvmnet_analyses._refits import rescaled_alpha
 
@@ -36,11 +46,14 @@ def arches(data: Data) -> Figure:
     for ax, gamma in zip(axes[:2], (0, 0.4), strict=True):
         for alpha in (0.2, 0.5, 0.6, 0.7):
             _draw_samples_and_arch(ax, data, alpha, gamma)
+            # There is one fitted arch at this point, or none.
             for apex in _fitted_arches(data, alpha, gamma)["apex"]:
                 ax.text(0.525, apex + 0.008, alpha_title(alpha), fontsize=7)
     for gamma in GAMMAS:
         _draw_samples_and_arch(axes[2], data, 0.4, gamma)
-    _draw_collapse(axes[3], data.points, rescaled_alpha(data.points, RATE), _RESCALED_ALPHA_LABEL)
+    _draw_collapse(
+        axes[3], data.points, rescaled_alpha(data.points, GAMMA_SCALING), _RESCALED_ALPHA_LABEL
+    )
     letter_panels(axes, [gamma_title(0), gamma_title(0.4), alpha_title(0.4), ""])
     add_gamma_legend(figure)
     return figure
@@ -50,7 +63,7 @@ def coefficients(data: Data) -> Figure:
     """Draw Figure S4: the coefficients c₁ and c₂ of the arches against the rescaled α."""
     figure, axes = plots.new_figure(1, 2, panel=(3.5, 2.7))
     points = points_with_arch(data.points)
-    points = points.assign(x=rescaled_alpha(points, RATE))
+    points = points.assign(x=rescaled_alpha(points, GAMMA_SCALING))
     for ax, number in zip(axes, (1, 2), strict=True):
         plot_by_gamma(ax, points, "x", f"c{number}", sigmas=_SIGMAS)
         ax.set(xlabel=_RESCALED_ALPHA_LABEL, ylabel=f"$c_{number}$")
@@ -71,7 +84,7 @@ def coefficient_ratio(data: Data) -> Figure:
         (axes[1], RATIO_POWER, r"$\alpha^{2.1\exp(-0.75\gamma)}$"),
     ):
         ax.plot(law_x**power, law_ratio, label=law_label, **THEORY_LINE)
-        x = rescaled_alpha(points, RATE) ** power
+        x = rescaled_alpha(points, GAMMA_SCALING) ** power
         plot_by_gamma(ax, points.assign(x=x), "x", "ratio", sigmas=_SIGMAS)
         ax.set_xlabel(x_label)
     axes[0].set_ylabel("$c_2/c_1$")
@@ -90,7 +103,7 @@ def rival_scalings(data: Data) -> Figure:
         r"$\alpha$": lambda rows: rescaled_alpha(rows, 0),
         r"$\alpha^{1/(1+\gamma)}$": lambda rows: rows["alpha"] ** (1 / (1 + rows["gamma"])),
         r"$\alpha^{\exp(-0.5\gamma)}$": lambda rows: rescaled_alpha(rows, 0.5),
-        f"{_RESCALED_ALPHA_LABEL} (paper)": lambda rows: rescaled_alpha(rows, RATE),
+        f"{_RESCALED_ALPHA_LABEL} (paper)": lambda rows: rescaled_alpha(rows, GAMMA_SCALING),
         best_label: lambda rows: rescaled_alpha(rows, best_rate),
         r"$\alpha^{\exp(-1.25\gamma)}$": lambda rows: rescaled_alpha(rows, 1.25),
     }
@@ -167,7 +180,7 @@ def _draw_collapse(ax: Axes, points: pd.DataFrame, x: np.ndarray, x_label: str) 
     """Plot ρ against a rescaled α, and mark the paper's critical value."""
     plot_by_gamma(ax, points.assign(x=x), "x", "rho", markersize=2.5)
     ax.set(xlabel=x_label, ylabel=r"minority share, $\rho$", ylim=(0, 0.53))
-    ax.axvline(CRITICAL_BASE, **THEORY_LINE)
+    ax.axvline(CRITICAL_ALPHA_AT_GAMMA_0, **THEORY_LINE)
 
 
 def _draw_master_equations(ax: Axes, data: Data, gamma: float) -> None:

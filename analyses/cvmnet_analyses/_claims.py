@@ -102,7 +102,7 @@ def _critical_point_claims(data: Data) -> Iterator[Claim]:
     yield Claim(claim, "α_c at γ = 0", "0.72", at_gamma_0, accepted=(0.70, 0.74))
     base, rate = _refits.critical_law(critical)
     yield Claim(claim, "refitted base, γ ≤ 0.8", "0.72", base, accepted=(0.70, 0.74))
-    yield _within_ten_percent(claim, "refitted rate, γ ≤ 0.8", _paper.RATE, rate)
+    yield _within_ten_percent(claim, "refitted rate, γ ≤ 0.8", _paper.GAMMA_SCALING, rate)
     error = mean((critical["alpha_c"] - critical["paper"]).abs())
     yield Claim(claim, "mean absolute error, all γ", "accurate", error, accepted=(-inf, 0.02))
 
@@ -224,19 +224,19 @@ def _arch_claims(data: Data) -> Iterator[Claim]:
 
 def _scaling_claims(data: Data) -> Iterator[Claim]:
     def scatter_at_papers_rate(rows: pd.DataFrame) -> float:
-        return _refits.collapse_scatter(rows, _refits.rescaled_alpha(rows, _paper.RATE))
+        return _refits.collapse_scatter(rows, _refits.rescaled_alpha(rows, _paper.GAMMA_SCALING))
 
     claim = "c₂/c₁ = −½ α^(2.1 exp(−0.75γ))"
     power, rate = _refits.ratio_law(data.points)
     yield _within_ten_percent(claim, "refitted power", _paper.RATIO_POWER, power)
-    yield _within_ten_percent(claim, "refitted rate", _paper.RATE, rate)
+    yield _within_ten_percent(claim, "refitted rate", _paper.GAMMA_SCALING, rate)
 
     claim = "ρ collapses under α^exp(−0.75γ) for γ < 0.8"
     points = _refits.collapse_points(data.points)
     scatter = jackknife(scatter_at_papers_rate, points, _MIN_POINTS_FOR_COLLAPSE)
     yield Claim(claim, "scatter of ρ about one curve", "nearly 0", scatter, accepted=(-inf, 0.02))
     best_rate = jackknife(_refits.collapse_rate, points, _MIN_POINTS_FOR_COLLAPSE)
-    yield _within_ten_percent(claim, "rate of the best collapse", _paper.RATE, best_rate)
+    yield _within_ten_percent(claim, "rate of the best collapse", _paper.GAMMA_SCALING, best_rate)
 
 
 def _master_equation_claims(data: Data) -> Iterator[Claim]:

@@ -2,11 +2,12 @@
 
 MEAN_DEGREE = 4
 
-# The critical point is α_c = CRITICAL_BASE^exp(RATE γ). The same rate rescales α to α^exp(−RATE γ).
-CRITICAL_BASE = 0.72
-RATE = 0.75
+# The critical point is α_c = CRITICAL_ALPHA_AT_GAMMA_0^exp(GAMMA_SCALING γ).
+# The same rate rescales α to α^exp(−GAMMA_SCALING γ).
+CRITICAL_ALPHA_AT_GAMMA_0 = 0.72
+GAMMA_SCALING = 0.75
 
-# The coefficients of the arch have the ratio c₂/c₁ = −½ α^(RATIO_POWER exp(−RATE γ)).
+# The coefficients of the arch have the ratio c₂/c₁ = −½ α^(RATIO_POWER exp(−GAMMA_SCALING γ)).
 RATIO_POWER = 2.1
 
 # The scale of the Weibull degree distribution, as a multiple of the mean degree.

@@ -86,7 +86,7 @@ def interruptible(advice: str) -> Iterator[None]:
 
 @contextmanager
 def progress_of_one_run(
-    out: Path | None, max_steps: int | None
+    out: Path | None, max_steps: int | None, rule: str | None
 ) -> Iterator[Callable[["Simulation"], None]]:
     """Yield the `progress` argument for a simulation, and handle its interruption."""
     previous_time: float | None = None
@@ -110,6 +110,8 @@ def progress_of_one_run(
         advice = "add --out to make a run that can be resumed"
     else:
         advice = f"go on with: cvmnet resume {shlex.quote(str(out))}"
+        if rule is not None:
+            advice += f" --rule {shlex.quote(rule)}"
     with interruptible(advice), progress_bar() as show_progress:
         yield progress
 

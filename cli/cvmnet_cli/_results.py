@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from cvmnet.studies import Sweep
 
 
+_MAX_PRINTED_SHARES = 20
+
+
 def load_run_or_sweep(folder: Path) -> "Run | Sweep":
     """Open the folder of a run or of a sweep, whichever it is."""
     if (folder / "run.json").exists():
@@ -32,7 +35,11 @@ def print_run_result(result: "Result", out: Path | None, *, as_json: bool) -> No
     if as_json:
         print_json(result.summary())
     else:
-        print_record(without_defaults(result.summary()))
+        values = without_defaults(result.summary())
+        if len(result.shares) > _MAX_PRINTED_SHARES:
+            left = sum(share > 0 for share in result.shares)
+            values["shares"] = f"{left:,} of {len(result.shares):,} opinions are left; see --json"
+        print_record(values)
     if out is not None:
         print_message(f"the results are in {out}, and the figure is {out / 'overview.png'}")
 
@@ -40,13 +47,16 @@ def print_run_result(result: "Result", out: Path | None, *, as_json: bool) -> No
 def parameter_columns(table: "pd.DataFrame") -> list[str]:
     """Return the columns that identify a row of a sweep's table for the reader.
 
-    They are α, γ, the sizes and initial shares that vary, and the variants that are in use.
+    They are α and γ or a rule's parameters, the sizes and initial shares that vary, and the
+    variants that are in use.
     """
-    columns = ["alpha", "gamma"]
+    from cvmnet.rules._parameters import rule_parameter_names
+
+    columns = rule_parameter_names(table.columns) if "rule" in table else ["alpha", "gamma"]
     for name in ("nodes", "mean_degree", "initial_share"):
         if name in table and table[name].nunique() > 1:
             columns.append(name)
     for name, default in VARIANT_DEFAULTS.items():
         if name in table and (table[name] != default).any():
             columns.append(name)
-    return columns
+    return list(dict.fromkeys(columns))

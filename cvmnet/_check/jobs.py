@@ -28,6 +28,7 @@ def cvmnet_jobs(scratch: Path) -> dict[str, Callable[[], object]]:
     return {
         "engine: packed": _check_packed_engine,
         "engine: graph-tool": _check_in_place_engine,
+        "a rule, compiled by numba": _check_rule,
         **snapshot_jobs,
         "workbook": partial(_check_workbook, scratch / "ties.xlsx"),
         "master equations": _check_master_equations,
@@ -70,6 +71,14 @@ def _check_packed_engine() -> None:
     vote_share = result.votes / result.steps
     standard_error = 0.5 / result.steps**0.5
     expect(abs(vote_share - 0.5) < 6 * standard_error, True)
+
+
+def _check_rule() -> None:
+    """A rule gives the same run with and without compiling."""
+    graphs = [cvmnet.erdos_renyi(100, 4, seed=1) for _ in range(2)]
+    for graph, engine in zip(graphs, ("auto", "python"), strict=True):
+        cvmnet.Simulation(graph, cvmnet.rules.paper(gamma=0.5), seed=1, engine=engine).advance(200)
+    expect(_sorted_edges(graphs[0]), _sorted_edges(graphs[1]))
 
 
 def _check_in_place_engine() -> None:

@@ -8,7 +8,8 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 
-MAX_OPINIONS = 256  # the engines store an opinion in one byte
+MAX_OPINIONS = 256  # the engines of a Model store an opinion in one byte
+MAX_RULE_OPINIONS = 10_000_000  # each has a count in memory; as in rules/cpp/net.hh
 
 _UNIT_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 

@@ -51,16 +51,20 @@ def match_edges(old_ends: np.ndarray, new_ends: np.ndarray) -> np.ndarray | None
 
 
 def renumber_edges(graph: Graph, ends: np.ndarray, old_indices: np.ndarray) -> None:
-    """Make row e of `ends` the edge e, with the properties of the edge `old_indices[e]`."""
+    """Make row e of `ends` the edge e, with the properties of the edge `old_indices[e]`.
+
+    An edge whose old index is −1 is new. Its properties are 0 or empty.
+    """
     numbers = {}
     others = {}  # text, vectors and Python objects have no array
     for name, values in graph.ep.items():
         old_values = values.copy()
         if old_values.a is not None:
-            numbers[name] = old_values.a[old_indices]
+            numbers[name] = np.append(old_values.a, 0)[old_indices]  # −1 picks the 0
         else:
             # The copy is kept too, because a vector that was read from it points into it.
             by_index = {graph.edge_index[edge]: old_values[edge] for edge in graph.edges()}
+            by_index[-1] = _empty_value(old_values.value_type())
             others[name] = by_index, old_values
     write_ends(graph, ends)
     for name, array in numbers.items():
@@ -68,3 +72,9 @@ def renumber_edges(graph: Graph, ends: np.ndarray, old_indices: np.ndarray) -> N
     for name, (by_index, _) in others.items():
         for edge in graph.edges():
             graph.ep[name][edge] = by_index[old_indices[graph.edge_index[edge]]]
+
+
+def _empty_value(value_type: str) -> object:
+    if value_type == "string":
+        return ""
+    return [] if value_type.startswith("vector") else None

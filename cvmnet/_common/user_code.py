@@ -3,12 +3,17 @@
 import builtins
 import dis
 import importlib.util
+import io
 import site
+import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+_CACHED_FUNCTION: Any = type(lru_cache(len))
 _READS_AN_ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 _READS_A_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME")
 _READS_THE_CLOSURE = ("LOAD_DEREF", "LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF")
@@ -97,3 +102,29 @@ def _is_stored_in(owner: Any, attribute: str) -> bool:
     if isinstance(owner, type) or hasattr(type(owner), attribute):
         return False
     return attribute in getattr(owner, "__dict__", ())
+
+
+def pickle_by_value(value: Any, module_names: Iterable[str]) -> bytes:
+    """Pickle a function together with these modules of the user's, as they are in this process."""
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, item: Any) -> Any:
+            # A cached function would go by its name, which a worker cannot look up in a script.
+            if isinstance(item, _CACHED_FUNCTION) and not is_installed(item.__module__):
+                return _cached_again, (item.__wrapped__, item.cache_parameters())
+            return super().reducer_override(item)
+
+    registered = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name in module_names:
+            if name in sys.modules and name not in registered:
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        buffer = io.BytesIO()
+        Pickler(buffer).dump(value)
+        return buffer.getvalue()
+
+
+def _cached_again(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)

@@ -45,7 +45,7 @@ def component_measures(component: "Graph", record: Mapping[str, Any]) -> Record:
         measures = cvmnet.structure.summary(component, num_opinions=num_opinions(record))
     shares = measures.pop("shares")
     measures |= dict(zip(_share_columns(record), shares, strict=False))
-    if record["zealots"]:
+    if record.get("zealots"):
         measures[_ZEALOT_COUNT] = int(np.count_nonzero(read_zealots(component)))
     return {COMPONENT_PREFIX + name: value for name, value in measures.items()}
 
@@ -53,7 +53,7 @@ def component_measures(component: "Graph", record: Mapping[str, Any]) -> Record:
 def lacks_component_measures(record: Mapping[str, Any]) -> bool:
     """Whether the record is from release 0.2.0, and so lacks the component's shares or zealots."""
     needed = _share_columns(record)
-    if record["zealots"]:
+    if record.get("zealots"):
         needed.append(_ZEALOT_COUNT)
     return any(COMPONENT_PREFIX + name not in record for name in needed)
 
@@ -92,6 +92,6 @@ def saved_graph_row(record: Mapping[str, Any]) -> Record:
 def _share_columns(record: Mapping[str, Any]) -> list[str]:
     """The columns n0, n1, n2, … of a run with more than two opinions."""
     count = num_opinions(record)
-    if count == 2:
+    if count == 2 or "n2" not in record:
         return []
     return [f"n{opinion}" for opinion in range(count)]

@@ -25,7 +25,6 @@ from cvmnet._sweeps.losses import MAX_ATTEMPTS, NO_PROGRESS_MESSAGE, LostWorkers
 from cvmnet._sweeps.records import Record
 from cvmnet._sweeps.tables import FolderContents, write_tables
 from cvmnet._sweeps.task import Outcome, Task
-from cvmnet.model._duration import can_estimate_steps
 
 Progress = Callable[[int, int, float | None], object]
 """It is called with the number of runs done, their total, and the seconds left or None."""
@@ -225,7 +224,7 @@ class _TimeEstimate:
     """Predicts when the tasks will be done, from the time that the finished ones have taken."""
 
     def __init__(self, tasks: list[Task], total_cost: float) -> None:
-        self._is_possible = all(can_estimate_steps(task.run.variant_values) for task in tasks)
+        self._is_possible = all(task.run.can_estimate_steps for task in tasks)
         self._total_cost = total_cost
         self._finished_cost = 0.0
         self._start_time = 0.0

@@ -22,7 +22,6 @@ from cvmnet._common.warnings import warn
 from cvmnet._sweeps import stored_fingerprints
 from cvmnet._sweeps.records import Record
 from cvmnet._sweeps.settings import Settings, describe_difference
-from cvmnet.model._variants import VARIANT_DEFAULTS
 
 FORMAT = "cvmnet-sweep"
 VERSION = 3
@@ -120,7 +119,10 @@ class Folder:
             InputError: if the folder holds another study, or other files.
         """
         settings = self.read_settings()
-        if settings is not None:
+        if settings is not None and self._holds_only_failures_of_a_rule(settings, wanted):
+            settings = replace(wanted, seed=settings.seed if wanted.seed is None else wanted.seed)
+            self.write_settings(settings)
+        elif settings is not None:
             self._check_same_study(settings, wanted)
         elif has_visible_files(self.path):
             raise other_files_error(self.path)
@@ -154,7 +156,7 @@ class Folder:
             for name in self._outdated_measures(header, settings):
                 del record[name]
             record["release"] = header["cvmnet"]
-            for name, default in VARIANT_DEFAULTS.items():
+            for name, default in settings.variant_defaults.items():
                 record.setdefault(name, default)  # Older releases had fewer variants.
             records[record["run"]] = record
         return records
@@ -179,6 +181,14 @@ class Folder:
         except _DAMAGED_JSON_ERRORS:
             return None
         return settings if isinstance(settings.seed, int) else None
+
+    def _holds_only_failures_of_a_rule(self, stored: Settings, wanted: Settings) -> bool:
+        """Then there is nothing to lose, and the user may go on with the corrected rule."""
+        if not (stored.rule and wanted.rule and (self.path / "failed.csv").exists()):
+            return False
+        if self.network_path.exists():
+            return False  # it would belong to the old study
+        return not (self.has_runs() or self.has_checkpoints())
 
     def _check_same_study(self, stored: Settings, wanted: Settings) -> None:
         wanted = replace(wanted, **stored.implied_values)

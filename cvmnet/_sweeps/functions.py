@@ -1,21 +1,17 @@
 """Sending the user's own functions to the workers."""
 
-import io
 import itertools
 import pickle
-import sys
 import traceback
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
-from functools import cached_property, lru_cache
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 from cvmnet._common.errors import InputError, InputWarning
 from cvmnet._common.fingerprint import fingerprint
-from cvmnet._common.user_code import is_installed
+from cvmnet._common.user_code import pickle_by_value
 from cvmnet._common.warnings import warn
-
-_CACHED_FUNCTION_TYPE: Any = type(lru_cache(len))
 
 
 class PortableFunction:
@@ -50,12 +46,12 @@ class PortableFunction:
             self._warn_of_late_imports(dependencies.late_imports)
         modules = dependencies.own_modules
         with suppress(Exception):
-            return _pickle_with_modules(self._function, modules)
+            return pickle_by_value(self._function, modules)
 
         # Some module holds a value that cannot be pickled. Try with the function's own alone.
         defining_module = _defining_module(self._function)
         try:
-            pickled = _pickle_with_modules(self._function, modules & {defining_module})
+            pickled = pickle_by_value(self._function, modules & {defining_module})
         except Exception as error:
             raise InputError(
                 f"the measure {self._name!r} cannot be sent to a worker ({error}). It must not "
@@ -111,29 +107,3 @@ def place_in_user_function(error: Exception) -> str | None:
 def _defining_module(function: Any) -> Any:
     unwrapped = getattr(function, "func", function)  # It may be a functools.partial.
     return getattr(unwrapped, "__module__", None)
-
-
-def _pickle_with_modules(function: Any, module_names: Iterable[str]) -> bytes:
-    """Pickle a function with the contents of these modules, and not just with their names."""
-    import cloudpickle
-
-    class Pickler(cloudpickle.Pickler):
-        def reducer_override(self, value: Any) -> Any:
-            # A cached function would be sent by name, which a worker cannot look up in a script.
-            if isinstance(value, _CACHED_FUNCTION_TYPE) and not is_installed(value.__module__):
-                return _with_cache, (value.__wrapped__, value.cache_parameters())
-            return super().reducer_override(value)
-
-    already_registered = cloudpickle.list_registry_pickle_by_value()
-    with ExitStack() as stack:
-        for name in module_names:
-            if name in sys.modules and name not in already_registered:
-                cloudpickle.register_pickle_by_value(sys.modules[name])
-                stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        buffer = io.BytesIO()
-        Pickler(buffer).dump(function)
-        return buffer.getvalue()
-
-
-def _with_cache(function: Any, cache_parameters: dict[str, Any]) -> Any:
-    return lru_cache(**cache_parameters)(function)

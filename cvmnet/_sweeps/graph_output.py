@@ -92,6 +92,8 @@ class GraphOutput:
             return parameters  # No command can make the user's network.
 
         parameters |= network_options
+        if "rule" in record:
+            return parameters  # The folder has the rule's source, but not the file that it is in.
         arguments = _model_arguments(record, network_options)
         simulate_command = _command(
             "simulate", arguments | {"seed": record["seed"], "max_steps": record["steps"]}

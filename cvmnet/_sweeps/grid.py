@@ -12,6 +12,7 @@ from cvmnet._common.errors import InputError
 from cvmnet._common.seeds import derive_seed
 from cvmnet._sweeps.axes import MAX_RUNS, Axis, axis_values, rounded, without_duplicates
 from cvmnet.model import Model
+from cvmnet.model._duration import can_estimate_steps, expected_steps
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._shares import opinion_shares
 from cvmnet.model._start import Start
@@ -39,6 +40,7 @@ class Run:
         initial_share: the share of opinion 1, all shares as in "0.2/0.3/0.5", or `GIVEN`.
         variant: the parameters that differ from the paper's model.
         implied: the values that the run's folder leaves out of the names of its runs.
+        takes_study_seed: whether the study's seed is the run's own, to make a stored graph again.
     """
 
     alpha: float
@@ -49,6 +51,7 @@ class Run:
     replicate: int
     variant: Variant = ()
     implied: Variant = ()
+    takes_study_seed: bool = False
 
     @cached_property
     def name(self) -> str:
@@ -70,6 +73,8 @@ class Run:
 
     def seed(self, study_seed: int) -> int:
         """The run's own seed: a hash of the study's seed and of all that affects the run."""
+        if self.takes_study_seed:
+            return study_seed
         variant = dict(self.variant)
         if not self.variant_values["zealots"]:
             variant.pop("zealots_on", None)
@@ -108,6 +113,16 @@ class Run:
         """The number of edges, before it is rounded."""
         return self.nodes * self.mean_degree / 2
 
+    @property
+    def can_estimate_steps(self) -> bool:
+        """Whether `expected_steps` is good enough to show."""
+        return can_estimate_steps(self.variant_values)
+
+    def expected_steps(self, max_steps: int | None) -> float:
+        """A rough estimate of the number of steps that this run will take."""
+        minority_share = 1 - max(self.shares or [0.5])
+        return expected_steps(self.model, self.nodes, self.mean_degree, minority_share, max_steps)
+
     def labels(self) -> dict[str, Any]:
         """The run's values in the columns `LABELS`."""
         main_values = {name: getattr(self, name) for name in MAIN_AXES}
@@ -137,7 +152,7 @@ class Grid:
             self.initial_shares,
             self.variants,
         ]
-        _check_grid_size(math.prod(map(len, axes)) * replicates)
+        check_grid_size(math.prod(map(len, axes)) * replicates)
         runs = []
         for alpha, gamma, (nodes, mean_degree), share, variant in itertools.product(*axes):
             for replicate in range(replicates):
@@ -151,7 +166,7 @@ def network_sizes(nodes: Axis, mean_degree: Axis) -> list[Size]:
     mean_degrees = [
         rounded(positive("mean_degree", value)) for value in axis_values("mean_degree", mean_degree)
     ]
-    _check_grid_size(len(node_counts) * len(mean_degrees))
+    check_grid_size(len(node_counts) * len(mean_degrees))
     return without_duplicates(itertools.product(node_counts, mean_degrees))
 
 
@@ -165,7 +180,7 @@ def variant_combinations(axes: Mapping[str, Axis | None]) -> list[Variant]:
             )
         if axis is not None:
             values[name] = _variant_axis(name, axis)
-    _check_grid_size(math.prod(map(len, values.values())))
+    check_grid_size(math.prod(map(len, values.values())))
 
     variants = []
     for combination in itertools.product(*values.values()):
@@ -200,7 +215,7 @@ def select_runs(runs: list[Run], only: Callable[[dict[str, Any]], bool]) -> list
     return selected
 
 
-def _check_grid_size(num_runs: int) -> None:
+def check_grid_size(num_runs: int) -> None:
     if num_runs > MAX_RUNS:
         raise InputError(
             f"the grid has {num_runs:,} runs, and the limit is {MAX_RUNS:,}. Use fewer values or "

@@ -55,10 +55,12 @@ def generated_networks(
     return StartingNetworks(kind, all_options, sizes, has_opinions)
 
 
-def given_network(graph: "Graph") -> StartingNetworks:
+def given_network(graph: "Graph", *, for_a_rule: bool = False) -> StartingNetworks:
     """Describe the user's network. A trial run is set up now, to refuse what every run would."""
+    model: Any = cvmnet.rules.paper if for_a_rule else cvmnet.Model(0)  # A rule has more opinions.
+    engine = "python" if for_a_rule else "auto"
     with silenced(InputWarning):
-        trial_graph = cvmnet.Simulation(graph.copy(), cvmnet.Model(0), seed=0).graph
+        trial_graph = cvmnet.Simulation(graph.copy(), model, seed=0, engine=engine).graph
 
     has_opinions = "opinion" in graph.vp
     has_zealots = len(read_zealots(graph)) > 0

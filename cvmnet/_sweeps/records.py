@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._sweeps.grid import Run
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from cvmnet.simulation import Result
 
 Record = dict[str, Any]
@@ -19,7 +22,7 @@ def make_record(run: Run, network_kind: str, result: "Result") -> Record:
     """The record of a run that has ended with this result."""
     values = result.summary() | as_json_numbers(result.measures)
     shares = values.pop("shares")
-    if len(shares) > 2:
+    if 2 < len(shares) <= MAX_OPINIONS:
         for opinion, share in enumerate(shares):
             values[f"n{opinion}"] = share
     # The labels fix the order of the first columns. The run's parameters come last, so that they
@@ -43,9 +46,15 @@ def is_same_run(record: Mapping[str, Any], stored_record: Mapping[str, Any]) -> 
     return all(record.get(name) == stored_record[name] for name in _IDENTIFYING_COLUMNS)
 
 
+def can_end(runs: "pd.DataFrame") -> Any:
+    """For each run of a table, False if it has the noise of `Model`, with which no run ends."""
+    return True if "rule" in runs else runs["noise"] == 0
+
+
 def num_opinions(record: Mapping[str, Any]) -> int:
     """The number of opinions at the run's start. With more than two, a record has n0, n1, n2, …"""
     count = 0
     while f"n{count}" in record:
         count += 1
-    return max(count, 2)
+    stated = record.get("opinions")  # A rule can have too many for a column each.
+    return max(count, 2, stated if isinstance(stated, int) else 0)

@@ -3,9 +3,8 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
-from cvmnet._sweeps.grid import Run
-from cvmnet.model._duration import expected_steps
-from cvmnet.model._variants import variants_in_use
+from cvmnet._sweeps.grid import MAIN_AXES, Run
+from cvmnet.model._variants import VARIANT_DEFAULTS, variants_in_use
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,9 @@ class Settings:
         product: the fields of the folder's `GraphOutput`. Empty unless it holds a collection.
         functions: the fingerprint of each of the user's own measures. A study may gain more of
             them, so they do not count when settings are compared.
+        rule: the `name`, the `fingerprint` and the names of the `parameters` of a rule that is
+            written in Python. Empty for a `Model`.
+        rule_source: its text, for people to read. It is never run.
     """
 
     seed: int | None = None
@@ -37,6 +39,8 @@ class Settings:
     measures: list[str] = field(default_factory=list)
     product: dict[str, Any] = field(default_factory=dict)
     functions: dict[str, str] = field(default_factory=dict, compare=False)
+    rule: dict[str, Any] = field(default_factory=dict)
+    rule_source: str = field(default="", compare=False)
 
     @property
     def implied_values(self) -> dict[str, Any]:
@@ -61,17 +65,30 @@ class Settings:
 
     def expected_steps(self, run: Run) -> float:
         """A rough estimate of the number of steps that this run will take."""
-        minority_share = 1 - max(run.shares or [0.5])
-        return expected_steps(run.model, run.nodes, run.mean_degree, minority_share, self.max_steps)
+        return run.expected_steps(self.max_steps)
+
+    @property
+    def main_axes(self) -> list[str]:
+        """The columns that identify a point, apart from the variants."""
+        if not self.rule:
+            return MAIN_AXES
+        return ["rule", *self.rule["parameters"], "opinions", *MAIN_AXES[2:]]
+
+    @property
+    def variant_defaults(self) -> dict[str, Any]:
+        """The variants that the runs can have, with their defaults."""
+        return {"minority_on": "random"} if self.rule else VARIANT_DEFAULTS
 
 
 def describe_difference(stored: Settings, wanted: Settings) -> str:
     """Say for an error message how the stored settings differ, as in "its seed is 1, not 2"."""
+    if stored.rule != wanted.rule:
+        return _describe_other_rule(stored.rule, wanted.rule)
     stored_values = asdict(stored)
     differences = []
     for name, wanted_value in asdict(wanted).items():
         stored_value = stored_values[name]
-        if stored_value == wanted_value:
+        if stored_value == wanted_value or name == "rule_source":
             continue
         if name == "functions" and stored != wanted:
             continue  # Fingerprints say little to a user, so they are shown only as a last resort.
@@ -82,6 +99,17 @@ def describe_difference(stored: Settings, wanted: Settings) -> str:
             wanted_text = _describe_value(wanted_value)
             differences.append(f"its {name} is {stored_text}, not {wanted_text}")
     return "; ".join(differences)
+
+
+def _describe_other_rule(stored: dict[str, Any], wanted: dict[str, Any]) -> str:
+    if not stored:
+        return "its runs are of cvmnet.Model, and not of a rule"
+    if stored["name"] != wanted.get("name"):
+        return f"its runs are of the rule {stored['name']}, which you must name with rule (--rule)"
+    return (
+        f"its runs are of the rule {stored['name']} as it was before its code, a value that it "
+        "uses, a library or Python changed. sweep.json has that source"
+    )
 
 
 def _describe_value(value: Any) -> str:

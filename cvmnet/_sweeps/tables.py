@@ -10,16 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cvmnet._common.checks import one_of
+from cvmnet._common.checks import MAX_OPINIONS, one_of
 from cvmnet._common.errors import CvmnetError
 from cvmnet._common.files import write_text
 from cvmnet._sweeps.axes import without_duplicates
 from cvmnet._sweeps.folder import Folder
-from cvmnet._sweeps.grid import LABELS, MAIN_AXES
-from cvmnet._sweeps.records import Record
+from cvmnet._sweeps.records import Record, can_end, num_opinions
 from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.timeline import CLOCKS, average_over_time, read_trajectory
-from cvmnet.model._variants import VARIANT_DEFAULTS
+from cvmnet.model._ending import FINAL_STATUSES
 from cvmnet.structure._catalogue import CATALOGUE, SUMMARY_MEASURES
 
 # Every summary has the means of these columns, in this order.
@@ -58,10 +57,16 @@ class Tables:
     ) -> None:
         self.folder = folder
         self.settings = asdict(settings)
-        self.failed = _failure_table(failed)
+        self.failed = _failure_table(failed, settings)
+        self._labels = _labels(settings)
+        self._variant_defaults = settings.variant_defaults
+        # A rule may add and remove edges.
+        self._averaged = [*_ALWAYS_AVERAGED, "edges"] if settings.rule else _ALWAYS_AVERAGED
 
-        columns = [*LABELS, *VARIANT_DEFAULTS, "status", "end_state", *_ALWAYS_AVERAGED]
-        runs = _sorted_table(records, columns_if_empty=columns)
+        columns = [*self._labels, *self._variant_defaults, "status", "end_state", *self._averaged]
+        runs = _sorted_table(records, settings, columns_if_empty=columns)
+        if settings.rule:
+            self._averaged = [*self._averaged, *_complete_shares(runs)]
         self.measures = optional_measures(runs.columns, settings)
         # These columns go to the end in a fixed order, whichever run or call brought them first.
         if "release" in runs:
@@ -69,8 +74,8 @@ class Tables:
         measures = {name: pd.to_numeric(runs.pop(name)) for name in self.measures}  # None is NaN.
         self.runs = runs.assign(**measures)
 
-        self._variant_axes = _variant_axes(self.runs)
-        self._axes = MAIN_AXES + self._variant_axes
+        self._variant_axes = _variant_axes(self.runs, settings)
+        self._axes = settings.main_axes + self._variant_axes
 
     def __repr__(self) -> str:
         return f"<Sweep of {len(self.runs):,} runs in {self.folder}>"
@@ -89,13 +94,13 @@ class Tables:
         `idle` ones, which started at consensus. For each name in `measures`, the column
         `NAME_runs` counts the runs that have a value.
         """
-        averaged = _ALWAYS_AVERAGED + self.measures
+        averaged = self._averaged + self.measures
         runs = self.runs.astype(dict.fromkeys(averaged, float))
-        at_consensus = runs["status"] == "consensus"
+        has_ended = runs["status"].isin(FINAL_STATUSES)
         runs = runs.assign(
-            consensus=at_consensus,
-            unfinished=~at_consensus,
-            idle=at_consensus & (runs["steps"] == 0),
+            consensus=runs["status"] == "consensus",
+            unfinished=~has_ended,
+            idle=has_ended & (runs["steps"] == 0),
         )
 
         points = runs.groupby(self._axes, sort=False)
@@ -109,7 +114,7 @@ class Tables:
         columns["idle"] = points["idle"].sum()
 
         constants = {"network": self.settings["network"]}
-        for name, default in VARIANT_DEFAULTS.items():
+        for name, default in self._variant_defaults.items():
             if name not in self._variant_axes:
                 constants[name] = default
         return pd.DataFrame(columns).reset_index().assign(**constants)
@@ -168,7 +173,7 @@ class Tables:
         """
         folder = Folder(self.folder)
         # A run with noise never reaches consensus, so it does not count as unfinished.
-        is_unfinished = (self.runs["status"] != "consensus") & (self.runs["noise"] == 0)
+        is_unfinished = ~self.runs["status"].isin(FINAL_STATUSES) & can_end(self.runs)
         is_idle = self.runs["steps"] == 0
 
         tables = []
@@ -186,7 +191,7 @@ class Tables:
     def _stack(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """Join one table for each run, and put the run's name and parameters before each row."""
         run_of_each_row = self.runs.index.repeat([len(table) for table in tables])
-        labels = self.runs[LABELS + self._variant_axes].loc[run_of_each_row]
+        labels = self.runs[self._labels + self._variant_axes].loc[run_of_each_row]
         values = pd.concat(tables or [pd.DataFrame()], ignore_index=True)
         return pd.concat([labels.reset_index(drop=True), values], axis=1)
 
@@ -200,7 +205,9 @@ def optional_measures(columns: Collection[str], settings: Settings) -> list[str]
 def require_no_failures(contents: FolderContents) -> None:
     """Raise the error of the first run that failed, for studies that need all their runs."""
     if contents.failed:
-        raise CvmnetError(f"a run failed: {_failure_table(contents.failed)['error'][0]}")
+        raise CvmnetError(
+            f"a run failed: {_failure_table(contents.failed, contents.settings)['error'][0]}"
+        )
 
 
 def write_tables(contents: FolderContents) -> None:
@@ -217,7 +224,7 @@ def write_tables(contents: FolderContents) -> None:
 def write_time_averages(contents: FolderContents) -> None:
     """Write over_steps.csv and over_time.csv. That reads every run file, so it is done last."""
     runs = Tables(*contents).runs
-    axes = MAIN_AXES + _variant_axes(runs)
+    axes = contents.settings.main_axes + _variant_axes(runs, contents.settings)
     default_grids = dict.fromkeys(CLOCKS)
     tables = average_over_time(
         Folder(contents.folder), runs, axes, contents.settings.measures, default_grids
@@ -232,23 +239,42 @@ def remove_time_averages(folder: Path) -> None:
         (folder / f"over_{clock}.csv").unlink(missing_ok=True)
 
 
-def _variant_axes(runs: pd.DataFrame) -> list[str]:
+def _complete_shares(runs: pd.DataFrame) -> list[str]:
+    """Fill in the shares of opinions that only some runs have, and list those other than n1."""
+    count = max(map(num_opinions, runs.to_dict("records")), default=2)
+    if "n2" not in runs or count > MAX_OPINIONS:
+        return []
+    runs["n0"] = runs["n0"].fillna(1 - runs["n1"])  # runs with two opinions record only n1
+    others = [f"n{opinion}" for opinion in range(2, count)]
+    runs[others] = runs[others].fillna(0.0)
+    return ["n0", *others]
+
+
+def _labels(settings: Settings) -> list[str]:
+    """The first columns of a table of runs."""
+    return ["run", *settings.main_axes, "replicate"]
+
+
+def _variant_axes(runs: pd.DataFrame, settings: Settings) -> list[str]:
     """The variant parameters that differ from their default in some run."""
-    return [name for name, default in VARIANT_DEFAULTS.items() if (runs[name] != default).any()]
+    defaults = settings.variant_defaults
+    return [name for name, default in defaults.items() if (runs[name] != default).any()]
 
 
-def _failure_table(failed: Iterable[Record]) -> pd.DataFrame:
-    return _sorted_table(failed, columns_if_empty=[*LABELS, "error"])
+def _failure_table(failed: Iterable[Record], settings: Settings) -> pd.DataFrame:
+    return _sorted_table(failed, settings, columns_if_empty=[*_labels(settings), "error"])
 
 
-def _sorted_table(records: Iterable[Record], columns_if_empty: list[str]) -> pd.DataFrame:
-    rows = sorted(records, key=_sort_key)
+def _sorted_table(
+    records: Iterable[Record], settings: Settings, columns_if_empty: list[str]
+) -> pd.DataFrame:
+    """Sorted by the parameters. On each axis, text such as "given" comes after the numbers."""
+    names = [*settings.main_axes, *settings.variant_defaults, "replicate"]
+
+    def sort_key(record: Record) -> list[tuple[bool, Any]]:
+        return [(isinstance(record[name], str), record[name]) for name in names]
+
+    rows = sorted(records, key=sort_key)
     if not rows:
         return pd.DataFrame(columns=columns_if_empty)
     return pd.DataFrame(rows)
-
-
-def _sort_key(record: Record) -> list[tuple[bool, Any]]:
-    """Sort by the parameters. On each axis, text such as "given" comes after the numbers."""
-    values = [record[name] for name in (*MAIN_AXES, *VARIANT_DEFAULTS, "replicate")]
-    return [(isinstance(value, str), value) for value in values]

@@ -70,7 +70,8 @@ class NewRun:
 
         record = make_record(self.run, settings.network, result)
         graph, record = self.keep_graph(simulation.graph, record, worker)
-        arrays = _run_arrays(self.run, settings, simulation.graph, result) | observations
+        arrays = _trajectory_arrays(self.run, settings, result) | observations
+        arrays |= self.final_arrays(simulation.graph)
         end_values, error = worker.measure_end(graph, record, self.end_measures)
         record = record | end_values | {"release": cvmnet.__version__}
         return Outcome(record, pack_run(settings, record, arrays), error)
@@ -80,8 +81,15 @@ class NewRun:
         _remove_checkpoints(folder, self.run)
 
     def observe(self, simulation: "Simulation") -> dict[str, np.ndarray]:
-        """More arrays for the run's file. A subclass may advance the simulation to get them."""
+        """More arrays for the run's file, from before the run is taken to its end.
+
+        A subclass may advance the simulation to get them.
+        """
         return {}
+
+    def final_arrays(self, graph: "Graph") -> dict[str, np.ndarray]:
+        """The arrays about the final graph. A subclass adds its own to these."""
+        return {"degrees": cvmnet.structure.degree_histogram(graph)}
 
     def keep_graph(self, graph: "Graph", record: Record, worker: Worker) -> tuple["Graph", Record]:
         """Save the final graph if that is wanted. Return the graph to measure, and the record."""
@@ -182,10 +190,8 @@ def as_numeric_array(table: pd.DataFrame) -> np.ndarray:
     return np.asarray(table.assign(**converted).to_records(index=False))
 
 
-def _run_arrays(
-    run: Run, settings: Settings, graph: "Graph", result: "Result"
-) -> dict[str, np.ndarray]:
-    """The arrays that every run file has."""
+def _trajectory_arrays(run: Run, settings: Settings, result: "Result") -> dict[str, np.ndarray]:
+    """The trajectory as a run file stores it."""
     from cvmnet.simulation._trajectory import Schedule
 
     schedule = Schedule(run.nodes, settings.sample_every)
@@ -195,7 +201,6 @@ def _run_arrays(
     return {
         "trajectory": as_numeric_array(result.trajectory),
         "measured": np.array(is_measured),
-        "degrees": cvmnet.structure.degree_histogram(graph),
     }
 
 

@@ -1,5 +1,6 @@
 """Averaging trajectories of different lengths on one grid of steps or of time."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cvmnet._common.errors import InputError
 from cvmnet._sweeps.folder import Folder
-from cvmnet._sweeps.grid import MAIN_AXES
+from cvmnet.model._ending import FINAL_STATUSES
 
 CLOCKS = "steps", "time"
 
@@ -51,9 +52,7 @@ def average_over_time(
         moments: the grid for each clock, or None for the default grid.
     """
     if runs.empty:
-        return {
-            clock: pd.DataFrame(columns=[*MAIN_AXES, clock, "runs", "running"]) for clock in moments
-        }
+        return {clock: pd.DataFrame(columns=[*axes, clock, "runs", "running"]) for clock in moments}
 
     grids = {}
     for clock, at in moments.items():
@@ -69,7 +68,7 @@ def average_over_time(
         for run_name, status in zip(point_runs["run"], point_runs["status"], strict=True):
             trajectory = read_trajectory(folder, run_name, measures)
             for average in averages.values():
-                average.add(trajectory, reached_consensus=status == "consensus")
+                average.add(trajectory, has_ended=status in FINAL_STATUSES)
         labels = dict(zip(axes, point, strict=True))
         for clock, average in averages.items():
             tables[clock].append(pd.DataFrame(labels | average.columns()))
@@ -109,13 +108,14 @@ class _PointAverage:
         self._last_end = 0.0
         self._is_known = np.ones(len(grid), bool)
         self._means: dict[str, _RunningMean] = {}
+        self._runs_with_column: Counter[str] = Counter()
 
-    def add(self, trajectory: Trajectory, reached_consensus: bool) -> None:
+    def add(self, trajectory: Trajectory, has_ended: bool) -> None:
         moments = trajectory.rows[self._clock]
         end = moments[-1]
         self._runs += 1
         self._last_end = max(self._last_end, end)
-        if reached_consensus:
+        if has_ended:
             self._running += self._grid < end
         else:
             self._running += self._grid <= end
@@ -126,6 +126,7 @@ class _PointAverage:
                 continue
             rows = trajectory.is_measured if name in self._measures else slice(None)
             values = trajectory.rows[name][rows].astype(float)
+            self._runs_with_column[name] += 1
             if name not in self._means:
                 self._means[name] = _RunningMean(len(self._grid))
             self._means[name].add(_interpolate(self._grid, moments[rows], values))
@@ -139,6 +140,8 @@ class _PointAverage:
             "last_end": np.full(size, self._last_end),
         }
         for name, running_mean in self._means.items():
+            if self._runs_with_column[name] < self._runs:
+                continue  # It is the share of an opinion that a rule brought into only some runs.
             columns[name] = running_mean.mean()
             columns[f"{name}_se"] = running_mean.standard_error()
             if name in self._measures:

@@ -1,6 +1,5 @@
 """The steps that tasks share on a worker: starting a run, finishing it, and measuring its end."""
 
-import re
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -18,7 +17,7 @@ from cvmnet._sweeps.functions import place_in_user_function
 from cvmnet._sweeps.given_network import load_network
 from cvmnet._sweeps.grid import GIVEN, Run
 from cvmnet._sweeps.lease import Lease
-from cvmnet._sweeps.records import Record, as_json_numbers
+from cvmnet._sweeps.records import Record, as_json_numbers, num_opinions
 from cvmnet._sweeps.settings import Settings
 
 if TYPE_CHECKING:
@@ -98,15 +97,14 @@ class Worker:
         """
         measures = self._look_up_measures(names)
         # The graph does not show an opinion that has died out, but the record has a share for it.
-        share_columns = [name for name in record if re.fullmatch(r"n\d+", name)]
-        num_opinions = max(2, len(share_columns))
+        opinion_count = num_opinions(record)
 
         values: Record = {}
         failure = None
         for group in _measure_groups(measures):
             try:
                 group_values = cvmnet.structure.measure(
-                    graph, group, seed=record["seed"], num_opinions=num_opinions
+                    graph, group, seed=record["seed"], num_opinions=opinion_count
                 )
                 values |= as_json_numbers(group_values)
             except Exception as error:
@@ -134,7 +132,8 @@ class Worker:
 
         seed_in_format_1 = derive_seed(self.settings.seed or 0, run.name)
         with suppress(CvmnetError):
-            restored = load_into_run_graph(checkpoint, fresh.graph.copy(), measures)
+            rule = None if isinstance(fresh.model, cvmnet.Model) else fresh.model
+            restored = load_into_run_graph(checkpoint, fresh.graph.copy(), measures, rule=rule)
             if restored.seed in (fresh.seed, seed_in_format_1) and restored.model == fresh.model:
                 return restored
         return None

@@ -1,4 +1,7 @@
-"""From a file to the bytes that it holds: compression, archives and the limit on their size."""
+"""From a file to the bytes that it holds: compression, archives and the limit on their size.
+
+It also compresses the snapshots that we write.
+"""
 
 import bz2
 import gzip
@@ -75,7 +78,7 @@ def unpack(path: Path) -> Content:
         if table_name and table_name != network_name:
             node_table = _read_all(members[table_name]())
         return Content(network_name, _decompress(_read_all(members[network_name]())), node_table)
-    except InputError:  # which is a ValueError too
+    except InputError:  # The next clause would catch it as a ValueError, and lose its message.
         raise
     except _UNPACK_ERRORS:
         raise InputError(
@@ -99,7 +102,7 @@ def size_limit() -> int:
     return memory_limit() // _MEMORY_PER_BYTE
 
 
-def require_size(size: int, limit: int | None = None) -> None:
+def refuse_if_too_large(size: int, limit: int | None = None) -> None:
     """Refuse a size above the limit. A loop passes `limit`, so as to look it up only once."""
     limit = limit or size_limit()
     if size > limit:
@@ -115,7 +118,7 @@ def _read_all(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
     buffer = io.BytesIO()
     while chunk := stream.read(_CHUNK_BYTES):
         buffer.write(chunk)
-        require_size(buffer.tell(), limit)
+        refuse_if_too_large(buffer.tell(), limit)
     return buffer.getvalue()
 
 
@@ -215,6 +218,7 @@ def _archive_members(data: bytes) -> dict[str, Callable[[], Any]] | None:
 
 def _choose_members(members: list[str]) -> tuple[str, str | None]:
     """Return the network in an archive, and the node table that Netzschleuder puts beside it."""
+    # Office and OpenDocument files are zip archives with one of these members.
     if "[Content_Types].xml" in members or "mimetype" in members:
         raise InputError(
             "it is a document, or a spreadsheet other than .xlsx; save the sheet as CSV"

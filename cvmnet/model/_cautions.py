@@ -15,7 +15,7 @@ _MOST_LIKELY_OPINIONS = 20
 _NODES_TO_SAMPLE = 2000
 
 
-def warn_of_split(whose: str) -> None:
+def warn_that_l01_zero_is_not_final(whose: str) -> None:
     warn(
         f"{whose} reached l01 = 0. With noise this is not a final state. Use steady_states "
         "(ame --steady-states) to find the stable states",

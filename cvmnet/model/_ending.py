@@ -7,6 +7,8 @@ from cvmnet._common.errors import InputError, PerformanceWarning
 from cvmnet._common.warnings import warn
 from cvmnet.model._model import Model
 
+FINAL_STATUSES = ("consensus", "ended")  # a run with any other could go on, or is stuck
+
 
 def require_step_limit(
     model: Model, *, zealots_disagree: bool, limit: str = "max_steps (--max-steps)"

@@ -16,15 +16,17 @@ _ALWAYS_TOLERATED = 0.0011
 _WORTH_A_WARNING = 0.025
 
 
-def opinion_shares(initial_share: float | Sequence[float]) -> tuple[float, ...]:
+def opinion_shares(
+    initial_share: float | Sequence[float], limit: int = MAX_OPINIONS
+) -> tuple[float, ...]:
     """The share of each opinion, from that of opinion 1 or from those of opinions 0, 1, 2, …"""
     is_list = isinstance(initial_share, Iterable) and not isinstance(initial_share, str)
     given: Any = initial_share if is_list else [initial_share]
     shares = tuple(probability("initial_share", share) for share in given)
     if len(shares) == 1:
         return 1 - shares[0], shares[0]
-    if len(shares) > MAX_OPINIONS:
-        raise InputError(f"initial_share lists {len(shares)} opinions; the limit is {MAX_OPINIONS}")
+    if len(shares) > limit:
+        raise InputError(f"initial_share lists {len(shares)} opinions; the limit is {limit}")
 
     total = math.fsum(shares)
     if not add_up_to_one(shares):

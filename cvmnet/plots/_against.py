@@ -88,7 +88,10 @@ def _draw_means(layer: Layer, summary: pd.DataFrame, measure: str, axis: str) ->
     one_of("axis", axis, setting_columns(summary))
     require_measure(summary, measure)
     line_columns = grouping_columns(summary, axis)
-    if not line_columns:  # a single line still gets a label
+    of_a_rule = "rule" in summary
+    if not line_columns and of_a_rule:
+        line_columns = ["rule"]
+    elif not line_columns:  # a single line still gets a label
         line_columns = ["gamma"] if axis == "alpha" else ["alpha"]
     layer.descriptions.pop(axis, None)  # the x axis shows it, so the legend need not
 
@@ -103,17 +106,19 @@ def _draw_means(layer: Layer, summary: pd.DataFrame, measure: str, axis: str) ->
     for number, (_, line) in enumerate(points.groupby(group_numbers(summary, line_columns))):
         line = line.sort_values("x")
         settings = {name: summary[name][line.index[0]] for name in line_columns}
-        if line_columns == ["gamma"]:
+        if line_columns == ["gamma"] and not of_a_rule:
             color = gamma_color(settings["gamma"])
         else:
             color = opinion_color(number)
-        label = ", ".join(value_label(name, value) for name, value in settings.items())
+        label = ", ".join(
+            value_label(name, value, of_a_rule=of_a_rule) for name, value in settings.items()
+        )
         _draw_line(layer, line, layer.color(color), label)
 
     # Empty grey markers explain the flags in the legend.
     for flag in sorted(set(points["flag"]) - {NO_FLAG}):
         _draw_flag(layer.ax, [], [], flag, GREY).set_label(flag)
-    layer.label_axes(parameter_label(axis), measure_label(measure, summary))
+    layer.label_axes(parameter_label(axis, of_a_rule=of_a_rule), measure_label(measure, summary))
 
 
 def _draw_line(layer: Layer, points: pd.DataFrame, color: str, label: str) -> None:

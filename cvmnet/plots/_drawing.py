@@ -26,7 +26,7 @@ from cvmnet.plots._nodes_and_edges import add_network_legend, bounding_box, draw
 from cvmnet.plots._parameters import graph_parameters, run_parameters
 from cvmnet.plots._style import style
 from cvmnet.plots._text import escape
-from cvmnet.plots._titles import ending_subtitle, format_title, set_title
+from cvmnet.plots._titles import finish_figure, format_title, subtitle_for_the_end
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -132,7 +132,7 @@ def network_panels(
         ax.set_title(panel_titles[index])
     add_network_legend(figure, graphs, communities)
     if source is not None:
-        set_title(figure, *_title_and_subtitle(source, graphs[-1]))
+        finish_figure(figure, *_title_and_subtitle(source, graphs[-1]))
     if color == "opinion":
         _warn_if_opinions_are_missing(graphs[0])
     return figure
@@ -179,7 +179,7 @@ def save_animation(
         draw_network(ax, graph, all_positions[index], communities[index])
         ax.set(xlim=(left, right), ylim=(bottom, top), title=frame_titles[index])
         if heading is not None:
-            set_title(figure, *heading)
+            finish_figure(figure, *heading)
         add_network_legend(figure, graphs, communities)
         frames.append(_render(figure))
     _write_gif(frames, path, overwrite)
@@ -231,7 +231,7 @@ def _title_and_subtitle(source: "Run | str", graph: "Graph") -> tuple[str, str]:
     """Describe the run, or the network of this name."""
     if not isinstance(source, str):
         title = format_title(run_parameters(source))
-        return title, ending_subtitle(source.trajectory, source.model.noise)
+        return title, subtitle_for_the_end(source.trajectory, source.model)
     parameters = cvmnet.io.snapshot_parameters(graph)
     parameters |= graph_parameters(graph) | {"network": source}
     remark = f"after {parameters['steps']:,} steps" if "steps" in parameters else ""

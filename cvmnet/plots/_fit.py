@@ -11,7 +11,7 @@ from cvmnet.plots._figures import new_figure
 from cvmnet.plots._labels import ALPHA_LABEL, GAMMA_LABEL
 from cvmnet.plots._legends import add_legend
 from cvmnet.plots._style import BLUE, GREY, RED, SKY_BLUE, style
-from cvmnet.plots._titles import set_title
+from cvmnet.plots._titles import finish_figure
 
 if TYPE_CHECKING:
     from cvmnet.studies import Fit
@@ -36,7 +36,7 @@ def fit(found: "Fit") -> Figure:
         verdict = "the check finds no fault, which does not show that the model is true"
     else:
         verdict = "the model is not adequate: these estimates describe nothing"
-    set_title(figure, f"$N$ = {found.nodes:,}; {verdict}")
+    finish_figure(figure, f"$N$ = {found.nodes:,}; {verdict}")
     return figure
 
 

@@ -22,6 +22,8 @@ def point_flags(summary: pd.DataFrame) -> pd.Series:
     flags = pd.Series(NO_FLAG, summary.index)
     if "runs" in summary and "consensus" in summary:
         finished_runs = summary["consensus"]
+        if "rule" in summary:  # it can also end with discordant edges
+            finished_runs = summary["runs"] - summary["unfinished"]
         can_finish = summary.get("noise", 0) == 0  # a run with noise has no consensus to reach
         unfinished = (finished_runs < summary["runs"]) & can_finish
         flags[unfinished] = np.where(finished_runs[unfinished] > 0, SOME_UNFINISHED, ALL_UNFINISHED)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cvmnet.model import Model
+from cvmnet.model._parameters import declared
 from cvmnet.model._variants import PARAMETERS
 from cvmnet.plots._text import escape
 from cvmnet.structure._catalogue import axis_label
@@ -51,7 +53,16 @@ _MAX_OPINION_NAME_LENGTH = 30
 _MAX_LISTED_SHARES = 6
 
 
-def value_label(name: str, value: Any) -> str:
+def _parameter_text(name: str, of_a_rule: bool) -> ParameterText | None:
+    """A rule's parameter may have the name of one of `Model`, but another meaning."""
+    if of_a_rule and name in ("alpha", "gamma"):
+        return ParameterText(f"$\\{name}$", PARAMETER_TEXTS[name].value_format)
+    if of_a_rule and name in declared(Model):
+        return None
+    return PARAMETER_TEXTS.get(name)
+
+
+def value_label(name: str, value: Any, *, of_a_rule: bool = False) -> str:
     """Return the words for one value of a parameter or of a user's column, such as "N = 100"."""
     if pd.isna(value) is True:  # for a list, isna returns an array
         return f"no {escape(name)}"
@@ -63,11 +74,14 @@ def value_label(name: str, value: Any) -> str:
         return _initial_share_label(value)
     if name == "seed":
         return f"seed {escape(value)}"
-    if name not in PARAMETER_TEXTS:
+    if name == "rule":
+        return f"rule {escape(value)}"
+    text = _parameter_text(name, of_a_rule)
+    if text is None:
         # matplotlib leaves a label that starts with an underscore out of the legend.
         return f"{escape(name).lstrip('_')} = {escape(value)}"
 
-    value_format = PARAMETER_TEXTS[name].value_format
+    value_format = text.value_format
     if isinstance(value, str):
         text_format = re.sub("{.*}", "{}", value_format)  # a format such as {:g} refuses text
         return text_format.format(escape(value))
@@ -87,6 +101,8 @@ def _initial_share_label(value: Any) -> str:
     if isinstance(value, str):
         if value == "given":
             return "the network's own opinions"
+        if value == "equal":
+            return "equal shares"
         try:
             value = [float(part) for part in value.split("/")]
         except ValueError:
@@ -100,11 +116,10 @@ def _initial_share_label(value: Any) -> str:
     return f"{len(shares)} opinions, $u$ = {'/'.join(listed_shares)}"
 
 
-def parameter_label(name: str) -> str:
+def parameter_label(name: str, *, of_a_rule: bool = False) -> str:
     """Return the label of an axis that shows a parameter or a user's column."""
-    if name in PARAMETER_TEXTS:
-        return PARAMETER_TEXTS[name].axis_label
-    return escape(name)
+    text = _parameter_text(name, of_a_rule)
+    return escape(name) if text is None else text.axis_label
 
 
 def measure_label(name: str, table: pd.DataFrame) -> str:
@@ -116,7 +131,7 @@ def measure_label(name: str, table: pd.DataFrame) -> str:
 
 def _may_have_many_opinions(table: pd.DataFrame) -> bool:
     """Return whether the runs may have more than two opinions."""
-    if "n2" in table:
+    if "n2" in table or "rule" in table:  # a rule can bring in new opinions
         return True
     if "initial_share" not in table:
         return False

@@ -69,7 +69,10 @@ class Layer:
         self.is_first = not ax.has_data()
         self.earlier_layers = _layers_on(ax)
         self.number: int = 1 + max((layer.number for layer in self.earlier_layers), default=0)
-        self.descriptions = {name: value_label(name, value) for name, value in parameters.items()}
+        self.descriptions = {
+            name: value_label(name, value, of_a_rule="rule" in parameters)
+            for name, value in parameters.items()
+        }
         self.series: list[_Series] = []
         self.extra_legend_entries = _extra_legend_entries_on(ax)
         self.legend_font_size: float | None = DEFAULT_FONT_SIZE

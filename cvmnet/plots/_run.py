@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import cvmnet
+from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._common.errors import InputError
 from cvmnet.model import Model
 from cvmnet.plots._figures import new_figure
@@ -23,7 +24,7 @@ from cvmnet.plots._parameters import (
 from cvmnet.plots._structure import clustering_by_degree, component_sizes, degree_distribution
 from cvmnet.plots._style import model_color, style
 from cvmnet.plots._tables import prepare_table, require_one_run
-from cvmnet.plots._titles import ending_subtitle, format_title, set_title
+from cvmnet.plots._titles import finish_figure, format_title, subtitle_for_the_end
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -125,7 +126,11 @@ def overview(
         A figure with four panels.
     """
     figure, (path_ax, transitivity_ax, degree_ax, component_ax) = new_figure(2, 2)
-    parameters: dict[str, Any] = vars(model) | graph_parameters(graph) | {"network": network}
+    parameters: dict[str, Any] = (
+        model_parameters(model) | graph_parameters(graph) | {"network": network}
+    )
+    if isinstance(model, Model):
+        parameters = vars(model) | parameters
     path(trajectory, model, ax=path_ax)
     if "transitivity" in trajectory:
         # Without a mean degree, the plot leaves out the mean field.
@@ -135,8 +140,10 @@ def overview(
         clustering_by_degree(graph, ax=transitivity_ax)
     degree_distribution(graph, model, ax=degree_ax)
     component_sizes(graph, ax=component_ax)
-    title = format_title(parameters | start_parameters(trajectory))
-    set_title(figure, title, ending_subtitle(trajectory, model.noise))
+    if len(getattr(model, "shares", ())) <= MAX_OPINIONS:  # a trajectory has no column for more
+        parameters |= start_parameters(trajectory)
+    title = format_title(parameters)
+    finish_figure(figure, title, subtitle_for_the_end(trajectory, model))
     return figure
 
 
@@ -154,7 +161,7 @@ def _mean_field_transitivity(
     model: Model | None, mean_degree: float | None, initial_transitivity: float
 ) -> float | None:
     """Return the transitivity that the mean field predicts, or None where it does not apply."""
-    if model is None or mean_degree is None or not matches_paper(vars(model)):
+    if not isinstance(model, Model) or mean_degree is None or not matches_paper(vars(model)):
         return None
     if model.alpha > 0 and mean_degree > 1 and initial_transitivity < _MAX_INITIAL_TRANSITIVITY:
         return cvmnet.theory.mean_field_transitivity(model.gamma, mean_degree)

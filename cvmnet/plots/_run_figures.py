@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from cvmnet._common.errors import InputError
+from cvmnet.model import Model
 from cvmnet.plots._arch import arch
 from cvmnet.plots._figures import new_figure, new_panel_grid
 from cvmnet.plots._parameters import run_parameters
 from cvmnet.plots._run import overview
 from cvmnet.plots._time import Clock, over_time
-from cvmnet.plots._titles import ending_subtitle, format_title, set_title
+from cvmnet.plots._titles import finish_figure, format_title, subtitle_for_the_end
 
 if TYPE_CHECKING:
     from cvmnet.runs import Run
@@ -26,8 +27,8 @@ def run_figures(
 ) -> dict[str, Figure]:
     """Make the standard figures of a stored run.
 
-    These are the overview if the run has finished, the arch if it has two opinions, and any
-    other measures over time.
+    These are the overview if the run has finished, the arch if it is of a `Model` with two
+    opinions, and any other measures over time.
 
     Args:
         run: a run folder, from `cvmnet.runs.load_run`.
@@ -43,19 +44,21 @@ def run_figures(
         if run.result is not None:
             figures["overview"] = overview(trajectory, run.graph(), run.result, network=run.source)
         has_two_opinions = "n2" not in trajectory
-        if has_two_opinions:
+        if has_two_opinions and isinstance(run.model, Model):  # a rule need not have an arch
             figures["arch"] = _arch_figure(run)
         measures = [name for name in trajectory if not _OVERVIEW_COLUMN.fullmatch(name)]
+        if not isinstance(run.model, Model):
+            measures = ["n1", "l01", *measures]
     if measures:
         figures[f"measures_over_{clock}"] = _measures_figure(run, measures, clock)
     if not figures:
         raise InputError(f"the run in {run.folder} is unfinished. Run `cvmnet resume` first")
 
     title = format_title(run_parameters(run))
-    subtitle = ending_subtitle(trajectory, run.model.noise)
+    subtitle = subtitle_for_the_end(trajectory, run.model)
     for name, figure in figures.items():
         if name != "overview":  # the overview has its title already
-            set_title(figure, title, subtitle)
+            finish_figure(figure, title, subtitle)
     return figures
 
 

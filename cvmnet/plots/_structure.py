@@ -13,9 +13,10 @@ import cvmnet  # `cvmnet.structure` loads on first use, so importing plots needs
 from cvmnet._common.errors import InputError
 from cvmnet.model import Model
 from cvmnet.plots._flags import ALL_UNFINISHED, NO_FLAG, STARTED_AT_CONSENSUS
-from cvmnet.plots._labels import DEGREE_LABEL, DEGREE_SHARE_LABEL, opinion_label, value_label
+from cvmnet.plots._labels import DEGREE_LABEL, DEGREE_SHARE_LABEL, opinion_label
 from cvmnet.plots._layers import Layer, new_layer
 from cvmnet.plots._limits import symlog_options, use_integer_ticks
+from cvmnet.plots._lines import Line, split_into_lines
 from cvmnet.plots._parameters import graph_parameters, model_parameters
 from cvmnet.plots._style import (
     BLUE,
@@ -23,12 +24,11 @@ from cvmnet.plots._style import (
     LIGHT_GREY,
     PALETTE,
     PURPLE,
-    gamma_color,
     model_color,
     opinion_color,
     style,
 )
-from cvmnet.plots._tables import constant_settings, prepare_table, require_same_settings
+from cvmnet.plots._tables import constant_settings, prepare_table
 
 if TYPE_CHECKING:
     from cvmnet._common.graph_tool import Graph
@@ -130,24 +130,22 @@ def degree_distributions(degrees: pd.DataFrame, *, ax: Axes | None = None) -> Ax
         The axes.
     """
     degrees = prepare_table(degrees)
-    require_same_settings(degrees, may_vary=["gamma"], along="degree", by_run=True)
-    rows_by_gamma = degrees[degrees["count"] > 0].groupby("gamma")
-    shares_by_gamma = {gamma: _pooled_shares(rows) for gamma, rows in rows_by_gamma}
-    lowest_share = min(shares.min() for shares in shares_by_gamma.values()) / 2
+    lines = split_into_lines(degrees, "degree", by_run=True)
+    lowest_share = min(_pooled_shares(line.rows).min() for line in lines) / 2
     k = np.arange(degrees["degree"].max() + 2)
     poisson_shares = poisson.pmf(k, degrees["mean_degree"].iloc[0])
     is_visible = poisson_shares >= lowest_share
     with new_layer(ax, constant_settings(degrees, by_run=True)) as layer:
         layer.ax.plot(k[is_visible], poisson_shares[is_visible], **_POISSON_BAND)
-        for gamma, rows in rows_by_gamma:
-            _draw_pooled_degrees(layer, shares_by_gamma[gamma], gamma, _flag_of_runs(rows))
+        for line in lines:
+            _draw_pooled_degrees(layer, line)
         _set_up_degree_axes(layer, lowest_share)
         use_integer_ticks(layer.ax.xaxis)
     return layer.ax
 
 
 def _pooled_shares(rows: pd.DataFrame) -> pd.Series:
-    counts = rows.groupby("degree")["count"].sum()
+    counts = rows[rows["count"] > 0].groupby("degree")["count"].sum()
     return counts / counts.sum()
 
 
@@ -159,9 +157,11 @@ def _flag_of_runs(rows: pd.DataFrame) -> str:
     return NO_FLAG
 
 
-def _draw_pooled_degrees(layer: Layer, shares: pd.Series, gamma: float, flag: str) -> None:
-    label = value_label("gamma", gamma)
-    options: dict[str, Any] = {"color": layer.color(gamma_color(gamma)), "markersize": 2.5}
+def _draw_pooled_degrees(layer: Layer, line: Line) -> None:
+    shares = _pooled_shares(line.rows)
+    flag = _flag_of_runs(line.rows)
+    label = line.label
+    options: dict[str, Any] = {"color": layer.color(line.color), "markersize": 2.5}
     if flag != NO_FLAG:
         label += f", {flag}"
         options["fillstyle"] = "none"

@@ -109,8 +109,8 @@ def gamma_color(gamma: float) -> str:
 
 
 def model_color(model: Model | None) -> str:
-    """Return the colour of the model's γ, or the default colour if the model is not known."""
-    return BLUE if model is None else gamma_color(model.gamma)
+    """Return the colour of the model's γ, or the default colour for a rule or an unknown model."""
+    return gamma_color(model.gamma) if isinstance(model, Model) else BLUE
 
 
 def opinion_color(opinion: int) -> str:

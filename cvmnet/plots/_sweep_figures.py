@@ -25,9 +25,9 @@ from cvmnet.plots._parameters import constant_values
 from cvmnet.plots._phase import phase_diagram
 from cvmnet.plots._structure import degree_distributions
 from cvmnet.plots._style import style
-from cvmnet.plots._tables import varying_parameters
+from cvmnet.plots._tables import parameter_columns, varying_parameters
 from cvmnet.plots._time import Clock, over_time
-from cvmnet.plots._titles import format_title, set_title
+from cvmnet.plots._titles import finish_figure, format_title
 from cvmnet.structure._catalogue import CATALOGUE
 
 if TYPE_CHECKING:
@@ -49,6 +49,7 @@ def sweep_figures(
     These are the phase diagrams, the transitivity, the arches, the degree distributions, and each
     further measure at the end of the runs and over time. A sweep that varies more than α and γ
     gets a set for each value of its other parameters, and figures against each parameter.
+    The sweep of a rule gets figures against each parameter, and none of the arches.
 
     Args:
         sweep: a sweep folder, from `cvmnet.studies.sweep` or `cvmnet.studies.load_sweep`.
@@ -60,8 +61,9 @@ def sweep_figures(
     """
     if sweep.runs.empty:
         raise InputError(f"{sweep.folder} has no finished run to plot yet")
+    of_a_rule = "rule" in sweep.runs
     if measures is None:
-        figures = _standard_figures(sweep)
+        figures = _rule_figures(sweep) if of_a_rule else _standard_figures(sweep)
         final_measures = sweep.measures
         sampled_measures = sweep.settings["measures"]
     else:
@@ -77,7 +79,8 @@ def sweep_figures(
             figures |= _final_value_figures(sweep, measure, stem)
         if measure in sampled_measures and f"{measure}_se" in means_over_time:
             plot = partial(over_time, measure=measure, clock=clock)
-            figures |= _figures_by_alpha(sweep, means_over_time, plot, f"{stem}_over_{clock}")
+            make_figures = _figures_by_point if of_a_rule else _figures_by_alpha
+            figures |= make_figures(sweep, means_over_time, plot, f"{stem}_over_{clock}")
     return figures
 
 
@@ -101,6 +104,35 @@ def _standard_figures(sweep: "Sweep") -> dict[str, Figure]:
         figures |= _figures_by_alpha(sweep, trajectories, arches, "arches", split_by)
 
     figures |= _figures_by_alpha(sweep, sweep.degrees, degree_distributions, "degrees")
+    return figures
+
+
+def _rule_figures(sweep: "Sweep") -> dict[str, Figure]:
+    """The arches and the paper's laws are left out, because they need not hold for a rule."""
+    figures = _figures_against_each_parameter(sweep, ["n1", "s1", "l01", "transitivity"], "")
+    means_over_time = sweep.over_time()
+    for measure in ("n1", "l01"):
+        plot = partial(over_time, measure=measure)
+        figures |= _figures_by_point(sweep, means_over_time, plot, f"{measure}_over_steps")
+    return figures | _figures_by_point(sweep, sweep.degrees, degree_distributions, "degrees")
+
+
+def _figures_by_point(
+    sweep: "Sweep", table: pd.DataFrame, plot: Callable[..., object], stem: str
+) -> dict[str, Figure]:
+    """Make figures with a line for each value of the first parameter that varies."""
+    varying = varying_parameters(table)
+    with_lines = [name for name in varying if name != "mean_degree"][:1]  # which moves the law
+    figures = {}
+    for suffix, rows in _split(table, [name for name in varying if name not in with_lines]):
+        for name in with_lines:
+            values = rows[name].unique()
+            selection = np.linspace(0, len(values) - 1, min(len(values), _MAX_LINES)).astype(int)
+            rows = rows[rows[name].isin(values[selection])]
+        figure, (ax,) = new_figure(panel=(4.4, 3.0))
+        plot(rows, ax=ax)
+        _add_title(figure, sweep, rows)
+        figures[stem + suffix] = figure
     return figures
 
 
@@ -145,11 +177,13 @@ def _split(table: pd.DataFrame, parameters: Sequence[str]) -> Iterator[tuple[str
     # Grouping by number avoids a warning that pandas 1.5 gives for a list of one column.
     for _, rows in table.groupby(table.groupby(columns, sort=False).ngroup()):
         suffix = "".join(f"_{name}-{rows[name].iloc[0]}" for name in columns)
-        yield suffix.replace("/", "+"), rows  # initial shares such as 0.7/0.3 contain slashes
+        yield re.sub(r"[^\w.+-]", "+", suffix), rows  # such as the slash in the shares 0.7/0.3
 
 
 def _alpha_gamma_planes(summary: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Split the summary into parts in which only α and γ vary."""
+    if "rule" in summary:
+        return
     varying = set(varying_parameters(summary))
     if varying & set(VARIANTS) and not varying & {"alpha", "gamma"}:
         return  # each plane would be a single point
@@ -187,7 +221,9 @@ def _figures_against_each_parameter(
     """Plot the measures against each parameter that varies, unless only α and γ do."""
     summary = sweep.summary
     varying = varying_parameters(summary)
-    if not set(varying) & set(_OTHER_PARAMETERS):
+    if "rule" in summary:
+        varying = varying or parameter_columns(summary)[:1]
+    elif not set(varying) & set(_OTHER_PARAMETERS):
         return {}
     figures = {}
     for x_parameter in varying:
@@ -268,14 +304,14 @@ def _merge_legends(axes: list[Axes]) -> None:
 
 def _add_title(figure: Figure, sweep: "Sweep", rows: pd.DataFrame) -> None:
     """Name the parameters that these rows share, and say if any of their runs was stopped early."""
-    points = rows.filter(list(PARAMETER_TEXTS)).drop_duplicates()
+    points = rows.filter(["rule", *parameter_columns(rows)]).drop_duplicates()
     runs = sweep.runs.merge(points.astype(sweep.runs.dtypes[points.columns]))
     remark = ""
     if (runs["status"] == "max_steps").any():
         remark = f"stopped at {sweep.settings['max_steps']:,} steps"
     points = points.assign(network=_network_description(sweep), seed=sweep.settings["seed"])
     title = format_title(constant_values(points), remark, varying=varying_parameters(sweep.summary))
-    set_title(figure, title)
+    finish_figure(figure, title)
 
 
 def _network_description(sweep: "Sweep") -> str:

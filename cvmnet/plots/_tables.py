@@ -20,6 +20,7 @@ from cvmnet._common.warnings import warn
 from cvmnet.model._variants import VARIANT_DEFAULTS
 from cvmnet.plots._labels import PARAMETER_TEXTS
 from cvmnet.plots._parameters import constant_values
+from cvmnet.rules._parameters import rule_parameter_names
 from cvmnet.structure._catalogue import CATALOGUE, suggest_similar_name
 
 # The results in cvmnet's tables, other than the measures.
@@ -53,15 +54,21 @@ def prepare_table(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def parameter_columns(table: pd.DataFrame) -> list[str]:
+    """Return the columns that hold a rule's parameters or cvmnet's own."""
+    names = dict.fromkeys([*rule_parameter_names(table.columns), *PARAMETER_TEXTS])
+    return [name for name in names if name in table]
+
+
 def varying_parameters(table: pd.DataFrame) -> list[str]:
     """Return the names of cvmnet's parameters that have more than one value."""
-    parameters = [name for name in PARAMETER_TEXTS if name in table]
-    return [name for name in parameters if table[name].nunique(dropna=False) > 1]
+    return [name for name in parameter_columns(table) if table[name].nunique(dropna=False) > 1]
 
 
 def setting_columns(table: pd.DataFrame, *, by_run: bool = False) -> list[str]:
     """Return the parameters, and all other columns that are not known to hold results."""
-    names = [name for name in table if name in PARAMETER_TEXTS or not _is_known_result(name, table)]
+    parameters = parameter_columns(table)
+    names = [name for name in table if name in parameters or not _is_known_result(name, table)]
     if by_run:
         return [name for name in names if name not in _REPLICATE_COLUMNS]
     return names
@@ -156,6 +163,8 @@ def require_one_map(summary: pd.DataFrame) -> None:
     A map neither joins nor pools its cells, and a custom column may merely classify the results.
     So such a column gets only a warning, as long as each cell has one row.
     """
+    if "alpha" not in summary or "gamma" not in summary:
+        raise InputError("a phase diagram needs the parameters alpha and gamma. Use plots.against")
     settings = [name for name in grouping_columns(summary, "alpha") if name != "gamma"]
     if not settings:
         return
@@ -219,7 +228,8 @@ def _is_known_result(name: object, table: pd.DataFrame) -> bool:
 
 def _varying_custom_columns(table: pd.DataFrame, along: str, by_run: bool) -> list[str]:
     names = setting_columns(table, by_run=by_run)
-    custom_columns = [name for name in names if name not in PARAMETER_TEXTS and name != along]
+    known = [*parameter_columns(table), along]
+    custom_columns = [name for name in names if name not in known]
     return [name for name in custom_columns if _value_codes(table[name]).nunique() > 1]
 
 

@@ -19,7 +19,7 @@ from cvmnet.plots._labels import (
 )
 from cvmnet.plots._legends import add_legend
 from cvmnet.plots._style import BLUE, GREY, gamma_color, style
-from cvmnet.plots._titles import format_title, set_title
+from cvmnet.plots._titles import finish_figure, format_title
 
 if TYPE_CHECKING:
     from cvmnet.studies import Comparison
@@ -184,4 +184,4 @@ def _add_title(figure: Figure, solution: "Solution", **parameters: Any) -> None:
     parameters |= asdict(solution.model)
     parameters |= {"mean_degree": start.mean_degree, "initial_share": start.n1}
     subtitle = "nothing happens: the start is at consensus already" if start.l01 == 0 else ""
-    set_title(figure, format_title(parameters, f"{solution.closure} closure"), subtitle)
+    finish_figure(figure, format_title(parameters, f"{solution.closure} closure"), subtitle)

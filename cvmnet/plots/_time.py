@@ -9,16 +9,16 @@ from matplotlib.ticker import AutoLocator, MaxNLocator
 
 from cvmnet._common.checks import one_of
 from cvmnet._common.errors import InputError
-from cvmnet.plots._labels import measure_label, value_label
+from cvmnet.plots._labels import measure_label
 from cvmnet.plots._layers import Layer, new_layer
 from cvmnet.plots._limits import symlog_options, use_integer_ticks
-from cvmnet.plots._style import BLUE, GREY, gamma_color, style
+from cvmnet.plots._lines import Line, split_into_lines
+from cvmnet.plots._style import BLUE, GREY, style
 from cvmnet.plots._tables import (
     columns_with_errors,
     constant_settings,
     prepare_table,
     require_one_run,
-    require_same_settings,
 )
 from cvmnet.structure._catalogue import suggest_similar_name
 
@@ -63,15 +63,14 @@ def over_time(
     one_of("clock", clock, [name for name in ("steps", "time") if name in table])
     _require_column(table, measure, clock)
     has_means = "running" in table  # only `Sweep.over_time` counts the runs that are still going
-    if has_means:
-        require_same_settings(table, may_vary=["gamma"], along=clock)
-    else:
+    lines = split_into_lines(table, clock) if has_means else []
+    if not has_means:
         require_one_run(table)
 
     with new_layer(ax, constant_settings(table)) as layer:
         ax = layer.ax
         if has_means:
-            times = _draw_means(layer, table, measure, clock)
+            times = _draw_means(layer, lines, measure, clock)
         else:
             times = _draw_run(layer, table, measure, clock)
         if layer.earlier_layers and isinstance(ax.yaxis.get_major_locator(), MaxNLocator):
@@ -101,12 +100,12 @@ def _draw_run(layer: Layer, trajectory: pd.DataFrame, measure: str, clock: str) 
     return times
 
 
-def _draw_means(layer: Layer, table: pd.DataFrame, measure: str, clock: str) -> np.ndarray:
-    """Draw the mean for each γ, and return the times of all points."""
-    curves = [_until_last_run_ends(rows, clock) for _, rows in table.groupby("gamma")]
-    for rows in curves:
-        _draw_mean(layer, rows, measure, clock)
-    all_rows = pd.concat(curves)
+def _draw_means(layer: Layer, lines: list[Line], measure: str, clock: str) -> np.ndarray:
+    """Draw the mean for each line, and return the times of all points."""
+    lines = [line._replace(rows=_until_last_run_ends(line.rows, clock)) for line in lines]
+    for line in lines:
+        _draw_mean(layer, line, measure, clock)
+    all_rows = pd.concat([line.rows for line in lines])
     if (all_rows["running"] < all_rows["runs"]).any():
         layer.ax.plot([], [], ":", color=GREY, label="some runs have ended")  # for the legend only
     return all_rows[clock].to_numpy()
@@ -121,18 +120,18 @@ def _until_last_run_ends(rows: pd.DataFrame, clock: str) -> pd.DataFrame:
     return rows
 
 
-def _draw_mean(layer: Layer, rows: pd.DataFrame, measure: str, clock: str) -> None:
+def _draw_mean(layer: Layer, line: Line, measure: str, clock: str) -> None:
+    rows = line.rows
     times = rows[clock].to_numpy(float)
     mean = rows[measure].to_numpy(float)
     error = rows[f"{measure}_se"].to_numpy(float)
-    gamma = rows["gamma"].iloc[0]
-    color = layer.color(gamma_color(gamma))
+    color = layer.color(line.color)
 
     # The line is solid while all runs are going. The dotted part starts at its last point.
     solid_points = (rows["running"] == rows["runs"]).sum()
     solid = slice(0, solid_points)
     dotted = slice(max(solid_points - 1, 0), None)
-    layer.plot(times[solid], mean[solid], color=color, label=value_label("gamma", gamma))
+    layer.plot(times[solid], mean[solid], color=color, label=line.label)
     layer.ax.plot(times[dotted], mean[dotted], ":", color=color)
     if len(times) < _MARKER_LIMIT_FOR_MEAN:
         layer.ax.scatter(times, mean, s=4, color=color)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cvmnet.model import Model
 from cvmnet.model._variants import VARIANTS, variants_in_use
 from cvmnet.plots._figure_height import make_room
 from cvmnet.plots._labels import value_label
@@ -13,6 +14,7 @@ from cvmnet.plots._legends import finalize_legends
 from cvmnet.plots._parameters import constant_values
 from cvmnet.plots._style import style
 from cvmnet.plots._text import wrap_at_commas
+from cvmnet.rules._parameters import rule_parameter_names
 
 _SEPARATOR = ",  "
 _FONT_SIZE = 9
@@ -30,7 +32,7 @@ def name_the_model(figure: Figure, table: pd.DataFrame, *more: str) -> None:
         table: a table with a column for each parameter, such as `Sweep.summary`.
         more: further phrases for the end of the title.
     """
-    set_title(figure, format_title(constant_values(table), *more))
+    finish_figure(figure, format_title(constant_values(table), *more))
 
 
 def format_title(
@@ -43,26 +45,31 @@ def format_title(
     """
     in_use = variants_in_use(parameters)
     variants = [name for name in VARIANTS if name in in_use or name in varying]
-    names = ["alpha", "gamma", "nodes", "mean_degree", *variants]
-    names += ["initial_share", "network", "seed"]
+    of_a_rule = "rule" in parameters
+    model = ["rule", *rule_parameter_names(parameters)] if of_a_rule else ["alpha", "gamma"]
+    names = [*model, "nodes", "mean_degree", *variants, "initial_share", "network", "seed"]
     parts = [
-        value_label(name, parameters[name]) for name in names if parameters.get(name) is not None
+        value_label(name, parameters[name], of_a_rule=of_a_rule)
+        for name in dict.fromkeys(names)
+        if parameters.get(name) is not None
     ]
     parts += [remark for remark in remarks if remark]
     return _SEPARATOR.join(parts)
 
 
-def ending_subtitle(trajectory: pd.DataFrame, noise: float) -> str:
+def subtitle_for_the_end(trajectory: pd.DataFrame, model: Any) -> str:
     """Return a subtitle for a run that stopped early or took no step, and "" for any other."""
     steps, l01 = trajectory[["steps", "l01"]].iloc[-1]
-    if l01 != 0 and not noise:  # a run with noise has no consensus to reach
+    if not isinstance(model, Model):  # only a rule knows whether it has reached its end
+        return f"after {steps:,.0f} steps"
+    if l01 != 0 and not model.noise:  # a run with noise has no consensus to reach
         return f"unfinished: stopped after {steps:,.0f} steps, before consensus"
     if steps == 0 and l01 == 0:
         return "no step was taken: the start was at consensus already"
     return ""
 
 
-def set_title(figure: Figure, title: str, subtitle: str = "") -> None:
+def finish_figure(figure: Figure, title: str, subtitle: str = "") -> None:
     """Finish a figure: add the title, broken into lines that fit, and finalize the legends."""
     text = wrap_at_commas(title, _CHARACTERS_PER_INCH * figure.get_figwidth(), _SEPARATOR)
     if subtitle:

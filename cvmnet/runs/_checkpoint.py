@@ -18,7 +18,10 @@ from cvmnet._common.graph_tool import Graph
 from cvmnet._common.warnings import warn
 from cvmnet.model import Model
 from cvmnet.model._start import Start
+from cvmnet.rules import Rule, RuleModel
+from cvmnet.rules._stored import stored_model
 from cvmnet.runs._edge_properties import EdgeHashes, hash_edge_properties, replace_edges
+from cvmnet.runs._folder import model_as_json, stored_rule
 from cvmnet.simulation import Simulation
 from cvmnet.simulation._engine import EngineState
 from cvmnet.simulation._graph import check_graph
@@ -29,6 +32,8 @@ from cvmnet.structure._measuring import Measures, as_number, user_defined_names
 
 FORMAT = "cvmnet-checkpoint"
 VERSION = 3
+
+_ENGINE_ARRAY = "engine_"  # the names of an engine's own arrays begin with this
 
 # A zip file has a checksum for each member, so damage ends in one of these.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, OSError, RuntimeError, ValueError)
@@ -58,7 +63,7 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "model": asdict(state.model),
+        **model_as_json(state.model, state.stored_rule),
         "start": asdict(state.start),
         "seed": state.seed,
         "engine": state.engine,
@@ -83,6 +88,7 @@ def save_checkpoint(simulation: Simulation, path: str | PathLike[str]) -> None:
         "zealots": engine_state.zealots,
         "edge_hashes": edge_hashes.hashes,
     }
+    arrays |= {_ENGINE_ARRAY + name: array for name, array in engine_state.arrays.items()}
     complete_rows = len(state.trajectory["steps"])  # Ctrl-C may have cut the last one short
     for number, (name, values) in enumerate(state.trajectory.items()):
         numbers = [as_number(name, value) for value in values[:complete_rows]]
@@ -97,6 +103,7 @@ def load_checkpoint(
     *,
     measures: Measures | None = None,
     measures_end: Measures | None = None,
+    rule: Rule | RuleModel | None = None,
 ) -> Simulation:
     """Go on with a simulation that `save_checkpoint` stored.
 
@@ -106,6 +113,8 @@ def load_checkpoint(
             keeps its properties, and each edge gets the values that it had in the run. Without
             it, a graph without further properties is made.
         measures, measures_end: needed only for functions of your own, which a file cannot hold.
+        rule: needed if the run was of a rule. It must be the same rule, and gets the stored
+            parameters.
 
     Returns:
         The simulation as it was saved. It goes on exactly as the original would have.
@@ -114,14 +123,18 @@ def load_checkpoint(
     if graph is None:
         graph = Graph(directed=False)
         graph.add_vertex(len(checkpoint.engine_state.opinions))
-    return _restore(checkpoint, graph, measures, measures_end, has_indices_of_run=False)
+    return _restore(checkpoint, graph, measures, measures_end, rule, has_indices_of_run=False)
 
 
 def load_into_run_graph(
-    path: Path, graph: Graph, measures: Measures | None, measures_end: Measures | None = None
+    path: Path,
+    graph: Graph,
+    measures: Measures | None,
+    measures_end: Measures | None = None,
+    rule: Rule | RuleModel | None = None,
 ) -> Simulation:
     """`load_checkpoint` for a graph whose edges are known to be numbered as the run's were."""
-    return _restore(_read(path), graph, measures, measures_end, has_indices_of_run=True)
+    return _restore(_read(path), graph, measures, measures_end, rule, has_indices_of_run=True)
 
 
 def stored_trajectory(path: Path) -> pd.DataFrame:
@@ -140,10 +153,12 @@ def _restore(
     graph: Graph,
     measures: Measures | None,
     measures_end: Measures | None,
+    rule: Rule | RuleModel | None,
     *,
     has_indices_of_run: bool,
 ) -> Simulation:
     header, engine_state = checkpoint.header, checkpoint.engine_state
+    model = _model(checkpoint, rule)
     run_measures = RunMeasures(
         _given_or_stored(checkpoint, "measures", measures),
         _given_or_stored(checkpoint, "measures_end", measures_end),
@@ -162,7 +177,7 @@ def _restore(
         replace_edges(graph, engine_state.ends, checkpoint.edge_hashes)
     state = SimulationState(
         graph=graph,
-        model=Model(**header["model"]),
+        model=model,
         start=Start(**header.get("start", {})),
         seed=header["seed"],
         engine=header["engine"],
@@ -174,6 +189,14 @@ def _restore(
         trap_history=TrapHistory(**header["stall_watch"]),
     )
     return Simulation.from_state(state)
+
+
+def _model(checkpoint: _Checkpoint, rule: Rule | RuleModel | None) -> Model | RuleModel:
+    if stored := stored_rule(checkpoint.header):
+        return stored_model(stored, rule, checkpoint.path)
+    if rule is not None:
+        raise InputError(f"{checkpoint.path} is of a cvmnet.Model; leave out rule (--rule)")
+    return Model(**checkpoint.header["model"])
 
 
 def _given_or_stored(checkpoint: _Checkpoint, keyword: str, given: Measures | None) -> Measures:
@@ -229,6 +252,11 @@ def _parse(path: Path, arrays: Any) -> _Checkpoint:
         counters=header["counters"],
         listed=arrays["listed"],
         zealots=arrays.get("zealots", np.empty(0, np.uint8)),
+        arrays={
+            name.removeprefix(_ENGINE_ARRAY): arrays[name]
+            for name in arrays
+            if name.startswith(_ENGINE_ARRAY)
+        },
     )
     trajectory = {
         name: arrays[f"column{number}"].tolist() for number, name in enumerate(header["columns"])

@@ -43,14 +43,14 @@ def replace_edges(graph: Graph, ends: np.ndarray, saved: EdgeHashes) -> None:
         write_ends(graph, ends)
         return
     names = ", ".join(map(repr, graph.ep.keys()))
-    if graph.num_edges() != len(ends):
+    by_values = _match_by_values(graph, saved)
+    if graph.num_edges() != len(ends) and by_values is None:
         raise InputError(
             f"the graph has {graph.num_edges():,} edges and the checkpoint {len(ends):,}, so the "
             f"edge properties ({names}) cannot be put on the checkpoint's edges. Give a snapshot "
             "from the time of the checkpoint, or remove those properties"
         )
     by_ends = match_edges(read_ends(graph), ends)
-    by_values = _match_by_values(graph, saved)
     if by_values is not None and set(saved.names) == set(graph.ep.keys()):
         renumber_edges(graph, ends, by_values)
     elif by_ends is not None:
@@ -67,15 +67,20 @@ def replace_edges(graph: Graph, ends: np.ndarray, saved: EdgeHashes) -> None:
 
 
 def _match_by_values(graph: Graph, saved: EdgeHashes) -> np.ndarray | None:
-    """For each saved edge, the index of an edge of the graph with the same values."""
+    """For each saved edge, the index of an edge of the graph with the same values, or −1."""
     if not saved.names:
         return None
     if not all(name in graph.ep and _can_be_hashed(graph.ep[name]) for name in saved.names):
         return None
+    read_ends(graph)  # closes gaps in the indices
     current = hash_edge_properties(graph, saved.names).hashes
-    indices = np.empty(len(current), np.int64)
-    indices[np.argsort(saved.hashes, kind="stable")] = np.argsort(current, kind="stable")
-    return indices if np.array_equal(current[indices], saved.hashes) else None
+    if np.array_equal(current, saved.hashes):
+        return np.arange(len(current))
+    # Edges with equal values can stand for each other. Empty values hash to 0, and belong to an
+    # edge that a rule has added.
+    index_by_hash = {0: -1} | {value: index for index, value in enumerate(current.tolist())}
+    indices = [index_by_hash.get(value) for value in saved.hashes.tolist()]
+    return None if None in indices else np.array(indices, np.int64)
 
 
 def _can_be_hashed(values: Any) -> bool:
@@ -89,6 +94,9 @@ def _as_integers(graph: Graph, values: Any) -> np.ndarray:
     integers = np.empty(graph.num_edges(), np.uint64)
     for edge in graph.edges():
         value = values[edge]
+        if len(value) == 0:
+            integers[graph.edge_index[edge]] = 0
+            continue
         text = ascii(value if isinstance(value, str) else [str(each) for each in value]).encode()
         integers[graph.edge_index[edge]] = zlib.crc32(text) << 32 | zlib.crc32(text[::-1])
     return integers

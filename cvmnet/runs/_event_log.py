@@ -21,10 +21,10 @@ from cvmnet._common.lock import confirm_locks
 from cvmnet._common.warnings import warn
 
 FORMAT = "cvmnet-events"
-VERSION = 1
+VERSION = 2  # the log of a Model is still written as version 1, which has only three kinds
 
-KINDS = "vote", "rewire", "noise"
-VOTE, REWIRE, NOISE = range(3)
+KINDS = "vote", "rewire", "noise", "opinion", "add", "remove"
+VOTE, REWIRE, NOISE, OPINION, ADD, REMOVE = range(len(KINDS))
 # The same layout as `Event` in the C++ file event_log.hh.
 ROW = np.dtype(
     [
@@ -62,6 +62,11 @@ class LogFiles:
     """The files of a log. Events are numbered from 0, across all parts."""
 
     folder: Path
+    is_of_a_rule: bool = False
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return KINDS if self.is_of_a_rule else KINDS[:3]
 
     @property
     def exists(self) -> bool:
@@ -80,7 +85,8 @@ class LogFiles:
             raise CvmnetError(f"cannot read {path} ({error}); restore it from a copy") from None
 
     def write_manifest(self, extent: Extent) -> None:
-        manifest = {"format": FORMAT, "version": VERSION, "kinds": KINDS} | asdict(extent)
+        version = VERSION if self.is_of_a_rule else 1
+        manifest = {"format": FORMAT, "version": version, "kinds": self.kinds} | asdict(extent)
         write_text(self.folder / _MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
     def read(self, first: int, last: int) -> np.ndarray:

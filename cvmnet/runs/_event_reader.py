@@ -10,8 +10,8 @@ from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.memory import memory_limit
 from cvmnet._common.warnings import warn
-from cvmnet.runs._event_log import REWIRE, LogFiles
-from cvmnet.runs._folder import EVENTS, read_beginning
+from cvmnet.runs._event_log import ADD, REMOVE, REWIRE, LogFiles
+from cvmnet.runs._folder import EVENTS, read_beginning, read_manifest, stored_rule
 
 ROWS_AT_ONCE = 2**20
 
@@ -25,6 +25,7 @@ class EventReader:
 
     Attributes:
         files: the log itself.
+        rule: the record of the run's rule, or None for a `Model`.
         first_step, first_time: those of the run's initial graph.
     """
 
@@ -34,7 +35,8 @@ class EventReader:
                 f"the run in {folder} has no event log; run it again with events (--events)"
             )
         self._folder = folder
-        self.files = LogFiles(folder / EVENTS)
+        self.rule = stored_rule(read_manifest(folder))
+        self.files = LogFiles(folder / EVENTS, is_of_a_rule=self.rule is not None)
         self.first_step, self.first_time = read_beginning(folder)
 
     def last_step(self, stop: int | None = None) -> int:
@@ -86,7 +88,17 @@ def edge_keys_of(graph: Graph) -> np.ndarray:
 
 def changed_edges(events: np.ndarray, nodes: int) -> tuple[np.ndarray, np.ndarray]:
     """The keys of the edges that these events remove and add, in order, and the event of each."""
-    rewirings = events[events["kind"] == REWIRE]
-    removed = edge_keys(rewirings["node"], rewirings["other"], nodes)
-    added = edge_keys(rewirings["node"], rewirings["new"], nodes)
-    return np.column_stack([removed, added]).ravel(), rewirings.repeat(2)
+    changes = events[_is_edge_change(events)]
+    # An event removes the edge to `other` and adds the edge to `new`. Either can be −1, for none.
+    partners = np.column_stack([changes["other"], changes["new"]]).ravel()
+    changes = changes.repeat(2)[partners >= 0]
+    return edge_keys(changes["node"], partners[partners >= 0], nodes), changes
+
+
+def opinion_changes(events: np.ndarray) -> np.ndarray:
+    """The events in which `node` took the opinion `new`."""
+    return events[~_is_edge_change(events)]
+
+
+def _is_edge_change(events: np.ndarray) -> np.ndarray:
+    return np.isin(events["kind"], (REWIRE, ADD, REMOVE))

@@ -3,6 +3,7 @@
 import json
 import math
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,16 @@ import pandas as pd
 
 from cvmnet._common.errors import CvmnetError, InputError
 from cvmnet._common.files import check_format, write_text
+from cvmnet.model import Model
+from cvmnet.rules import RuleModel
+from cvmnet.rules._stored import StoredRule
 from cvmnet.simulation import Result
 from cvmnet.simulation._measures import not_in_every_result
+from cvmnet.simulation._result import RuleResult
 from cvmnet.structure._measuring import as_number
 
 FORMAT = "cvmnet-run"
-VERSION = 2
+VERSION = 3
 
 MANIFEST = "run.json"
 INITIAL_GRAPH = "initial.gt"
@@ -80,12 +85,29 @@ def _result_as_json(result: Result) -> dict[str, Any]:
     return values
 
 
-def result_from_json(stored: dict[str, Any], trajectory: pd.DataFrame) -> Result:
+def result_from_json(manifest: dict[str, Any], trajectory: pd.DataFrame) -> Result:
+    stored = manifest["result"]
     values = dict(stored)
     values["shares"] = tuple(stored["shares"])
     values["transitivity"] = as_number("transitivity", stored["transitivity"])
-    measures = {name: as_number(name, values.pop(name)) for name in not_in_every_result(stored)}
-    return Result(**values, measures=measures, trajectory=trajectory)
+    result_class: Any = Result
+    if rule := stored_rule(manifest):
+        result_class = RuleResult
+        values["parameters"] = {name: values.pop(name) for name in rule.parameters}
+    measures = {name: as_number(name, values.pop(name)) for name in not_in_every_result(values)}
+    return result_class(**values, measures=measures, trajectory=trajectory)
+
+
+def stored_rule(header: dict[str, Any]) -> StoredRule | None:
+    """The rule in a manifest or in a checkpoint's header. None if the run is of a `Model`."""
+    return StoredRule(**header["rule"]) if header.get("rule") else None
+
+
+def model_as_json(model: Model | RuleModel, rule: StoredRule | None) -> dict[str, Any]:
+    """The entries of a manifest or a header that describe the model."""
+    if isinstance(model, Model):
+        return {"model": asdict(model)}
+    return {"model": None, "rule": vars(rule)}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

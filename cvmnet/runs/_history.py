@@ -12,12 +12,14 @@ from cvmnet._common.checks import whole_number
 from cvmnet._common.edges import write_ends
 from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import Graph
-from cvmnet.runs._event_log import KINDS, REWIRE, ROW, VOTE
+from cvmnet._common.warnings import warn
+from cvmnet.runs._event_log import ROW, VOTE
 from cvmnet.runs._event_reader import (
     ROWS_AT_ONCE,
     EventReader,
     changed_edges,
     edge_keys_of,
+    opinion_changes,
     require_memory_for_events,
 )
 
@@ -37,11 +39,14 @@ class History(ABC):
 
         `node` acted, on its neighbour `other`, which is −1 for noise. `new` is the opinion that it
         took, or its new partner. A swap is two rewirings in one step.
+
+        A rule has the kinds opinion, rewire, add and remove. There `other` is the neighbour that
+        `node` lost, and `new` the one that it gained or its new opinion. What does not apply is −1.
         """
         reader = EventReader(self.folder)
         count = reader.files.count_up_to(reader.last_step())
         require_memory_for_events(count, 3 * ROW.itemsize, "read it with event_windows")
-        return _as_table(reader.files.read(0, count))
+        return _as_table(reader.files.read(0, count), reader.files.kinds)
 
     def event_windows(
         self, start: int = 0, stop: int | None = None, *, rows: int = ROWS_AT_ONCE
@@ -56,7 +61,9 @@ class History(ABC):
             An iterator over tables like `events`.
         """
         rows = whole_number("rows", rows, 1)
-        return map(_as_table, EventReader(self.folder).windows(start, stop, rows))
+        reader = EventReader(self.folder)
+        windows = reader.windows(start, stop, rows)
+        return (_as_table(events, reader.files.kinds) for events in windows)
 
     def graph_at(self, steps: int) -> Graph:
         """Rebuild the graph as it was after a step.
@@ -76,7 +83,7 @@ class History(ABC):
         opinions = graph.vp["opinion"].a
         edges = edge_keys_of(graph)
         for events in reader.windows(0, steps):
-            latest_first = events[events["kind"] != REWIRE][::-1]
+            latest_first = opinion_changes(events)[::-1]
             changed_nodes, latest = np.unique(latest_first["node"], return_index=True)
             opinions[changed_nodes] = latest_first["new"][latest]
             # An edge is added and removed in turn, so it is present if it occurs an odd number of
@@ -85,6 +92,13 @@ class History(ABC):
             keys, occurrences = np.unique(np.concatenate([edges, changes]), return_counts=True)
             edges = keys[occurrences % 2 == 1]
         _replace_edges(graph, edges)
+        if reader.rule and reader.rule.values:
+            for name in reader.rule.values:
+                del graph.vp[name]
+            warn(
+                f"the event log does not follow the rule's node values "
+                f"({', '.join(reader.rule.values)}), so they are left out. Snapshots have them"
+            )
         return graph
 
     def opinion_history(self, node: int | str) -> pd.DataFrame:
@@ -110,7 +124,7 @@ class History(ABC):
         )
         rows = [np.array([start], ROW)]
         for events in reader.windows(0, None):
-            rows.append(events[(events["node"] == number) & (events["kind"] != REWIRE)])
+            rows.append(opinion_changes(events[events["node"] == number]))
         table = pd.DataFrame(np.concatenate(rows)[["steps", "time", "new", "other"]])
         return table.rename(columns={"new": "opinion", "other": "copied_from"})
 
@@ -124,11 +138,17 @@ class History(ABC):
             A directed graph with the vertex properties of the start. Its edge b → a has the
             `count` of the votes in which a copied b.
         """
+        reader = EventReader(self.folder)
+        if reader.rule is not None:
+            raise InputError(
+                f"the rule {reader.rule.name} sets opinions without saying whom a node copies, so "
+                "its log cannot tell who influenced whom"
+            )
         graph = self.initial_graph()
         nodes = graph.num_vertices()
         pairs = np.empty(0, np.int64)  # as b × nodes + a
         counts: np.ndarray = np.empty(0)
-        for events in EventReader(self.folder).windows(start, stop, 4 * ROWS_AT_ONCE):
+        for events in reader.windows(start, stop, 4 * ROWS_AT_ONCE):
             votes = events[events["kind"] == VOTE]
             new_pairs = votes["other"].astype(np.int64) * nodes + votes["node"]
             weights = np.concatenate([counts, np.ones(len(new_pairs))])
@@ -141,8 +161,8 @@ class History(ABC):
         return graph
 
 
-def _as_table(events: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(events).assign(kind=pd.Categorical.from_codes(events["kind"], KINDS))
+def _as_table(events: np.ndarray, kinds: tuple[str, ...]) -> pd.DataFrame:
+    return pd.DataFrame(events).assign(kind=pd.Categorical.from_codes(events["kind"], kinds))
 
 
 def _replace_edges(graph: Graph, keys: np.ndarray) -> None:

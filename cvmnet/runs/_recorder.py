@@ -17,6 +17,8 @@ from cvmnet._common.lock import confirm_locks
 from cvmnet._common.progress import describe_run, progress_in_notebook
 from cvmnet._common.signals import deferred_signals
 from cvmnet._common.warnings import warn
+from cvmnet.model import Model
+from cvmnet.model._ending import FINAL_STATUSES
 from cvmnet.runs import _folder
 from cvmnet.runs._checkpoint import save_checkpoint
 from cvmnet.runs._event_log import ROW, LogFiles, LogWriter
@@ -71,7 +73,7 @@ class Recorder:
     @contextmanager
     def _logging_events(self, likely_steps: float) -> Iterator[None]:
         if self._plan.events:
-            files = LogFiles(self._folder / _folder.EVENTS)
+            files = LogFiles(self._folder / _folder.EVENTS, is_of_a_rule="rule" in self._manifest)
             self._log_writer = LogWriter(files, self._simulation.steps, self._plan.events_limit)
             if not self._log_writer.extent.cut:
                 self._warn_if_log_is_large(likely_steps)
@@ -83,7 +85,9 @@ class Recorder:
 
     def _warn_if_log_is_large(self, likely_steps: float) -> None:
         model = self._simulation.model
-        events_per_step = 1 + model.alpha if model.keep_degrees else 1  # a swap is two events
+        events_per_step = 1.0
+        if isinstance(model, Model) and model.keep_degrees:
+            events_per_step += model.alpha  # a swap is two events
         size = likely_steps * events_per_step * ROW.itemsize
         if self._plan.events_limit is not None:
             size = min(size, self._plan.events_limit)
@@ -151,7 +155,7 @@ class Recorder:
         )
         plots.save(figure, folder / _folder.FIGURE, overwrite=True)
         self.write_manifest("finished", result)
-        if result.status == "consensus":  # any other run can be taken up again
+        if result.status in FINAL_STATUSES:  # any other run can be taken up again
             (folder / _folder.CHECKPOINT).unlink()
             (folder / _folder.START).unlink()
         if missed := [step for step in self._plan.snapshot_at if step > result.steps]:

@@ -14,8 +14,10 @@ from cvmnet._common.errors import InputError
 from cvmnet._common.graph_tool import graph_tool
 from cvmnet._common.lock import locked_folder
 from cvmnet.io._snapshots.write import load_gt_snapshot, snapshot_format_of
+from cvmnet.model._ending import FINAL_STATUSES
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
+from cvmnet.rules import Rule, RuleModel
 from cvmnet.runs import _folder
 from cvmnet.runs._checkpoint import load_into_run_graph, restore_edge_order
 from cvmnet.runs._plan import Plan
@@ -95,6 +97,7 @@ def resume(
     max_steps: int | None = None,
     measures: Measures | None = None,
     measures_end: Measures | None = None,
+    rule: Rule | RuleModel | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Finish a recorded run, exactly as if it had never stopped. A finished run is only read.
@@ -103,6 +106,7 @@ def resume(
         out: the run folder.
         max_steps: a new limit, which also takes up a run that stopped at its old one.
         measures, measures_end: needed only if the run had functions of your own.
+        rule: needed if the run was of a rule. It must be the same rule.
         progress: as in `Simulation.run`.
 
     Returns:
@@ -121,7 +125,7 @@ def resume(
         if len(graph.ep):
             restore_edge_order(graph, folder / _folder.START)
         checkpoint = _folder.latest_checkpoint(folder)
-        simulation = load_into_run_graph(checkpoint, graph, measures, measures_end)
+        simulation = load_into_run_graph(checkpoint, graph, measures, measures_end, rule)
         if plan.max_steps is not None and plan.max_steps < simulation.steps:
             raise InputError(f"the run is at step {simulation.steps:,}; give a larger max_steps")
         likely_steps = simulation.check_run(plan.max_steps)
@@ -131,9 +135,10 @@ def resume(
 
 
 def _new_manifest(simulation: Simulation, plan: Plan, source: str | None) -> dict[str, Any]:
+    state = simulation.get_state()
     return {
         "stage": "starting",
-        "model": asdict(simulation.model),
+        **_folder.model_as_json(state.model, state.stored_rule),
         "start": parameter_values(Start, simulation.parameters),
         "seed": simulation.seed,
         "source": source,
@@ -154,6 +159,6 @@ def _result_if_finished(folder: Path, max_steps: int | None) -> Result | None:
     if _folder.read_started_manifest(folder)["stage"] != "finished":
         return None
     result = load_run(folder).result
-    if result and (result.status == "consensus" or max_steps in (None, result.steps)):
+    if result and (result.status in FINAL_STATUSES or max_steps in (None, result.steps)):
         return result
     return None

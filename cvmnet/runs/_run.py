@@ -13,6 +13,7 @@ from cvmnet._common.graph_tool import Graph
 from cvmnet.io._snapshots.write import load_gt_snapshot
 from cvmnet.model import Model
 from cvmnet.model._start import Start
+from cvmnet.rules._stored import StoredRule
 from cvmnet.runs import _folder
 from cvmnet.runs._checkpoint import stored_trajectory
 from cvmnet.runs._history import History
@@ -25,7 +26,8 @@ class Run(History):
 
     Attributes:
         folder: where the run is.
-        model, seed: as they were given to the simulation.
+        model: the `Model`. For a rule, a record with its `name`, `parameters` and `source`.
+        seed: the seed that repeats the run.
         result: None while the run is unfinished.
         trajectory: of an unfinished run, up to its last checkpoint.
         snapshots: the snapshot files, in the order of their steps.
@@ -33,7 +35,7 @@ class Run(History):
     """
 
     folder: Path
-    model: Model
+    model: Model | StoredRule
     seed: int
     result: Result | None
     trajectory: pd.DataFrame = field(repr=False)
@@ -44,6 +46,8 @@ class Run(History):
     @property
     def parameters(self) -> dict[str, Any]:
         """The model's parameters, and how the zealots and the minority were placed."""
+        if isinstance(self.model, StoredRule):
+            return {"rule": self.model.name, **self.model.parameters, **self._start}
         return asdict(self.model) | asdict(Start(**self._start))
 
     def initial_graph(self) -> Graph:
@@ -78,13 +82,13 @@ def load_run(folder: str | PathLike[str]) -> Run:
     manifest = _folder.read_started_manifest(folder)
     if manifest["stage"] == "finished":
         trajectory = _read_trajectory(folder / _folder.TRAJECTORY, manifest["result"])
-        result = _folder.result_from_json(manifest["result"], trajectory)
+        result = _folder.result_from_json(manifest, trajectory)
     else:
         trajectory = stored_trajectory(_folder.latest_checkpoint(folder))
         result = None
     return Run(
         folder=folder,
-        model=Model(**manifest["model"]),
+        model=_folder.stored_rule(manifest) or Model(**manifest["model"]),
         seed=manifest["seed"],
         result=result,
         trajectory=trajectory,

@@ -12,12 +12,14 @@ from cvmnet._common.graph_tool import Graph
 from cvmnet._common.warnings import silenced, warn
 from cvmnet.io import read_network, snapshot_parameters
 from cvmnet.io._snapshots.metadata import OPINION_NAMES
-from cvmnet.runs._event_log import REWIRE, ROW
+from cvmnet.rules._stored import StoredRule
+from cvmnet.runs._event_log import ROW
 from cvmnet.runs._event_reader import (
     EventReader,
     changed_edges,
     edge_keys_of,
     has_event_log,
+    opinion_changes,
     require_memory_for_events,
 )
 from cvmnet.runs._folder import FINAL_GRAPH, INITIAL_GRAPH
@@ -103,7 +105,7 @@ def _from_log(run: Run, start: int, stop: int | None, clock: str) -> Spells:
     else:
         first, last = float(start), float(stop)
     keys, rewirings = changed_edges(events, graph.num_vertices())
-    votes = events[events["kind"] != REWIRE]
+    votes = opinion_changes(events)
     return _build_spells(
         graph,
         first,
@@ -142,21 +144,23 @@ def _from_snapshots(run: Run, start: int, stop: int | None, clock: str) -> Spell
         "and what came and went between two of them is missing"
     )
 
+    for name in run.model.values if isinstance(run.model, StoredRule) else ():
+        del first_graph.vp[name]  # they change, but would be written as constants
     moments = [by_step[steps] for steps in sorted(by_step)]
     edge_changes = [np.empty((2, 0))]
-    opinion_changes = [np.empty((3, 0))]
+    new_opinions = [np.empty((3, 0))]
     for before, after in pairwise(moments):
         keys = np.setxor1d(before.edge_keys, after.edge_keys)
         edge_changes.append(np.array([keys, np.full(len(keys), after.time)]))
         nodes = np.flatnonzero(before.opinions != after.opinions)
         times = np.full(len(nodes), after.time)
-        opinion_changes.append(np.array([nodes, after.opinions[nodes], times]))
+        new_opinions.append(np.array([nodes, after.opinions[nodes], times]))
     return _build_spells(
         first_graph,
         moments[0].time,
         moments[-1].time,
         _EdgeChanges(*np.hstack(edge_changes)),
-        _OpinionChanges(*np.hstack(opinion_changes)),
+        _OpinionChanges(*np.hstack(new_opinions)),
     )
 
 

@@ -11,13 +11,19 @@ import numpy as np
 
 from cvmnet._common.checks import one_of
 from cvmnet._common.edges import read_ends, write_ends
-from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.errors import CvmnetError
 from cvmnet._common.graph_tool import Graph, interface
 from cvmnet.model import Model
 from cvmnet.model._zealots import read_zealots
 from cvmnet.simulation import _cpp_modules
 from cvmnet.simulation._engine import Engine, EngineState
-from cvmnet.simulation._graph import check_graph, has_opinions, read_opinions, write_opinions
+from cvmnet.simulation._graph import (
+    check_graph,
+    has_opinions,
+    not_simple_error,
+    read_opinions,
+    write_opinions,
+)
 
 # Writing the edges back costs about as much as the packed engine saves in so many steps per edge.
 _STEPS_PER_EDGE_TO_PACK = 3
@@ -90,9 +96,7 @@ class _CppEngine(ABC):
 
     def require_simple_graph(self) -> None:
         if not self._cpp.is_simple():
-            raise InputError(
-                "the graph has loops or repeated edges; cvmnet.io.as_graph gives a simple copy"
-            )
+            raise not_simple_error()
 
     def advance(self, last_step: int, seconds: float) -> bool:
         self._discordant_edges = None

@@ -17,6 +17,7 @@ class EngineState:
         counters: the steps, the clock and the position in the random numbers. Empty at step 0.
         listed: the engine's list of discordant edges in its order, if it keeps one.
         zealots: 1 for each zealot and 0 for the other nodes. Empty if there is no zealot.
+        arrays: whatever else this kind of engine needs, by name.
     """
 
     ends: np.ndarray
@@ -25,6 +26,7 @@ class EngineState:
     counters: dict[str, Any] = field(default_factory=dict)
     listed: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint32))
     zealots: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint8))
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def has_zealots(self) -> bool:
@@ -39,12 +41,15 @@ class Engine(Protocol):
 
     Attributes:
         works_in_place: whether a step changes the Graph's edges at once.
-        opinion_count, zealots: as in `EngineState`.
+        zealots: as in `EngineState`.
     """
 
     works_in_place: bool
-    opinion_count: int
     zealots: np.ndarray
+
+    @property
+    def opinion_count(self) -> int:
+        """The number of opinions, including those that have died out."""
 
     def advance(self, last_step: int, seconds: float) -> bool:
         """Take steps up to this one, for at most so many seconds. False if the run has ended."""

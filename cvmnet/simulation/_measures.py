@@ -22,7 +22,7 @@ from cvmnet.structure._measuring import (
 )
 
 _IN_EVERY_ROW = re.compile(r"steps|time|l01|n\d+")
-_IN_EVERY_RESULT = {field.name for field in fields(Result)} | {"summary"}
+_IN_EVERY_RESULT = {field.name for field in fields(Result)} | {"summary", "rule", "parameters"}
 
 # Measuring gets a warning if it takes longer than both of these.
 _TOLERATED_SECONDS = 5

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cvmnet import structure
+from cvmnet._common.checks import MAX_OPINIONS
 from cvmnet._common.errors import InputWarning
 from cvmnet._common.warnings import warn
 from cvmnet.simulation._measures import RunMeasures
@@ -43,7 +44,7 @@ class Observer:
             "n1": shares[1],
             "l01": self.stepper.l01(),
         }
-        if len(shares) > 2:
+        if 2 < len(shares) <= MAX_OPINIONS:
             row |= {f"n{opinion}": share for opinion, share in enumerate(shares)}
         if with_measures:
             row |= self.measure(self.measures.along)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from cvmnet._common.errors import UnfinishedRunWarning
+from cvmnet._common.errors import InterpretationWarning, UnfinishedRunWarning
 from cvmnet._common.lazy_pandas import pd
 from cvmnet._common.warnings import warn
 from cvmnet.model import Model
@@ -21,10 +21,10 @@ class _LazyTable:
     Importing pandas takes longer than a short run, whose trajectory is often never read.
     """
 
-    def __set__(self, result: "Result", table: Any) -> None:
+    def __set__(self, result: "Outcome", table: Any) -> None:
         vars(result)["trajectory"] = table
 
-    def __get__(self, result: "Result | None", _: type) -> Any:
+    def __get__(self, result: "Outcome | None", _: type) -> Any:
         if result is None:
             return self
         if isinstance(table := vars(result)["trajectory"], dict):
@@ -33,32 +33,8 @@ class _LazyTable:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Result(Start, Model):
-    """The parameters of a run and the state in which it stopped.
-
-    It has the attributes of `Model` and the keywords of the start, and also these.
-
-    Attributes:
-        nodes, edges, mean_degree: the size of the network.
-        seed: the seed that repeats the run.
-        status: ``"consensus"``, ``"max_steps"``, or ``"stuck"`` for a run that cannot end.
-        steps: picks of a discordant edge.
-        votes: steps in which a node copied its neighbour.
-        time: the clock on which the update's rates hold. Under link updates it is that of the
-            master equations, and each end of a discordant edge acts at rate 1.
-        zealots: the share of nodes that are zealots.
-        n1: the share of nodes with opinion 1.
-        shares: the shares of opinions 0, 1, 2, …
-        l01: the share of edges that are discordant.
-        rho: the smallest opinion's share.
-        s1: the share of nodes in the largest component.
-        components: the number of connected components.
-        isolated: the number of nodes without an edge.
-        transitivity: 3 × triangles / connected triples.
-        end_state: hegemonic, segregated or shattered; see `cvmnet.structure.end_state`.
-        measures: the end values of the run's further measures, by name. Each is an attribute too.
-        trajectory: see `Simulation.trajectory`.
-    """
+class Outcome:
+    """The state in which a run stopped. `Result` documents the attributes."""
 
     nodes: int
     edges: int
@@ -90,9 +66,14 @@ class Result(Start, Model):
         Returns:
             Every attribute but the trajectory, with each of the `measures` under its own name.
         """
-        names = [each.name for each in fields(self) if each.name not in ("measures", "trajectory")]
-        ordered = dict.fromkeys(["nodes", "edges", "mean_degree", *PARAMETERS, *names])
-        return {name: getattr(self, name) for name in ordered} | self.measures
+        names = [field.name for field in fields(Outcome)]
+        values = {name: getattr(self, name) for name in names if name != "trajectory"}
+        size = {name: values.pop(name) for name in ("nodes", "edges", "mean_degree")}
+        measures = values.pop("measures")
+        return size | self._parameter_values() | values | measures
+
+    def _parameter_values(self) -> dict[str, Any]:
+        raise NotImplementedError
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         """For IPython: a name and a value on each line."""
@@ -107,23 +88,93 @@ class Result(Start, Model):
     if not TYPE_CHECKING:  # so that a type checker still finds misspelt attributes
 
         def __getattr__(self, name: str) -> Any:
-            if name not in (measures := vars(self).get("measures", {})):
+            values = vars(self).get("parameters", {}) | vars(self).get("measures", {})
+            if name not in values:
                 raise AttributeError(f"this result has no {name!r}; measures_end adds measures")
-            return measures[name]
+            return values[name]
 
 
-Result.trajectory = _LazyTable()  # type: ignore[assignment, misc]
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result(Outcome, Start, Model):
+    """The parameters of a run and the state in which it stopped.
+
+    It has the attributes of `Model` and the keywords of the start, and also these. The result of
+    a rule has its name as `rule`, and the rule's parameters in place of those of `Model`.
+
+    Attributes:
+        nodes, edges, mean_degree: the size of the network.
+        seed: the seed that repeats the run.
+        status: ``"consensus"``, ``"max_steps"``, or ``"stuck"`` for a run that cannot end.
+            It is ``"ended"`` if a rule has said that it is over while discordant edges remain.
+        steps: picks of a discordant edge, or calls of a rule.
+        votes: steps in which a node copied its neighbour. For a rule, all changes of opinion.
+        time: the clock on which the update's rates hold. Under link updates it is that of the
+            master equations, and each end of a discordant edge acts at rate 1. For a rule it is
+            the number of steps per node.
+        zealots: the share of nodes that are zealots.
+        n1: the share of nodes with opinion 1.
+        shares: the shares of opinions 0, 1, 2, …
+        l01: the share of edges that are discordant.
+        rho: the smallest opinion's share.
+        s1: the share of nodes in the largest component.
+        components: the number of connected components.
+        isolated: the number of nodes without an edge.
+        transitivity: 3 × triangles / connected triples.
+        end_state: hegemonic, segregated or shattered; see `cvmnet.structure.end_state`.
+        measures: the end values of the run's further measures, by name. Each is an attribute too.
+        trajectory: see `Simulation.trajectory`.
+    """
+
+    def _parameter_values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in PARAMETERS}
 
 
-def warn_about_result(result: Result) -> None:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RuleResult(Outcome):
+    """The result of a rule. `Result` documents the other attributes.
+
+    Attributes:
+        rule: its name.
+        parameters: its parameters by name. Each is an attribute too.
+    """
+
+    rule: str
+    parameters: dict[str, Any]
+    minority_on: str = "random"
+
+    def _parameter_values(self) -> dict[str, Any]:
+        return {"rule": self.rule, **self.parameters, "minority_on": self.minority_on}
+
+
+Outcome.trajectory = _LazyTable()  # type: ignore[assignment, misc]
+
+
+def warn_about_result(result: Outcome) -> None:
     """Warn of the values in a result that do not mean what they seem to."""
     values = result.summary()
     if result.status == "stuck":
         warn(f"this run can never reach consensus: {why_stuck(values)}", UnfinishedRunWarning)
-    if result.status == "max_steps" and not result.noise:
+    if isinstance(result, RuleResult):
+        _warn_about_rule(result)
+    elif result.status == "max_steps" and not values["noise"]:
         warn(
             "the run was stopped before consensus, so rho and s1 are not its final values",
             UnfinishedRunWarning,
         )
     warn_of_rho(result.shares)
     warn_about_measures({name: [value] for name, value in values.items()})
+
+
+def _warn_about_rule(result: RuleResult) -> None:
+    if result.status == "max_steps":
+        warn(
+            "the run was stopped by its step limit, so its values are those at that step, and may "
+            "not be final",
+            UnfinishedRunWarning,
+        )
+    if result.steps and not result.votes:
+        warn(
+            f"the rule {result.rule} has changed no opinion, so n1, rho and l01 are about the "
+            "opinions that the nodes had at the start",
+            InterpretationWarning,
+        )

@@ -4,30 +4,28 @@ import copy
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import Any, cast
 
 from cvmnet._common.checks import whole_number
 from cvmnet._common.edges import restore_indices
-from cvmnet._common.errors import CvmnetError, InputError
+from cvmnet._common.errors import CvmnetError, InputError, UnfinishedRunWarning
 from cvmnet._common.graph_tool import Graph
 from cvmnet._common.lazy_pandas import pd
 from cvmnet._common.progress import describe_run, progress_in_notebook
-from cvmnet._common.seeds import resolve_seed, stream_key
+from cvmnet._common.seeds import resolve_seed
+from cvmnet._common.warnings import warn
 from cvmnet.model import Model
 from cvmnet.model._cautions import (
     warn_of_consensus,
     warn_of_drawn_opinions,
 )
-from cvmnet.model._duration import can_estimate_steps, expected_steps
-from cvmnet.model._ending import require_step_limit, warn_if_very_long
-from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
 from cvmnet.model._zealots import write_zealots
-from cvmnet.simulation._cpp_engines import start_engine, usable_choice
+from cvmnet.rules import Rule, RuleModel
+from cvmnet.simulation._cpp_engines import usable_choice
+from cvmnet.simulation._dynamics import checked_model, dynamics_of, most_opinions
 from cvmnet.simulation._graph import write_opinions
 from cvmnet.simulation._loop import run_loop
 from cvmnet.simulation._measures import (
@@ -38,17 +36,18 @@ from cvmnet.simulation._measures import (
 )
 from cvmnet.simulation._observer import Observer
 from cvmnet.simulation._result import Result, warn_about_result
-from cvmnet.simulation._start import initial_state, warn_of_unused_parameters
+from cvmnet.simulation._start import initial_state, shares_to_draw, warn_of_unused_parameters
 from cvmnet.simulation._state import SimulationState, TrapHistory
 from cvmnet.simulation._stepper import EventLog, Stepper
-from cvmnet.simulation._stuck import FreezeCheck, StuckCheck, TrapCheck, is_too_dense
+from cvmnet.simulation._stuck import StuckCheck
 from cvmnet.simulation._trajectory import Rows, Schedule, trajectory_table
 from cvmnet.structure._measuring import Measures
 
 Progress = Callable[["Simulation"], object]
 
 NO_LIMIT = 2**63  # steps
-_FEW_STEPS = 1000  # for fewer, comparing the whole graph with the engine would take the most time
+# For fewer steps, searching the whole graph for edits would cost more than the steps themselves.
+_FEW_STEPS = 1000
 
 
 class Simulation:
@@ -60,10 +59,11 @@ class Simulation:
 
     Args:
         graph: undirected, without loops or repeated edges, and not a view.
-        model: the rule and its parameters.
+        model: a `Model`, or a rule of `cvmnet.rules` with its parameters.
         seed: any whole number from 0. Without one, `seed` tells which was drawn.
         initial_share: draws new opinions, with this share of opinion 1 or these shares of
             opinions 0, 1, 2, … Without it the graph's own are used, or else drawn at 0.5.
+        opinions: draws new opinions, with equal chances for so many of them.
         zealots: draws this share of nodes that never change their opinion, and marks them in the
             vertex property ``zealot``. Without it, the graph's own are used.
         zealots_on, minority_on: puts the zealots, or the initial minority, on the nodes of highest
@@ -71,7 +71,8 @@ class Simulation:
             ``"pagerank"``.
         zealot_opinion: gives every zealot this opinion.
         engine: ``"graph-tool"`` works in place, ``"packed"`` is faster over long stretches, and
-            ``"auto"`` picks for each stretch.
+            ``"auto"`` picks for each stretch. For a rule, ``"auto"`` compiles it, and ``"python"``
+            gives the same run uncompiled, so that `print` and a debugger work.
         sample_every: steps between the rows of `trajectory`. By default the gaps widen as the run
             goes on, and only some rows have the `measures`.
         measures: more columns: names from `structure.catalogue` or functions of the Graph, in a
@@ -92,10 +93,11 @@ class Simulation:
     def __init__(
         self,
         graph: Graph,
-        model: Model,
+        model: Model | RuleModel | Rule,
         *,
         seed: int | None = None,
         initial_share: float | Sequence[float] | None = None,
+        opinions: int | None = None,
         zealots: float | None = None,
         zealots_on: str = "random",
         zealot_opinion: int | str = "own",
@@ -105,17 +107,25 @@ class Simulation:
         measures: Measures = (),
         measures_end: Measures = (),
     ) -> None:
-        model = _checked_model(model)
+        model = checked_model(model)
         seed = resolve_seed(seed)
+        initial_share = shares_to_draw(initial_share, opinions)
         run_measures = RunMeasures(measures, measures_end)
         if sample_every is not None:
             sample_every = whole_number("sample_every", sample_every, minimum=1)
         start = Start(0 if zealots is None else zealots, zealots_on, zealot_opinion, minority_on)
-        engine_state = initial_state(graph, seed, initial_share, start, own_zealots=zealots is None)
+        engine_state = initial_state(
+            graph,
+            seed,
+            initial_share,
+            start,
+            own_zealots=zealots is None,
+            most_opinions=most_opinions(model),
+        )
         if initial_share is None and "opinion" not in graph.vp:
             warn_of_drawn_opinions(graph)
-        warn_of_unused_parameters(graph, [model])
-        counts = np.bincount(engine_state.opinions, minlength=engine_state.opinion_count)
+        if isinstance(model, Model):
+            warn_of_unused_parameters(graph, [model])
         self._set_state(
             SimulationState(
                 graph=graph,
@@ -126,7 +136,7 @@ class Simulation:
                 engine_state=engine_state,
                 sample_every=sample_every,
                 measures=run_measures,
-                initial_shares=tuple((counts / counts.sum()).tolist()),
+                initial_shares=(),
                 trajectory={},
                 trap_history=TrapHistory(),
             )
@@ -134,10 +144,10 @@ class Simulation:
 
     def _set_state(self, state: SimulationState) -> None:
         graph = state.graph
-        key = stream_key(state.seed, "steps")
-        engine = start_engine(state.model, key, state.engine, graph, state.engine_state)
-        write_opinions(graph, state.engine_state.opinions)
-        write_zealots(graph, state.engine_state.zealots)
+        self._dynamics = dynamics_of(state)
+        engine = self._dynamics.start_engine(state)
+        write_opinions(graph, engine.opinions())
+        write_zealots(graph, engine.zealots)
 
         self._model = state.model
         self._start = state.start
@@ -149,11 +159,10 @@ class Simulation:
             Schedule(graph.num_vertices(), state.sample_every),
             state.measures,
             state.seed,
-            state.initial_shares,
+            state.initial_shares or self._stepper.shares(),
             Rows(state.trajectory),
         )
-        self._trap_check = TrapCheck(state.model, state.trap_history)
-        self._freeze_check = FreezeCheck(state.model)
+        self._trap_history = state.trap_history
         self._stuck_at_step: int | None = None
         self._running = threading.Lock()
 
@@ -166,16 +175,14 @@ class Simulation:
         return self._stepper.graph
 
     @property
-    def model(self) -> Model:
+    def model(self) -> Model | RuleModel:
         """The rule and its parameters."""
         return self._model
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The model's parameters and those of the start, with the present share of zealots."""
-        zealots = self._stepper.engine.zealots
-        share = float(zealots.mean()) if len(zealots) else 0.0
-        return asdict(self._model) | asdict(self._start) | {"zealots": share}
+        return self._dynamics.parameters(self._stepper.engine)
 
     @property
     def seed(self) -> int:
@@ -216,9 +223,12 @@ class Simulation:
 
     @property
     def status(self) -> str:
-        """``"consensus"`` or ``"running"``."""
+        """``"running"`` or ``"consensus"``, or ``"ended"`` if a rule has ended in another state."""
         self._notice_edits(self._stepper.adopt_edits)
-        return "consensus" if self._stepper.engine.has_ended() else "running"
+        return self._name_of_the_end() if self._stepper.engine.has_ended() else "running"
+
+    def _name_of_the_end(self) -> str:
+        return "ended" if self._stepper.engine.num_discordant_edges() else "consensus"
 
     @property
     def trajectory(self) -> "pd.DataFrame":
@@ -232,11 +242,12 @@ class Simulation:
 
     def _notice_edits(self, adopt: Callable[[], bool]) -> None:
         """Let a property show the user's edits. During a run, the loop takes care of them."""
-        with suppress(InputError):  # such as a filter on the graph, which only a step minds
-            self._if_not_running(adopt)
+        # An invalid graph, such as a filtered one, raises its error at the next step instead.
+        with suppress(InputError):
+            self._try_with_lock(adopt)
 
-    def _if_not_running(self, function: Callable[..., object], *arguments: Any) -> bool:
-        """Call the function with the simulation to itself. Return False if it is in use."""
+    def _try_with_lock(self, function: Callable[..., object], *arguments: Any) -> bool:
+        """Call the function while holding the lock. Return False if the simulation is running."""
         if not self._running.acquire(blocking=False):
             return False
         try:
@@ -258,12 +269,13 @@ class Simulation:
         """
         first_step = self._stepper.engine.steps()
         last_step = first_step + whole_number("steps", steps)
+        # A shortcut for a few steps with no sample due. Step 0 always has a sample.
         is_short = 0 < first_step < last_step < first_step + _FEW_STEPS
         if is_short and last_step < self._observer.schedule.next_row(first_step):
-            self._if_not_running(self._stepper.advance_until_edit, last_step)
+            self._try_with_lock(self._stepper.advance_until_edit, last_step)
             if self._stepper.engine.steps() == last_step:
                 return last_step - first_step
-        self._exclusively(self._take_steps, last_step, (), None)
+        self._exclusively(self._take_steps, last_step, (), None, False)
         return self.steps - first_step
 
     def run(self, max_steps: int | None = None, *, progress: Progress | None = None) -> Result:
@@ -282,7 +294,9 @@ class Simulation:
             self.proceed(max_steps, progress=progress)
             return self._make_result()
 
-    def branch(self, *, seed: int | None = None, model: Model | None = None) -> "Simulation":
+    def branch(
+        self, *, seed: int | None = None, model: Model | RuleModel | Rule | None = None
+    ) -> "Simulation":
         """Start a new run at step 0, on a copy of the graph and its opinions as they are now.
 
         To go on exactly as this run would, use `copy.deepcopy` instead.
@@ -294,17 +308,21 @@ class Simulation:
         Returns:
             A simulation with the same measures.
         """
-        duplicate = copy.deepcopy(self)
-        state = duplicate.get_state()
+        self._stepper.update_graph()
+        state = copy.deepcopy(self.get_state())
+        restore_indices(state.graph, state.engine_state.ends)
+        new_model = state.model if model is None else checked_model(model)
         return self.from_state(
             replace(
                 state,
-                model=state.model if model is None else _checked_model(model),
+                model=new_model,
                 seed=resolve_seed(seed),
+                engine=state.engine if type(new_model) is type(state.model) else "auto",
                 engine_state=replace(state.engine_state, counters={}),
-                initial_shares=duplicate.shares,
+                initial_shares=(),
                 trajectory={},
                 trap_history=TrapHistory(),
+                stored_rule=None,
             )
         )
 
@@ -323,16 +341,15 @@ class Simulation:
         is_running = self.status == "running"
         schedule = self._observer.schedule
         if max_steps is None:
-            self._require_an_end()
-            warn_if_very_long(self._model, schedule.nodes)
+            self._dynamics.require_an_end(self._stepper.engine)
+            self._dynamics.warn_if_very_long(schedule.nodes)
 
+        steps_left: float = 0
+        if is_running:
+            has_limit = max_steps is not None
+            to_the_end = self._dynamics.steps_to_the_end(self._stepper, has_limit=has_limit)
+            steps_left = min(limit - self.steps, to_the_end)
         edges = self._stepper.engine.num_edges()
-        steps_left: float = limit - self.steps if is_running else 0
-        if max_steps is None or can_estimate_steps(self.parameters):
-            minority = 1 - max(self._stepper.shares())
-            mean_degree = 2 * edges / schedule.nodes
-            to_the_end = expected_steps(self._model, schedule.nodes, mean_degree, minority, None)
-            steps_left = min(steps_left, to_the_end)
         planned = PlannedRun(schedule, edges, self.steps, self.steps + steps_left)
         warn_of_measuring_cost(self._observer.measures.along, [planned])
         return steps_left
@@ -351,16 +368,14 @@ class Simulation:
             pause_at: stop at this step. Another call goes on as if there had been no pause.
 
         Returns:
-            ``"consensus"``, ``"stuck"``, or ``"max_steps"`` if it stopped at either limit.
+            The `status` that its result would have. It is ``"max_steps"`` at either limit.
         """
         limit = _step_limit(max_steps)
-        checks: list[StuckCheck] = [self._freeze_check]
-        if max_steps is None:
-            checks.insert(0, self._trap_check)
+        checks = self._dynamics.stuck_checks(has_limit=max_steps is not None)
         if pause_at is not None:
             limit = min(limit, whole_number("pause_at", pause_at))
-        self._exclusively(self._take_steps, limit, checks, progress)
-        if pause_at is None and self._freeze_check.is_frozen(self._stepper.engine):
+        self._exclusively(self._take_steps, limit, checks, progress, max_steps is None)
+        if pause_at is None and self._dynamics.is_frozen(self._stepper.engine):
             self._stuck_at_step = self.steps
         return self._reason_for_stopping()
 
@@ -374,40 +389,43 @@ class Simulation:
         return self._make_result()
 
     def _exclusively(self, function: Callable[..., object], *arguments: Any) -> None:
-        if not self._if_not_running(function, *arguments):
+        if not self._try_with_lock(function, *arguments):
             raise CvmnetError("this simulation is running already; let that call return first")
 
     def _take_steps(
-        self, last_step: int, checks: Sequence[StuckCheck], progress: Progress | None
+        self,
+        last_step: int,
+        checks: Sequence[StuckCheck],
+        progress: Progress | None,
+        must_end: bool,
     ) -> None:
         stepper = self._stepper
         self._stuck_at_step = None
         try:
             stepper.adopt_edits()
-            if last_step > 0 and self.steps == 0 and stepper.engine.has_ended():
-                warn_of_consensus("so the run takes no step, and says nothing about the model")
-            if self._trap_check in checks:  # the run has no step limit
-                self._require_an_end()
-                if is_too_dense(self._model, stepper.engine.num_edges(), stepper.opinion_counts()):
+            if must_end:
+                self._dynamics.require_an_end(stepper.engine)
+                if self._dynamics.can_never_end(stepper):
                     self._stuck_at_step = self.steps
                     return
             report = None if progress is None else partial(progress, self)
             if run_loop(stepper, self._observer, min(last_step, NO_LIMIT), checks, report):
                 self._stuck_at_step = self.steps
+            if last_step > 0 and self.steps == 0 and stepper.engine.has_ended():
+                self._warn_of_no_step()
         finally:
             stepper.update_graph()
 
-    def _require_an_end(self) -> None:
-        """Refuse to go on without a step limit if the run may never end."""
-        engine = self._stepper.engine
-        if engine.has_ended() or self._freeze_check.is_frozen(engine):
-            return
-        zealots_opinions = set(engine.opinions()[engine.zealots.nonzero()].tolist())
-        require_step_limit(self._model, zealots_disagree=len(zealots_opinions) > 1)
+    def _warn_of_no_step(self) -> None:
+        consequence = "so the run takes no step, and says nothing about the model"
+        if self._name_of_the_end() == "consensus":
+            warn_of_consensus(consequence)
+        else:
+            warn(f"the rule's until is true from the start, {consequence}", UnfinishedRunWarning)
 
     def _reason_for_stopping(self) -> str:
         if self._stepper.engine.has_ended():
-            return "consensus"
+            return self._name_of_the_end()
         return "stuck" if self._stuck_at_step == self.steps else "max_steps"
 
     def _make_result(self) -> Result:
@@ -416,8 +434,8 @@ class Simulation:
         summary = observer.summary()
         last_row = observer.row(with_measures=True)
         along = {name: last_row[name] for name in not_in_every_result(observer.measures.along)}
-        result = Result(
-            **self.parameters,
+        result = self._dynamics.make_result(
+            self._stepper.engine,
             **summary,
             seed=self.seed,
             status=status,
@@ -428,7 +446,7 @@ class Simulation:
             trajectory=observer.rows.ending_in(last_row),
         )
         warn_about_result(result)
-        return result
+        return cast(Result, result)  # a rule's result has other parameters, and the same values
 
     # Event logs, checkpoints and copies
 
@@ -448,6 +466,8 @@ class Simulation:
             until the next step. Its attributes may change between releases.
         """
         self._stepper.adopt_edits()
+        if len(self._stepper.graph.ep):  # a rule may have added or removed edges
+            self._stepper.update_graph()
         return SimulationState(
             graph=self._stepper.graph,
             model=self._model,
@@ -459,7 +479,8 @@ class Simulation:
             measures=self._observer.measures,
             initial_shares=self._observer.initial_shares,
             trajectory=self._observer.rows.columns,
-            trap_history=self._trap_check.history,
+            trap_history=self._trap_history,
+            stored_rule=self._dynamics.stored_rule,
         )
 
     @classmethod
@@ -491,14 +512,6 @@ class Simulation:
 def _from_copied_state(state: SimulationState) -> Simulation:
     restore_indices(state.graph, state.engine_state.ends)  # a pickled graph loses them
     return Simulation.from_state(state)
-
-
-def _checked_model(model: Model) -> Model:
-    if not isinstance(model, Model):
-        raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
-    if type(model) is Result:  # a result is a model too, but holds much else
-        return Model(**parameter_values(Model, model))
-    return model
 
 
 def _step_limit(max_steps: int | None) -> int:

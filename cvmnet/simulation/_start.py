@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from cvmnet._common.checks import whole_number
 from cvmnet._common.edges import read_ends
 from cvmnet._common.errors import InputError, InputWarning, InterpretationWarning
 from cvmnet._common.graph_tool import Graph
@@ -16,7 +17,7 @@ from cvmnet.model._shares import opinion_shares
 from cvmnet.model._start import Start
 from cvmnet.model._zealots import read_zealots
 from cvmnet.simulation._engine import EngineState
-from cvmnet.simulation._graph import check_graph, read_opinions
+from cvmnet.simulation._graph import check_graph, opinion_type, read_opinions
 from cvmnet.structure._centrality import rank_nodes
 
 
@@ -27,6 +28,7 @@ def initial_state(
     start: Start,
     *,
     own_zealots: bool,
+    most_opinions: int,
 ) -> EngineState:
     """The graph's edges, with its own opinions and zealots or with drawn ones."""
     check_graph(graph)
@@ -38,11 +40,13 @@ def initial_state(
     rng = generator(seed, f"opinions {checksum}")
 
     if initial_share is None and "opinion" in graph.vp:
-        opinions = read_opinions(graph)
+        opinions = read_opinions(graph, most_opinions)
         sizes = _count_opinions(opinions)
     else:
-        sizes = np.array(opinion_shares(0.5 if initial_share is None else initial_share))
-        opinions = rng.choice(len(sizes), graph.num_vertices(), p=sizes).astype(np.uint8)
+        shares = 0.5 if initial_share is None else initial_share
+        sizes = np.array(opinion_shares(shares, most_opinions))
+        drawn = rng.choice(len(sizes), graph.num_vertices(), p=sizes)
+        opinions = drawn.astype(opinion_type(most_opinions))
     if start.minority_on != "random":
         _place_minority(graph, opinions, _smallest_opinion(sizes), start.minority_on, rng)
 
@@ -68,6 +72,12 @@ def warn_of_unused_parameters(graph: Graph, models: Collection[Model]) -> None:
     from cvmnet.io import snapshot_parameters
 
     stored = snapshot_parameters(graph)
+    if "rule" in stored:
+        warn(
+            f"this network was made with the rule {stored['rule']}, which the new runs do not use",
+            InputWarning,
+        )
+        return
     dropped = []
     for name, usual in asdict(Model(alpha=0)).items():
         was_used = name != "alpha" and stored.get(name) not in (None, usual)
@@ -78,6 +88,21 @@ def warn_of_unused_parameters(graph: Graph, models: Collection[Model]) -> None:
             f"this network was made with {', '.join(dropped)}, which the new runs do not use",
             InputWarning,
         )
+
+
+def shares_to_draw(
+    initial_share: float | Sequence[float] | None, opinions: int | None
+) -> float | Sequence[float] | None:
+    """`opinions` is short for so many equal shares."""
+    if opinions is None:
+        return initial_share
+    if initial_share is not None:
+        raise InputError(
+            "opinions (--opinions) draws equal shares, so it cannot go with initial_share "
+            "(--initial-share); give one of the two"
+        )
+    count = whole_number("opinions", opinions, minimum=2)
+    return [1 / count] * count
 
 
 def _count_opinions(opinions: np.ndarray) -> np.ndarray:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from cvmnet._common.graph_tool import Graph
 from cvmnet.model import Model
 from cvmnet.model._start import Start
+from cvmnet.rules import RuleModel
+from cvmnet.rules._stored import StoredRule
 from cvmnet.simulation._engine import EngineState
 from cvmnet.simulation._measures import RunMeasures
 from cvmnet.simulation._trajectory import Columns
@@ -27,11 +29,13 @@ class SimulationState:
         graph: holds the properties. During a run, its edges and opinions may be behind those in
             `engine_state`.
         engine: the user's choice of engine.
+        initial_shares: empty for a new run, which takes them from its engine.
+        stored_rule: what a rule was when the run began. None for a new run and for a `Model`.
         trajectory: the rows so far, by column.
     """
 
     graph: Graph
-    model: Model
+    model: Model | RuleModel
     start: Start
     seed: int
     engine: str
@@ -41,3 +45,4 @@ class SimulationState:
     initial_shares: tuple[float, ...]
     trajectory: Columns
     trap_history: TrapHistory
+    stored_rule: StoredRule | None = None

@@ -31,7 +31,7 @@ class Stepper:
     def __init__(self, engine: Engine, graph: Graph) -> None:
         self.engine = engine
         self.graph = graph
-        self._step_of_graph = engine.steps()
+        self._graph_updated_at_step = engine.steps()
         self._event_log: EventLog | None = None
 
     def opinion_counts(self) -> list[int]:
@@ -69,13 +69,17 @@ class Stepper:
         return is_running
 
     def advance_until_edit(self, last_step: int) -> None:
-        """Take steps without comparing the whole Graph with the engine, as far as that is safe."""
+        """Take steps without searching the whole Graph for edits.
+
+        This may take fewer steps, or none. The caller then takes the rest in the usual way.
+        """
+        # Only `advance_to` passes the events on to a log.
         if self._event_log is not None or not self._graph_is_current():
             return
         try:
             self.engine.advance_until_edit(last_step)
         finally:
-            self._step_of_graph = self.engine.steps()
+            self._graph_updated_at_step = self.engine.steps()
 
     def attach_event_log(self, log: EventLog | None) -> None:
         self._event_log = log
@@ -86,17 +90,18 @@ class Stepper:
             return
         with deferred_signals():
             self.engine.update_graph()
-            self._step_of_graph = self.engine.steps()
+            self._graph_updated_at_step = self.engine.steps()
 
     def prepare_for_user_code(self) -> None:
         """Call this before the user's code runs during a run, and `adopt_edits` after it."""
-        # An engine that works in place would be corrupted by an edit that it does not notice.
+        # An edit would corrupt an engine that works in place, and `adopt_edits` looks for one only
+        # in a Graph that is current.
         if self.engine.works_in_place:
             self.update_graph()
 
     def adopt_edits(self) -> bool:
         """Go on from the Graph as it now is. Return whether the user had changed it."""
-        if not self._graph_is_current():  # then the user cannot have seen it
+        if not self._graph_is_current():  # `Simulation.graph` would have updated it
             return False
         check_graph(self.graph)
         if self.engine.matches_graph():
@@ -114,4 +119,4 @@ class Stepper:
         return self.adopt_edits()
 
     def _graph_is_current(self) -> bool:
-        return self._step_of_graph == self.engine.steps()
+        return self._graph_updated_at_step == self.engine.steps()

@@ -1,6 +1,7 @@
 """A run's trajectory: the steps at which it is sampled, and the table of samples."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -98,10 +99,16 @@ class Rows:
         length = len(self.columns["steps"])
         for name in row:
             if name not in self.columns:
-                self.columns[name] = [math.nan] * length
+                self.columns[name] = self._earlier_values(name, length)
         # `steps` goes last, so a row that Ctrl-C cuts short does not count and is overwritten.
         for name, values in reversed(self.columns.items()):
             values[length:] = [row.get(name, math.nan)]
+
+    def _earlier_values(self, name: str, length: int) -> list[Any]:
+        """The values of a new column in the rows so far. Shares appear with a third opinion."""
+        if name == "n0":
+            return [1 - n1 for n1 in self.columns.get("n1", [])[:length]]
+        return [0.0 if re.fullmatch(r"n\d+", name) else math.nan] * length
 
     def ending_in(self, last_row: Row) -> Columns:
         """A copy of the columns, with `last_row` after the rows of earlier steps."""

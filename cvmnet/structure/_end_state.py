@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cvmnet._common.checks import MAX_RULE_OPINIONS
 from cvmnet._common.graph_tool import Graph
 from cvmnet.model._shares import opinion_shares
 from cvmnet.structure._components import labelled_components
@@ -19,7 +20,7 @@ def opinion_count(num_opinions: int, initial_share: Shares | None) -> int:
     """The least number of opinions to count: `num_opinions`, or more if the start had more."""
     if initial_share is None:
         return num_opinions
-    return max(num_opinions, len(opinion_shares(initial_share)))
+    return max(num_opinions, len(opinion_shares(initial_share, MAX_RULE_OPINIONS)))
 
 
 def end_state(
@@ -70,7 +71,7 @@ def _initial_share_of_others(leader: int, count: int, initial_share: Shares | No
     even_start = 1 - 1 / count
     if initial_share is None:
         return even_start
-    initial_shares = opinion_shares(initial_share)
+    initial_shares = opinion_shares(initial_share, MAX_RULE_OPINIONS)
     if leader >= len(initial_shares):
         return even_start
     return min(even_start, 1 - initial_shares[leader])

@@ -8,7 +8,7 @@ from collections.abc import Sized
 
 import numpy as np
 
-from cvmnet._common.checks import MAX_OPINIONS, whole_number
+from cvmnet._common.checks import MAX_RULE_OPINIONS, whole_number
 from cvmnet._common.errors import InputError, InterpretationWarning
 from cvmnet._common.graph_tool import Graph, GraphView, graph_tool, routine
 from cvmnet._common.lazy_pandas import pd
@@ -29,10 +29,11 @@ def opinions(graph: Graph) -> np.ndarray:
     array = property_map.a  # None for a property that holds text or vectors
     if array is not None and array.dtype.kind in "biu":  # booleans or integers
         node_opinions = np.asarray(property_map.fa)
-        if node_opinions.min(initial=0) >= 0 and node_opinions.max(initial=0) < MAX_OPINIONS:
+        if node_opinions.min(initial=0) >= 0 and node_opinions.max(initial=0) < MAX_RULE_OPINIONS:
             return node_opinions
     raise InputError(
-        f"the vertex property 'opinion' must hold integers from 0 to {MAX_OPINIONS - 1}. To turn "
+        f"the vertex property 'opinion' must hold integers from 0 to {MAX_RULE_OPINIONS - 1}. "
+        "To turn "
         "other labels into numbers, use cvmnet.io.read_network(..., opinions_from='opinion')"
     )
 

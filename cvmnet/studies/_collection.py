@@ -31,6 +31,7 @@ from cvmnet._sweeps.plan import Request
 from cvmnet._sweeps.records import Record, make_record, num_opinions
 from cvmnet._sweeps.tables import FolderContents, Tables, require_no_failures
 from cvmnet._sweeps.worker import new_simulation
+from cvmnet.model._ending import FINAL_STATUSES
 from cvmnet.structure._cautions import warn_about_measures, without_measure_warnings
 from cvmnet.studies._recipe import GeneratedGraph, Recipe
 
@@ -48,7 +49,7 @@ class Collection:
     Each graph has its opinions, and `io.snapshot_parameters` says how it was made.
 
     Attributes:
-        alpha, gamma, seed: the values that were given or chosen.
+        alpha, gamma, seed: the values that were given or chosen. A rule may lack the first two.
         steps: the steps after which each graph is taken, or None for consensus.
         folder: where the files are. Without one, each graph is made when it is asked for.
         index: the table in index.csv, or None without a folder. Its measures describe the saved
@@ -57,8 +58,8 @@ class Collection:
         rejected: the number of graphs that were made for the folder and missed the transitivity.
     """
 
-    alpha: float
-    gamma: float
+    alpha: float | None
+    gamma: float | None
     seed: int
     steps: int | None
     folder: Path | None
@@ -104,8 +105,8 @@ def collection_in_folder(
 
 def _collection(recipe: Recipe, count: int, graphs: Callable[[], Iterator["Graph"]]) -> Collection:
     return Collection(
-        alpha=recipe.point.alpha,
-        gamma=recipe.point.gamma,
+        alpha=recipe.point.columns().get("alpha"),
+        gamma=recipe.point.columns().get("gamma"),
         seed=recipe.seed or 0,
         steps=recipe.steps,
         folder=None,
@@ -263,8 +264,8 @@ def _warn_about_graphs(recipe: Recipe, rows: pd.DataFrame, rejected: int) -> Non
 
 def _warn_of_missed_moment(recipe: Recipe, rows: pd.DataFrame) -> None:
     """Warn of runs that ended before the moment at which their graph was to be taken."""
-    expected_status = "consensus" if recipe.moment == "consensus" else "max_steps"
-    count = int((rows["status"] != expected_status).sum())
+    expected_statuses = FINAL_STATUSES if recipe.moment == "consensus" else ["max_steps"]
+    count = int((~rows["status"].isin(expected_statuses)).sum())
     if count == 0:
         return
 

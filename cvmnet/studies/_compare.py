@@ -7,7 +7,7 @@ curve in the plane of n1 and l01 along which runs drift once they have settled.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,10 @@ from cvmnet._common.errors import CvmnetWarning, InputError, InputWarning, Inter
 from cvmnet._common.seeds import resolve_seed
 from cvmnet._common.warnings import silenced, warn
 from cvmnet.model import Model
-from cvmnet.model._cautions import warn_of_split
+from cvmnet.model._cautions import warn_that_l01_zero_is_not_final
 from cvmnet.model._variants import variants_in_use
+from cvmnet.rules import Rule, RuleModel
+from cvmnet.rules._stored import as_rule, refuse_rule
 from cvmnet.studies._arch import TRANSIENT_STEPS_PER_EDGE, Arch, fit_parabola
 
 if TYPE_CHECKING:
@@ -125,13 +127,16 @@ def compare(
 
     time = positive("time", time)
     if isinstance(source, cvmnet.runs.Run):
+        refuse_rule(source.parameters.get("rule"), "the theory")
         _check_arguments_for_run(source, model, initial_share, seed, arch)
         run = source
-        model = run.model
+        model = cast(Model, run.model)
         graph = run.initial_graph()
         last_graph = run.graph()
         seed = resolve_seed(run.seed if seed is None else seed)
     elif model is not None and hasattr(source, "vp"):
+        if isinstance(model, Rule | RuleModel):
+            refuse_rule(as_rule(model).name, "the theory")
         run = None
         graph = _copy_graph(source)
         seed = resolve_seed(seed)
@@ -250,7 +255,7 @@ def _simulate_until(simulation: "cvmnet.Simulation", time: float) -> pd.DataFram
         row["transitivity"] = cvmnet.structure.transitivity(simulation.graph)
         rows.append(row)
     if simulation.model.noise and simulation.l01 == 0:
-        warn_of_split("the simulation")
+        warn_that_l01_zero_is_not_final("the simulation")
     return pd.DataFrame(rows)
 
 

@@ -7,7 +7,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,11 +28,13 @@ from cvmnet._sweeps.grid import GIVEN, Grid, Run, network_sizes, variant_combina
 from cvmnet._sweeps.measures import RequestedMeasures
 from cvmnet._sweeps.networks import StartingNetworks, generated_networks
 from cvmnet._sweeps.records import Record
-from cvmnet._sweeps.settings import Settings
+from cvmnet._sweeps.rule_grid import equal_shares, prepare_rule_study, rule_runs
+from cvmnet._sweeps.settings import Settings, describe_difference
 from cvmnet._sweeps.stages import open_stages
+from cvmnet.rules import Rule, RuleModel
 from cvmnet.studies._aiming import find_gamma
 from cvmnet.studies._collection import Collection, collection_in_folder, collection_on_demand
-from cvmnet.studies._recipe import Recipe, RunWithGivenSeed
+from cvmnet.studies._recipe import Recipe
 
 if TYPE_CHECKING:
     from cvmnet.structure._measuring import Measures
@@ -54,6 +56,8 @@ def generate(
     transitivity: float | None = None,
     alpha: float | None = None,
     gamma: float | None = None,
+    rule: Rule | RuleModel | None = None,
+    opinions: int | None = None,
     moment: str | int = "arch",
     largest_component: bool = False,
     file_format: str = "gt",
@@ -79,6 +83,9 @@ def generate(
         transitivity: choose γ to give this, and keep only graphs within 0.01 of it.
         alpha, gamma: as in `Model`. With `transitivity`, give no `gamma`, and `alpha` is 0.4 by
             default, or 0.9 at consensus. Otherwise `alpha` is required and `gamma` is 0 by default.
+        rule: a rule of `cvmnet.rules`, in place of `Model`. Give its parameters as keywords. Its
+            `moment` must be a number of steps, or ``"consensus"`` for the end of its run.
+        opinions: as in `Simulation`.
         moment: when to take each graph: ``"arch"`` once the structure has settled,
             ``"consensus"``, or after a number of steps.
         largest_component: whether to keep only that. The measures and `transitivity` then refer to
@@ -107,7 +114,10 @@ def generate(
         seed = _checked_run_seed(run_seed, count, seed, transitivity)
     if transitivity is not None:
         transitivity = probability("transitivity", transitivity)
-    alpha = _choose_alpha(alpha, gamma, transitivity, moment)
+    if rule is not None:
+        _check_arguments_for_rule(transitivity, moment)
+    else:
+        alpha = _choose_alpha(alpha, gamma, transitivity, moment)
 
     requested = RequestedMeasures.from_arguments((), measures)
     if folder is None and (requested.at_end or file_format != "gt"):
@@ -123,10 +133,22 @@ def generate(
 
     networks = generated_networks(network, network_sizes(nodes, mean_degree), network_options or {})
     _check_measure_names(requested, networks, output)
-    grid = _make_grid(alpha, gamma or 0, initial_share, variants, networks)
-    point = _only_point(grid, output)
+    if rule is None:
+        if opinions is not None:
+            (initial_share,) = equal_shares(whole_number("opinions", opinions), initial_share)
+        grid = _make_grid(alpha or 0, gamma or 0, initial_share, variants, networks)
+        points = grid.runs()
+    else:
+        shares = None if initial_share is None else [initial_share]
+        axes = {"alpha": alpha, "gamma": gamma} | variants
+        points = rule_runs(rule, axes, shares, opinions, networks)
+    point = _only_point(points, output)
     recipe = Recipe(point, _checked_moment(moment), output, networks.kind, networks.options, seed)
-    check_grid(grid, networks, recipe.steps, "a number of steps as the moment (--moment)")
+    if rule is None:
+        check_grid(grid, networks, recipe.steps, "a number of steps as the moment (--moment)")
+    else:
+        settings = prepare_rule_study(rule, points, networks, recipe.settings, requested)
+        recipe = replace(recipe, rule=settings.rule, rule_source=settings.rule_source)
 
     stored_gamma = None
     if folder is not None:
@@ -157,6 +179,19 @@ def _checked_run_seed(
             "(--seed), and the graph's gamma (--gamma) in place of a transitivity"
         )
     return whole_number("run_seed", run_seed)
+
+
+def _check_arguments_for_rule(transitivity: float | None, moment: str | int) -> None:
+    if transitivity is not None:
+        raise InputError(
+            "transitivity (--transitivity) chooses gamma by the laws of the paper's model, which "
+            "need not hold for a rule. Give the rule's parameters, and find them with a sweep"
+        )
+    if moment == "arch":
+        raise InputError(
+            "a rule need not have an arch, so say when to take its graphs: give moment (--moment) "
+            "as a number of steps, or as consensus for the end of its run"
+        )
 
 
 def _choose_alpha(
@@ -225,12 +260,11 @@ def _make_grid(
     return Grid(alphas, gammas, networks.sizes, shares, variants)
 
 
-def _only_point(grid: Grid, output: GraphOutput) -> Run:
-    points = grid.runs()
+def _only_point(points: list[Run], output: GraphOutput) -> Run:
     if len(points) > 1:
         raise InputError("a collection has one value of each parameter. For a grid, use a sweep")
     if output.seed_is_the_runs:
-        return RunWithGivenSeed(**asdict(points[0]))
+        return replace(points[0], takes_study_seed=True)
     return points[0]
 
 
@@ -248,6 +282,9 @@ def _continue_folder(folder: Folder, recipe: Recipe) -> tuple[Recipe, float | No
 
     if not settings.product:
         raise InputError(f"{folder.path} holds a sweep, not a collection. Choose another folder")
+    if settings.rule != recipe.rule:
+        difference = describe_difference(settings, recipe.settings)
+        raise InputError(f"{folder.path} holds another collection ({difference})")
     records = list(folder.read_records(settings).values())
     differences = _stored_values_that_differ(settings, records, recipe)
     if differences:
@@ -257,7 +294,7 @@ def _continue_folder(folder: Folder, recipe: Recipe) -> tuple[Recipe, float | No
             "choose another folder"
         )
 
-    stored_gamma = records[0]["gamma"] if records else None
+    stored_gamma = records[0].get("gamma") if records else None
     return replace(recipe, seed=settings.seed), stored_gamma
 
 

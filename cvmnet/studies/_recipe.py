@@ -1,7 +1,7 @@
 """How the graphs of a collection are made, and at which moment of its run each is taken."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from cvmnet._sweeps.graph_output import GraphOutput
 from cvmnet._sweeps.grid import Run
@@ -28,13 +28,6 @@ def settling_steps(alpha: float, gamma: float) -> int:
     return max(round(4 / rate), _MIN_SETTLING_STEPS)
 
 
-class RunWithGivenSeed(Run):
-    """A run that takes the study's seed as its own, to make one stored graph again."""
-
-    def seed(self, study_seed: int) -> int:
-        return study_seed
-
-
 class GeneratedGraph(NewRun):
     """The task that makes one graph of a collection, as the folder's `GraphOutput` describes it."""
 
@@ -56,6 +49,7 @@ class Recipe:
         output: which part of which graphs is kept.
         network, network_options: the kind and options of the starting networks.
         seed: the collection's seed, once it has been chosen.
+        rule, rule_source: as in `Settings`.
     """
 
     point: Run
@@ -64,6 +58,8 @@ class Recipe:
     network: str
     network_options: dict[str, float]
     seed: int | None = None
+    rule: dict[str, Any] = field(default_factory=dict)
+    rule_source: str = ""
 
     @property
     def steps(self) -> int | None:
@@ -84,6 +80,8 @@ class Recipe:
             max_steps=self.steps,
             sample_every=self.steps or None,  # Only the end matters, so sample as little as we can.
             product=self.output.as_setting(),
+            rule=self.rule,
+            rule_source=self.rule_source,
         )
 
     def run(self, replicate: int) -> Run:

@@ -24,9 +24,12 @@ from cvmnet._sweeps.grid import Grid, Run, network_sizes, select_runs, variant_c
 from cvmnet._sweeps.measures import RequestedMeasures
 from cvmnet._sweeps.networks import StartingNetworks, generated_networks, given_network
 from cvmnet._sweeps.plan import Request
+from cvmnet._sweeps.rule_grid import equal_shares, prepare_rule_study, rule_runs
 from cvmnet._sweeps.settings import Settings
 from cvmnet._sweeps.tables import Tables
 from cvmnet.model._cautions import warn_of_drawn_opinions
+from cvmnet.rules import Rule, RuleModel
+from cvmnet.rules._stored import refuse_rule
 from cvmnet.studies._arch import fit_parabola, warn_about_fit
 
 if TYPE_CHECKING:
@@ -59,6 +62,7 @@ class Sweep(Tables):
         Returns:
             A row for each point, with its parameters and the attributes of an `Arch`.
         """
+        refuse_rule(self.settings["rule"].get("name"), "the arch")
         axes = [name for name in self._axes if name != "initial_share"]
         rows = []
         for point, runs in self.runs.groupby(axes, sort=False):
@@ -72,8 +76,10 @@ class Sweep(Tables):
 def sweep(
     out: str | os.PathLike[str],
     *,
-    alpha: Axis,
-    gamma: Axis = 0.0,
+    alpha: Axis | None = None,
+    gamma: Axis | None = None,
+    rule: Rule | RuleModel | None = None,
+    opinions: Axis | None = None,
     nodes: Axis | None = None,
     mean_degree: Axis | None = None,
     initial_share: Axis | None = None,
@@ -105,7 +111,10 @@ def sweep(
         alpha, gamma, nodes, mean_degree, initial_share: the axes. Each is a number, a list, or
             text such as ``"0:1:0.1"``. The defaults are the paper's: 100,000 nodes, mean degree 4,
             and share ½ unless the network has opinions. A tuple in the list of shares is one start
-            with these shares of opinions 0, 1, 2, …
+            with these shares of opinions 0, 1, 2, … `alpha` is required unless there is a rule.
+        rule: a rule of `cvmnet.rules`, in place of `Model`. Each of its parameters is then an
+            axis, with the rule's default unless you give it as a keyword.
+        opinions: an axis of numbers of opinions, which are drawn with equal chances.
         replicates: the number of runs at each point.
         only: a function that says whether to make a run. It gets a dict of the run's parameters
             and its `replicate`.
@@ -139,7 +148,15 @@ def sweep(
     request = Request(requested, save_graphs)
     checkpoint_every = positive("checkpoint_every", checkpoint_every)
 
-    networks = _starting_networks(graph, network, network_options, nodes, mean_degree)
+    if graph is None:
+        networks = _generated_networks(network, network_options, nodes, mean_degree)
+    elif network or network_options or nodes is not None or mean_degree is not None:
+        raise InputError(
+            "a given graph leaves no choice of network, nodes or mean_degree. Leave out either "
+            "those or the graph"
+        )
+    else:
+        networks = given_network(cvmnet.io.as_graph(graph), for_a_rule=rule is not None)
     settings = Settings(
         seed=_optional_whole_number("seed", seed, 0),
         network=networks.kind,
@@ -149,12 +166,25 @@ def sweep(
         measures=list(requested.during_run),
     )
 
-    grid = _make_grid(alpha, gamma, initial_share, variants, networks)
-    check_grid(grid, networks, settings.max_steps)
-    runs = grid.runs(whole_number("replicates", replicates, 1))
+    replicates = whole_number("replicates", replicates, 1)
+    if rule is None:
+        shares = initial_share if opinions is None else equal_shares(opinions, initial_share)
+        grid = _make_grid(alpha, gamma, shares, variants, networks)
+        check_grid(grid, networks, settings.max_steps)
+        runs = grid.runs(replicates)
+    else:
+        axes = {"alpha": alpha, "gamma": gamma} | variants
+        runs = rule_runs(rule, axes, initial_share, opinions, networks, replicates)
     if only is not None:
         runs = select_runs(runs, only)
-    _warn_about_given_network(networks, runs, initial_share)
+    if rule is not None:
+        settings = prepare_rule_study(rule, runs, networks, settings, requested)
+    _warn_about_given_network(
+        networks,
+        runs,
+        draws_opinions=initial_share is not None or opinions is not None,
+        has_rule=rule is not None,
+    )
     study = Study(settings, runs, networks.graph)
 
     with (
@@ -190,21 +220,12 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     return results
 
 
-def _starting_networks(
-    graph: Any,
+def _generated_networks(
     kind: str | None,
     options: Mapping[str, float] | None,
     nodes: Axis | None,
     mean_degree: Axis | None,
 ) -> StartingNetworks:
-    if graph is not None:
-        if kind or options or nodes is not None or mean_degree is not None:
-            raise InputError(
-                "a given graph leaves no choice of network, nodes or mean_degree. Leave out either "
-                "those or the graph"
-            )
-        return given_network(cvmnet.io.as_graph(graph))
-
     sizes = network_sizes(
         _DEFAULT_NODES if nodes is None else nodes,
         _DEFAULT_MEAN_DEGREE if mean_degree is None else mean_degree,
@@ -216,14 +237,16 @@ def _starting_networks(
 
 
 def _make_grid(
-    alpha: Axis,
-    gamma: Axis,
+    alpha: Axis | None,
+    gamma: Axis | None,
     initial_share: Axis | None,
     variant_axes: Mapping[str, Axis | None],
     networks: StartingNetworks,
 ) -> Grid:
+    if alpha is None:
+        raise InputError("a sweep needs alpha (--alpha), or else a rule (--rule)")
     alphas = probabilities("alpha", alpha)
-    gammas = probabilities("gamma", gamma)
+    gammas = probabilities("gamma", 0.0 if gamma is None else gamma)
     shares = [networks.default_share] if initial_share is None else initial_shares(initial_share)
     variants = variant_combinations(variant_axes)
     if variant_axes.get("zealots") is None:
@@ -232,15 +255,16 @@ def _make_grid(
 
 
 def _warn_about_given_network(
-    networks: StartingNetworks, runs: list[Run], initial_share: Axis | None
+    networks: StartingNetworks, runs: list[Run], *, draws_opinions: bool, has_rule: bool
 ) -> None:
     if networks.graph is None:
         return
     from cvmnet.simulation._start import warn_of_unused_parameters
 
-    if initial_share is None and not networks.has_opinions:
+    if not draws_opinions and not networks.has_opinions:
         warn_of_drawn_opinions(networks.graph)
-    warn_of_unused_parameters(networks.graph, {run.model for run in runs})
+    if not has_rule:
+        warn_of_unused_parameters(networks.graph, {run.model for run in runs})
 
 
 def _optional_whole_number(name: str, value: int | None, minimum: int) -> int | None:

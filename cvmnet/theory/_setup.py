@@ -30,7 +30,10 @@ def checked_start(start: State | None) -> State:
 def build_equations(model: Model, start: State, closure: str, k_max: int | None) -> Equations:
     """The equations for the arguments of `solve`, on a full grid where that is affordable."""
     if not isinstance(model, Model):
-        raise InputError(f"model must be a cvmnet.Model(alpha, gamma), not {model!r}")
+        raise InputError(
+            f"model must be a cvmnet.Model(alpha, gamma), not {model!r}. The equations are "
+            "derived for that family of models, and cannot describe a rule of your own"
+        )
     needed_k_max = _default_k_max(model, start)
     if k_max is None:
         k_max = needed_k_max

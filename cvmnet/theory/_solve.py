@@ -7,7 +7,7 @@ from cvmnet._common.checks import positive
 from cvmnet._common.errors import InputError, TheoryWarning
 from cvmnet._common.warnings import warn
 from cvmnet.model import Model
-from cvmnet.model._cautions import warn_of_consensus, warn_of_split
+from cvmnet.model._cautions import warn_of_consensus, warn_that_l01_zero_is_not_final
 from cvmnet.theory._degree_cautions import (
     warn_if_k_max_is_reached,
     warn_of_large_hubs,
@@ -44,7 +44,7 @@ def solve(
             consensus the trajectory ends early, with a row for that moment.
         closure: ``paper``, ``conserving`` or ``clustered``.
         k_max: the largest degree. By default it is chosen from the start and γ. Degrees far above
-            the mean share their equations, unless you give a k_max of 150 or less.
+            the mean are grouped into bins, unless you give a k_max of 150 or less.
         tolerance: the solver's relative tolerance.
 
     Returns:
@@ -65,16 +65,18 @@ def solve(
     times = _row_times(time)
     warn_outside_measured_range(model, start, closure)
 
-    solution, degrees = integrate(equations, y, times, tolerance)
+    solution, degree_history = integrate(equations, y, times, tolerance)
 
     if model.noise and solution.status == "consensus":
-        warn_of_split("the solution")
+        warn_that_l01_zero_is_not_final("the solution")
     elif solution.start.l01 == 0:
         warn_of_consensus("so the equations have nothing to solve")
     warn_if_k_max_is_reached(solution)
     warn_of_missing_hubs(model, closure)
     warn_of_large_hubs(model, start)
-    warn_of_wandering_n1(model, solution.start, degrees.steps_per_node, degrees.variances)
+    warn_of_wandering_n1(
+        model, solution.start, degree_history.steps_per_node, degree_history.variances
+    )
     _warn_of_drift(solution)
     return solution
 
@@ -86,7 +88,7 @@ def steady_state(
     closure: str = DEFAULT_CLOSURE,
     k_max: int | None = None,
 ) -> Solution:
-    """Solve until nothing changes: up to the point of the arch at the start's n1, or consensus.
+    """Solve until nothing changes: until l01 settles on the arch, or reaches 0.
 
     The ``paper`` closure drifts for ever, so it is read at time 2000, as in the paper.
 

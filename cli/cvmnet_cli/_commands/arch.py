@@ -173,6 +173,9 @@ def _estimate_from_short_runs(flags: ShortRunFlags) -> _Report:
 
 
 def _fit_run(run: "Run", transient: int | None) -> _Report:
+    from cvmnet.rules._stored import refuse_rule
+
+    refuse_rule(run.parameters.get("rule"), "the arch")
     point = {"alpha": run.model.alpha, "gamma": run.model.gamma}
     trajectory = run.trajectory.assign(**point)
     first_row = trajectory[["steps"]].head(1)

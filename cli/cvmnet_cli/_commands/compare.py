@@ -111,7 +111,14 @@ def _refuse_flags(values: dict[str, Any], reason: str) -> None:
 
 def _choose_model(graph: "Graph", model_flags: dict[str, Any]) -> cvmnet.Model:
     """Return the model that a snapshot stores, with the flags in place of its parameters."""
-    parameters = parameter_values(cvmnet.Model, cvmnet.io.snapshot_parameters(graph))
+    from cvmnet.rules._stored import refuse_rule
+
+    stored = cvmnet.io.snapshot_parameters(graph)
+    if "rule" in stored:
+        if model_flags["alpha"] is None:
+            refuse_rule(stored["rule"], "the theory")
+        stored = {}  # the network is only the start of a run of the paper's model
+    parameters = parameter_values(cvmnet.Model, stored)
     parameters |= given_values(model_flags)
     if "alpha" not in parameters:
         raise InputError("this network is not the snapshot of a run; give --alpha")

@@ -18,6 +18,7 @@ from cvmnet_cli._flags.common import (
 from cvmnet_cli._flags.groups import expand_flags, given_values
 from cvmnet_cli._flags.measures import measure_flag, parse_measures
 from cvmnet_cli._flags.network import GeneratorFlags, MeanDegree, Nodes
+from cvmnet_cli._flags.rule import RuleFlags
 from cvmnet_cli._flags.variants import make_variant_flags
 from cvmnet_cli._output import print_json, print_message, print_record
 from cvmnet_cli._progress import progress_of_many_runs
@@ -50,6 +51,7 @@ def generate(
         float | None,
         typer.Option(help="Probability that a rewiring seeks a friend of a friend. Default: 0."),
     ] = None,
+    rule_flags: RuleFlags,
     moment: Annotated[
         str,
         text_flag(
@@ -97,14 +99,15 @@ def generate(
     as_json: Json = False,
 ) -> None:
     """Make a collection of independent graphs. Repeat the command to resume or extend it."""
+    rule = rule_flags.load()
     is_step_count = moment[:1].isdigit()
     with progress_of_many_runs(out) as progress:
         collection = cvmnet.studies.generate(
             count,
             out=out,
             transitivity=transitivity,
-            alpha=alpha,
-            gamma=gamma,
+            rule=rule,
+            opinions=None if rule_flags.opinions is None else parse_count(rule_flags.opinions),
             moment=parse_count(moment) if is_step_count else moment,
             largest_component=largest_component,
             file_format=file_format,
@@ -118,7 +121,7 @@ def generate(
             scheduler=scheduler,
             progress=progress,
             **given_values({"nodes": nodes, "mean_degree": mean_degree}),
-            **given_values(vars(variants)),
+            **rule_flags.single_values(rule, {"alpha": alpha, "gamma": gamma} | vars(variants)),
         )
     _print_collection(collection, out, as_json)
 

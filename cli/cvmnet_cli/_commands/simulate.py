@@ -11,13 +11,13 @@ import cvmnet
 from cvmnet import InputError
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
+from cvmnet.model._variants import PARAMETERS
 from cvmnet_cli._flags.common import (
-    Alpha,
-    Gamma,
     Json,
     MaxSteps,
     Seed,
     count_flag,
+    parse_count,
     parse_initial_share,
     parse_numbers,
     text_flag,
@@ -32,6 +32,7 @@ from cvmnet_cli._flags.network import (
     read_or_generate_network,
 )
 from cvmnet_cli._flags.reading import ReadingFlags
+from cvmnet_cli._flags.rule import RuleFlags, require_alpha
 from cvmnet_cli._flags.variants import ZealotsFrom, make_variant_flags, mark_zealots
 from cvmnet_cli._output import print_note
 from cvmnet_cli._progress import progress_of_one_run
@@ -81,8 +82,11 @@ class RecordingFlags:
 @expand_flags
 def simulate(
     *,
-    alpha: Alpha,
-    gamma: Gamma = 0.0,
+    alpha: Annotated[float | None, typer.Option(help=PARAMETERS["alpha"].help)] = None,
+    gamma: Annotated[
+        float | None, typer.Option(help=f"{PARAMETERS['gamma'].help} Default: 0.")
+    ] = None,
+    rule_flags: RuleFlags,
     variants: VariantFlags,
     zealots_from: ZealotsFrom = None,
     nodes: Nodes = None,
@@ -116,8 +120,9 @@ def simulate(
     engine: Annotated[
         str,
         text_flag(
-            "auto|graph-tool|packed",
-            "The engine that takes the steps. It changes the speed, but not the result.",
+            "auto|graph-tool|packed|python",
+            "The engine that takes the steps. It changes the speed, but not the result. For a "
+            "rule, auto compiles it and python does not.",
         ),
     ] = "auto",
     out: Annotated[
@@ -131,9 +136,15 @@ def simulate(
     from cvmnet._common.seeds import resolve_seed
 
     variant_values = given_values(vars(variants))
-    model = cvmnet.Model(alpha, gamma, **parameter_values(cvmnet.Model, variant_values))
+    model_flags = {"alpha": alpha, "gamma": gamma} | parameter_values(cvmnet.Model, variant_values)
+    model: Any
+    if rule := rule_flags.load():
+        model = rule(**rule_flags.single_values(rule, model_flags))
+    else:
+        require_alpha(alpha)
+        model = cvmnet.Model(**given_values(model_flags))
     recording_arguments = recording.as_arguments(out)
-    reading.refuse_conflicting_opinions(initial_share)
+    reading.refuse_conflicting_opinions(initial_share or rule_flags.opinions)
     sampling = _sampling_arguments(measure, measure_end, sample_every, out)
 
     seed = resolve_seed(seed)
@@ -146,12 +157,13 @@ def simulate(
         model,
         seed=seed,
         initial_share=parse_initial_share(initial_share),
+        opinions=None if rule_flags.opinions is None else parse_count(rule_flags.opinions),
         engine=engine,
         **parameter_values(Start, variant_values),
         **sampling,
     )
 
-    with progress_of_one_run(out, max_steps) as progress:
+    with progress_of_one_run(out, max_steps, rule_flags.rule) as progress:
         if out is None:
             result = simulation.run(max_steps, progress=progress)
         else:

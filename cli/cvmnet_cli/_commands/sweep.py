@@ -12,6 +12,7 @@ from cvmnet_cli._flags.groups import expand_flags, given_values
 from cvmnet_cli._flags.measures import MeasureEnd, measure_flag, parse_measures
 from cvmnet_cli._flags.network import GeneratorFlags, GraphSource, refuse_conflicting_network_flags
 from cvmnet_cli._flags.reading import ReadingFlags
+from cvmnet_cli._flags.rule import RuleFlags, require_alpha
 from cvmnet_cli._flags.toml_file import load_defaults
 from cvmnet_cli._flags.variants import ZealotsFrom, make_variant_flags, mark_zealots
 from cvmnet_cli._output import print_frame, print_json, print_message
@@ -39,10 +40,14 @@ def sweep(
         ),
     ] = None,
     out: Annotated[Path, text_flag("DIR", "The folder for the results.")],
-    alpha: Annotated[str, text_flag("VALUES", "Probabilities of rewiring.")],
+    alpha: Annotated[str | None, text_flag("VALUES", "Probabilities of rewiring.")] = None,
     gamma: Annotated[
-        str, text_flag("VALUES", "Probabilities that a rewiring seeks a friend of a friend.")
-    ] = "0",
+        str | None,
+        text_flag(
+            "VALUES", "Probabilities that a rewiring seeks a friend of a friend. Default: 0."
+        ),
+    ] = None,
+    rule_flags: RuleFlags,
     nodes: Annotated[str | None, text_flag("VALUES", "Numbers of nodes. Default: 100000.")] = None,
     mean_degree: Annotated[str | None, text_flag("VALUES", "Mean degrees. Default: 4.")] = None,
     initial_share: Annotated[
@@ -88,7 +93,10 @@ def sweep(
     refuse_conflicting_network_flags(
         graph, reading, generator, nodes=nodes, mean_degree=mean_degree
     )
-    reading.refuse_conflicting_opinions(initial_share)
+    reading.refuse_conflicting_opinions(initial_share or rule_flags.opinions)
+    rule = rule_flags.load()
+    if rule is None:
+        require_alpha(alpha)
     along_runs = parse_measures(measure)
     at_end = parse_measures(measure_end)
     network = None if graph is None else reading.read(graph)
@@ -98,8 +106,8 @@ def sweep(
     with progress_of_many_runs(out) as progress:
         results = cvmnet.studies.sweep(
             out,
-            alpha=alpha,
-            gamma=gamma,
+            rule=rule,
+            opinions=rule_flags.opinions,
             nodes=nodes,
             mean_degree=mean_degree,
             initial_share=initial_share,
@@ -117,7 +125,7 @@ def sweep(
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
-            **variant_values,
+            **rule_flags.parameters(rule, {"alpha": alpha, "gamma": gamma} | variant_values),
         )
 
     if as_json:
@@ -179,7 +187,7 @@ def _measure_columns(summary: "pd.DataFrame", requested: list[str], stored: list
             named_columns += [name, f"{name}_se"]
 
     columns = []
-    if (summary["zealots"] != 0).any():  # With zealots it matters which opinion won.
+    if "rule" in summary or (summary["zealots"] != 0).any():  # It may matter which opinion won.
         columns += ["n1", "n1_se"]
     if not stored or not named_columns:
         columns += ["rho", "rho_se", "s1"]

@@ -72,7 +72,7 @@ def _missing_requirement(name: str, values: Mapping[str, Any]) -> str | None:
         return None if writes_file else "a file to write"
 
     # These flags shape a rewiring, and at α = 0 there is none. A sweep has its α as text.
-    never_rewires = values.get("alpha") in (0, "0")
+    never_rewires = values.get("alpha") in (0, "0") and not values.get("rule")
     if name in ("target", "keep_degrees") and never_rewires:
         return "--alpha above 0"
     # `ame --critical` uses γ whatever α is.

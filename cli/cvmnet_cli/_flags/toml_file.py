@@ -58,11 +58,15 @@ def _default_of(flag: FlagInfo, value: Any, folder: Path) -> Any:
     """Turn a TOML value into what the user would have given on the command line."""
     if isinstance(value, bool):
         return value
+    if flag.name == "settings" and isinstance(value, list):  # each is NAME=VALUES
+        return [str(setting) for setting in value]
     text = _as_text(value)
     # Paths are relative to the TOML file, so that it means the same from any working folder.
     is_path = flag.name in ("out", "node_table")
     if flag.name == "graph":  # It may also be the name of a bundled network.
         is_path = (folder / text).exists()
+    if flag.name == "rule":
+        is_path = text.rpartition(":")[0].endswith(".py")
     if is_path:
         text = str(folder / text)
     return [text] if flag.is_repeatable else text

@@ -9,7 +9,7 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 from cvmnet._common.warnings import warn
-from cvmnet.io._bytes import is_workbook_archive, require_size, size_limit
+from cvmnet.io._bytes import is_workbook_archive, refuse_if_too_large, size_limit
 from cvmnet.io._messages import quote, quote_list
 from cvmnet.io._source import Source, choose_part
 
@@ -64,7 +64,7 @@ def _inspect_archive(data: bytes) -> set[str]:
     """Refuse what openpyxl would take on trust. Return the members with uncalculated formulas."""
     uncalculated_members = set()
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_size(sum(member.file_size for member in archive.infolist()))
+        refuse_if_too_large(sum(member.file_size for member in archive.infolist()))
         for member in archive.infolist():
             content = archive.read(member).replace(b"\0", b"")  # so that UTF-16 is searched too
             if b"<!ENTITY" in content:
@@ -126,7 +126,7 @@ def _text_rows(sheet: Any) -> list[list[str]]:
     limit = size_limit()
     for row in _value_rows(sheet):
         size += _BYTES_PER_CELL * len(row)
-        require_size(size, limit)
+        refuse_if_too_large(size, limit)
         width = max((index + 1 for index, value in enumerate(row) if value is not None), default=0)
         rows.append([_cell_text(value) for value in row[:width]])
     return rows
@@ -149,7 +149,7 @@ def _join_rows(rows: list[list[str]]) -> tuple[str, str | None]:
     """Return text whose line n is row n, and its separator. Empty first columns are dropped."""
     first_column = min((_first_filled_column(row) for row in rows if any(row)), default=0)
     width = max(map(len, rows), default=0)
-    require_size(_BYTES_PER_CELL * width * sum(1 for row in rows if row))
+    refuse_if_too_large(_BYTES_PER_CELL * width * sum(1 for row in rows if row))
     if width - first_column == 1:  # a single column may hold pasted text with its own separator
         return "\n".join("".join(row) for row in rows), None
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from cvmnet._common.errors import InputError
 from cvmnet._common.warnings import warn
-from cvmnet.io._bytes import require_size
+from cvmnet.io._bytes import refuse_if_too_large
 from cvmnet.io._formats.tokens import MAX_DEPTH
 from cvmnet.io._messages import quote
 from cvmnet.io._network import (
@@ -69,7 +69,7 @@ def read(source: Source) -> Network:
 
 
 def _parse_json(text: str) -> Any:
-    require_size(len(text) + _CHARACTERS_PER_CONTAINER * (text.count("{") + text.count("[")))
+    refuse_if_too_large(len(text) + _CHARACTERS_PER_CONTAINER * (text.count("{") + text.count("[")))
     try:
         document = json.loads(text)
         if re.search(r"\\u[dD][89a-fA-F]", text):

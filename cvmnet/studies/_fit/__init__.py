@@ -97,6 +97,7 @@ def _choose_method(data: Any, later: Any) -> tuple[Callable[[Stages], Fit], list
         A function that fits these data, and notes on what was left out of them.
     """
     # These modules load graph-tool and SciPy, which `import cvmnet.studies` should not wait for.
+    from cvmnet.rules._stored import refuse_rule
     from cvmnet.studies._fit.data import match_waves, prepare_network, read_observed, require_log
     from cvmnet.studies._fit.events import fit_events
     from cvmnet.studies._fit.network import NetworkFitter
@@ -105,6 +106,7 @@ def _choose_method(data: Any, later: Any) -> tuple[Callable[[Stages], Fit], list
     if isinstance(data, str | os.PathLike) and Path(data).is_dir():
         data = cvmnet.runs.load_run(data)
     if isinstance(data, cvmnet.runs.Run):
+        refuse_rule(data.parameters.get("rule"), "fit")
         require_log(data, later)
         return lambda stages: fit_events(stages, data), []
 

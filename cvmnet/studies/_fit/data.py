@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 import cvmnet
-from cvmnet._common.errors import InputError
+from cvmnet._common.errors import InputError, InterpretationWarning
 from cvmnet._common.graph_tool import Graph
+from cvmnet._common.warnings import warn
 from cvmnet.io._snapshots.metadata import OPINION_NAMES
 from cvmnet.model._cautions import how_to_give_opinions
 from cvmnet.model._zealots import read_zealots
@@ -40,6 +41,12 @@ def read_observed(source: Any, description: str) -> Graph:
         graph = cvmnet.io.read_network(source)
     else:
         graph = cvmnet.io.as_graph(source)
+    if rule := cvmnet.io.snapshot_parameters(graph).get("rule"):
+        warn(
+            f"{description} was made by the rule {rule}. fit estimates the alpha and gamma of the "
+            "paper's model, and those need not be the rule's parameters",
+            InterpretationWarning,
+        )
     if "opinion" not in graph.vp:
         raise InputError(f"{description} has no opinions. {how_to_give_opinions(graph)}")
     if len(read_zealots(graph)) > 0:

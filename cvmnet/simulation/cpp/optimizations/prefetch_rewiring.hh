@@ -7,6 +7,8 @@
 
 namespace cvmnet {
 
+// A slot is one end of an edge. The node `a` at the plan's slot drops its neighbour `b`.
+
 // A guess at the slot that `SwapSearch::try_pool` tries first. The plan is a copy, so the step's
 // own random numbers are not used up.
 inline Slot guess_swap_slot(const State& state, RewiringPlan plan) {
@@ -29,13 +31,13 @@ void prefetch_pair(const IndexedNetwork<Store>& network, const RewiringPlan& pla
 // Stage 2: the neighbours of `a`, or the two nodes of the edge that a swap tries first.
 template <class Store>
 void prefetch_partners(const IndexedNetwork<Store>& network, const RewiringPlan& plan) {
-  if (!network.parameters.keep_degrees) {
+  if (!network.parameters.keep_degrees) {  // a plain rewiring
     if (plan.closes_triangle) network.store.prefetch_neighbors(network.ends[plan.slot]);
-  } else if (plan.closes_triangle) {
+  } else if (plan.closes_triangle) {  // a swap with a friend of a friend
     const Node a = network.ends[plan.slot];
     for (const Slot slot : network.slots_of(a)) prefetch_address(&network.ends[slot]);
     network.store.for_each_neighbor(a, [&](Node middle) { network.prefetch(middle); });
-  } else {
+  } else {  // a swap with a uniform edge
     const Slot slot = guess_swap_slot(network, plan);
     network.prefetch(network.ends[slot]);
     network.prefetch(network.far_end(slot));
