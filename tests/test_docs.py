@@ -17,14 +17,16 @@ import cvmnet
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FILE = re.compile(r"<!-- file: (\S+) -->\n```python\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 METHODS = FunctionType | property | cached_property | classmethod | staticmethod
 BLOCK = re.compile(r"(<!-- not run -->\s*)?^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
 def program(page):
     """The examples of a page as one Python program, in their order."""
-    parts = []
-    for skipped, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    text = page.read_text(encoding="utf-8")
+    parts = [f"open({name!r}, 'w').write({code!r})" for name, code in FILE.findall(text)]
+    for skipped, language, code in BLOCK.findall(text):
         if language == "python" and not skipped:
             parts.append(code)
         elif language == "console" and not skipped:
