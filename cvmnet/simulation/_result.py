@@ -125,6 +125,8 @@ class Result(Outcome, Start, Model):
         trajectory: see `Simulation.trajectory`.
     """
 
+    _repr_pretty_ = Outcome._repr_pretty_  # IPython would prefer this class's own __repr__
+
     def _parameter_values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in PARAMETERS}
 
@@ -137,6 +139,8 @@ class RuleResult(Outcome):
         rule: its name.
         parameters: its parameters by name. Each is an attribute too.
     """
+
+    _repr_pretty_ = Outcome._repr_pretty_  # IPython would prefer this class's own __repr__
 
     rule: str
     parameters: dict[str, Any]

@@ -188,10 +188,10 @@ def test_extinct_opinions_count_as_zero():
 
 @pytest.mark.parametrize(
     ("opinions", "value_type"),
-    [([0, -1], "int"), ([0, 256], "int"), ([0, 0.5], "double"), (["left", "right"], "string")],
+    [([0, -1], "int"), ([0, 10**7], "int"), ([0, 0.5], "double"), (["left", "right"], "string")],
 )
 def test_unusable_opinions_are_refused(opinions, value_type):
-    with pytest.raises(InputError, match="integers from 0 to 255"):
+    with pytest.raises(InputError, match="integers from 0 to 9999999"):
         structure.summary(build(2, [(0, 1)], opinions, value_type))
 
 

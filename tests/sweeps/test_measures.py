@@ -78,7 +78,7 @@ def test_a_damaged_or_foreign_graph_is_not_measured(sweep, tmp_path):
 
 def test_a_repeat_that_differs_replaces_nothing(sweep, monkeypatch):
     before = sweep().runs
-    monkeypatch.setattr("cvmnet.simulation._simulation.stream_key", lambda *_: 7)
+    monkeypatch.setattr("cvmnet.simulation._dynamics.stream_key", lambda *_: 7)
     with pytest.warns(CvmnetWarning):
         done = sweep(measures_end="max_core", save_graphs=True)
     assert done.failed.error.str.contains("within one release").sum() == 6
