@@ -18,6 +18,7 @@ from cvmnet.model._ending import FINAL_STATUSES
 from cvmnet.model._parameters import parameter_values
 from cvmnet.model._start import Start
 from cvmnet.rules import Rule, RuleModel
+from cvmnet.rules._stored import StoredRule, require_same_rule
 from cvmnet.runs import _folder
 from cvmnet.runs._checkpoint import load_into_run_graph, restore_edge_order
 from cvmnet.runs._plan import Plan
@@ -114,6 +115,9 @@ def resume(
     """
     folder = Path(out)
     if result := _result_if_finished(folder, max_steps):
+        stored_rule = _folder.read_manifest(folder).get("rule")
+        if stored_rule and rule is not None:  # the result must not pass for that of another rule
+            require_same_rule(StoredRule(**stored_rule), rule, str(folder))
         warn_about_result(result)
         return result
     with locked_folder(folder):

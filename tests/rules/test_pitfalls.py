@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cvmnet
-from cvmnet import InputError, Simulation, studies
+from cvmnet import InputError, Simulation, runs, studies
 from cvmnet.rules import rule
 from cvmnet_cli._flags.rule import load_rule
 from small_graphs import make_graph
@@ -148,3 +148,10 @@ def test_rule_files_of_the_same_name_are_kept_apart(tmp_path):
         source = f"from cvmnet.rules import rule\n@rule\ndef step(net, {folder}=1): pass\n"
         (tmp_path / folder / "r.py").write_text(source)
         assert load_rule(f"{tmp_path / folder / 'r.py'}:step").defaults == {folder: 1}
+
+
+def test_a_finished_run_does_not_pass_for_that_of_another_rule(cli):
+    cli.json("simulate --rule paper --nodes 50 --seed 1 --out run")
+    assert runs.resume("run", rule=cvmnet.rules.paper).status == "consensus"
+    with pytest.raises(InputError, match="this one is holme_newman"):
+        runs.resume("run", rule=cvmnet.rules.holme_newman)

@@ -141,6 +141,9 @@ def _print_collection(collection: "Collection", out: Path, as_json: bool) -> Non
         "transitivity_min": index["transitivity"].min(),
         "transitivity_max": index["transitivity"].max(),
     }
+    if "rule" in index:  # the index has its parameters
+        record = {name: value for name, value in record.items() if value is not None}
+        record["rule"] = index["rule"].iloc[0]
     if as_json:
         print_json(record | {"files": list(index["file"])})
     else:
