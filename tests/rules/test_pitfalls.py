@@ -150,8 +150,9 @@ def test_rule_files_of_the_same_name_are_kept_apart(tmp_path):
         assert load_rule(f"{tmp_path / folder / 'r.py'}:step").defaults == {folder: 1}
 
 
-def test_a_finished_run_does_not_pass_for_that_of_another_rule(cli):
+def test_a_finished_run_does_not_pass_for_that_of_another_rule(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     cli.json("simulate --rule paper --nodes 50 --seed 1 --out run")
-    assert runs.resume("run", rule=cvmnet.rules.paper).status == "consensus"
+    assert runs.resume(tmp_path / "run", rule=cvmnet.rules.paper).status == "consensus"
     with pytest.raises(InputError, match="this one is holme_newman"):
-        runs.resume("run", rule=cvmnet.rules.holme_newman)
+        runs.resume(tmp_path / "run", rule=cvmnet.rules.holme_newman)
